@@ -1,0 +1,224 @@
+"""Read the bracket syntaxes of fplll, PARI/GP, Mathematica and Python. Nothing is run as code."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+from selbergvol._core.arguments import shown
+from selbergvol.errors import InputError
+from selbergvol.formats._batches import shape_of_rows
+from selbergvol.formats._nested import Items, nested_array
+from selbergvol.formats._request import Request
+
+_MODULE = r"(?:[a-z]+\.)?"
+_WRAPPER = (
+    rf"\b{_MODULE}(?:array|asarray|tensor|Mat|(?:Immutable|Mutable)?(?:Dense)?Matrix|matrix)\("
+)
+_ASSIGNMENT = r"(?:(?:In|Out) ?\[\d+\](?://\w+)?(?::=|=|:)|(?:%\d+|[A-Za-z]\w*)[ \t]*:?=|\?|>>>)"
+_OPENING = re.compile(
+    rf"""\s*(?:{_ASSIGNMENT}\s*)*(?:{_WRAPPER}|[\[{{(]\s*(?:$|[\[{{(\]}}"'#+.\d-]
+        |(?i:sqrt|pi|nan|inf)\b|[\w.]+\())""".replace("\n        ", "")
+)
+_COMMENT = re.compile(
+    r"\(\*.*?\*\)|/\*.*?\*/|(?:#|\\\\|(?<![^\n])[ \t]*(?://|%(?!\d)))[^\n]*", re.DOTALL
+)
+_REWRITES = [
+    (re.compile(pattern, re.MULTILINE), replacement)
+    for pattern, replacement in (
+        (rf"^[ \t]*(?:{_ASSIGNMENT}[ \t]*)+", ""),
+        (r"//[ \t]*(?:MatrixForm|TableForm|InputForm)", ""),
+        (r"""\b(?:dtype|shape)=(?:\([\d, ]*\)|[\w.'"]+)""", "\0"),
+        (r",(\s*)\0", r"\1"),
+        (r"(?<=atrix\()(?:ZZ|QQ|RR|RDF),", ""),
+        (rf"\b{_MODULE}(?:Fraction|Rational|mpq|fmpq)\( *([+-]?\d+) *, *(\d+) *\)", r"\1/\2"),
+        (
+            rf"\b{_MODULE}(?:float(?:64)?|int(?:32|64)?|mpf|mpz|Decimal|Fraction|Integer)"
+            r"""\((['"]?)([^(),'"\n]+)\1\)""",
+            r"\2",
+        ),
+        (r"\b(?:np|numpy|math|sp|sympy)\.(?=sqrt|pi)", ""),
+        (r"Sqrt\[([^\[\]\n]*)\]", r"sqrt(\1)"),
+    )
+]
+# Parentheses of a formula are set aside as angle brackets, so that those left enclose tuples.
+_FORMULA_PARENTHESES = re.compile(
+    r"(?:(?<=sqrt)|(?<=[-+*/^]))\(([^()\[\]{},;\n]*)\)|\(([^()\[\]{},;\n]*)\)(?= *[*/^])"
+)
+# A damaged row, or the start of a formula such as 0.5 * [[...]].
+_NO_TITLE = re.compile(r"[\[{(].*\d[\s,;]+[+-]?\d|\d\s*[\]}]|[\w)]\s*[-+*/@]\s*$|^\s*-\s*$")
+_TOKEN = re.compile(rf"({_WRAPPER}|[\[\]{{}}(),;])")
+_CLOSERS = {"[": "]", "{": "}", "(": ")"}
+_CONTINUED = "\x01"
+_MAX_DEPTH = 40
+
+PARI_NOTE = "PARI/GP keeps basis vectors in columns; they are read as rows without --columns"
+
+
+def bracket_start(text: str) -> int | None:
+    """Return the index of the line that opens a matrix, or None if the text is a table."""
+    for index, line in enumerate(_without_comments(text).split("\n")):
+        if _OPENING.match(line):
+            return index
+        if re.match(r"""[\s"',;|]*[+-]?\.?\d[\d.,/eE+-]*(?:[\s"',;|]+[+-]?\.?\d|\s*$)""", line):
+            return None
+    return None
+
+
+def read_brackets(text: str, start: int, request: Request) -> NDArray[Any]:
+    """Return the matrix or matrices that open on the line with index `start`."""
+    lines = _without_comments(text).split("\n")
+    for index, line in enumerate(lines[:start]):
+        if _NO_TITLE.search(re.sub(_ASSIGNMENT, "", line)):
+            raise InputError(f"line {index + 1}: {shown(line)} is neither a title nor a row")
+        if line.strip() and not re.fullmatch(rf"\s*{_ASSIGNMENT}\s*", line):
+            request.note(f"line {index + 1} is skipped as a title: {shown(line.strip())}")
+    parser = _Parser()
+    found = parser.parse(_plain_syntax("\n" * start + "\n".join(lines[start:])))
+    is_pari = parser.is_pari
+    if all(isinstance(item, str) for row in found for item in row):
+        array = nested_array(found, request)
+        numbers = [row.line for row in found]
+        if len(found) == 1 and parser.has_broken_row:
+            raise InputError(
+                f"line {numbers[0]}: one pair of brackets spans several lines, which may be one "
+                "vector or several; end each row with ; or give it brackets of its own"
+            )
+        # GP displays a matrix as rows in brackets, with a blank line after each.
+        is_pari |= len(found) > 1 and numbers == list(range(numbers[0], numbers[-1] + 1, 2))
+        array = array.reshape(shape_of_rows(numbers, [], array.shape[1], request))
+    else:
+        array = nested_array(found[0] if len(found) == 1 else found, request)
+    if is_pari and not (request.columns or request.gram):
+        request.note(PARI_NOTE)
+    return array
+
+
+def _without_comments(text: str) -> str:
+    return _COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text)
+
+
+def _plain_syntax(text: str) -> str:
+    """Spell every number in the grammar of `_numbers`, and keep each on its line."""
+    text = re.sub(r"\\\n(?:[ \t]*> +)?", _CONTINUED, text.replace("\xa0", " "))
+    for pattern, replacement in _REWRITES:
+        text = pattern.sub(replacement, text)
+    for _ in range(_MAX_DEPTH):
+        text, count = _FORMULA_PARENTHESES.subn(r"⟨\1\2⟩", text)
+        if not count:
+            break
+    return text
+
+
+@dataclass
+class _Group:
+    """An open bracket: its finished rows, and the parts and commas of the row in hand."""
+
+    opener: str
+    line: int
+    rows: list[Items] = field(default_factory=list)
+    parts: list[tuple[int, str | Items]] = field(default_factory=list)
+
+
+class _Parser:
+    def __init__(self) -> None:
+        self.is_pari = False
+        self.has_broken_row = False
+
+    def parse(self, text: str) -> Items:
+        """Return the outermost groups."""
+        found, stack, line = Items(1), list[_Group](), 1
+        for token in _TOKEN.split(text):
+            word = token.strip(f" \t\n{_CONTINUED}")
+            if word and (word[-1] in _CLOSERS):
+                stack.append(_Group(word, line))
+                if len(stack) > _MAX_DEPTH:
+                    raise InputError(f"line {line}: the brackets are nested too deeply")
+            elif word in _CLOSERS.values():
+                if not stack or _CLOSERS[stack[-1].opener[-1]] != word:
+                    raise InputError(f"line {line}: {word!r} closes nothing that is open")
+                items = self.closed(stack.pop())
+                if stack:
+                    stack[-1].parts.append((items.line, items))
+                else:
+                    found.add(items, items.line)
+            elif word:
+                here = line + _line_count(token[: token.index(word)])
+                if word == ";" and stack:
+                    stack[-1].rows.append(self.row(stack[-1]))
+                elif stack:
+                    stack[-1].parts.append((here, word))
+                elif word not in (",", ";"):
+                    raise _stray(here, word)
+            line += _line_count(token)
+        if stack:
+            raise InputError(f"line {stack[-1].line}: {stack[-1].opener!r} is never closed")
+        return found
+
+    def closed(self, group: _Group) -> Items:
+        last = self.row(group)
+        if group.rows:
+            self.is_pari = True
+            matrix = Items(group.line)
+            for row in group.rows + ([last] if last else []):
+                matrix.add(row, row.line)
+            return matrix
+        if len(group.opener) == 1:
+            return last
+        if len(last) != 1:
+            raise InputError(f"line {group.line}: {group.opener}) must hold one matrix, no more")
+        inner = last if isinstance(last[0], str) else last[0]
+        if group.opener != "Mat(":
+            return inner
+        self.is_pari = True
+        if not all(isinstance(item, str) for item in inner):
+            return inner
+        matrix = Items(group.line)  # Mat([1, 2]) has one row.
+        matrix.add(inner, inner.line)
+        return matrix
+
+    def row(self, group: _Group) -> Items:
+        """Take the parts read so far: either commas separate all of them, or spaces do."""
+        parts, group.parts = group.parts, []
+        items = Items(parts[0][0] if parts and group.rows else group.line)
+        has_commas = any(part == "," for _, part in parts)
+        self.has_broken_row |= any(line != parts[0][0] for line, _ in parts)
+        is_due = True
+        for line, part in parts:
+            if part == ",":
+                if is_due:
+                    raise InputError(f"line {line}: an entry is missing before a comma")
+                is_due = True
+            elif not isinstance(part, str):
+                items.add(part, line)
+                is_due = False
+            elif part.startswith("~"):
+                raise _stray(line, part)
+            elif has_commas:
+                items.add(_cell(part), line)
+                is_due = False
+            else:
+                self.has_broken_row |= "\n" in part
+                for offset, text in enumerate(part.split("\n")):
+                    for cell in re.findall(r"\S+(?: E[+-]?\d+)?", text):  # GP prints 1.5 E-30.
+                        items.add(_cell(cell), line + offset)
+        return items
+
+
+def _line_count(text: str) -> int:
+    return text.count("\n") + text.count(_CONTINUED)
+
+
+def _cell(text: str) -> str:
+    if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
+        text = text[1:-1]
+    return " ".join(text.replace(_CONTINUED, "").replace("⟨", "(").replace("⟩", ")").split())
+
+
+def _stray(line: int, word: str) -> InputError:
+    if word.startswith(("~", "'", ".T")):
+        return InputError(f"line {line}: a transpose is not read; remove it, and use --columns")
+    return InputError(f"line {line}: {shown(word)} is outside the brackets")

@@ -1,0 +1,165 @@
+"""From the text of each entry to an array of doubles, or of exact integers and fractions."""
+
+from __future__ import annotations
+
+import math
+import re
+import sys
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selbergvol._core.arguments import shown
+from selbergvol.errors import InputError
+from selbergvol.formats._request import Request
+
+# NumPy's savetxt spends 19 digits on a double. Anything longer was meant to be more precise.
+_DOUBLE_DIGITS = 20
+
+_INTEGER = re.compile(r"[+-]?[0-9]+(?:_[0-9]+)*")
+_FRACTION = re.compile(r"([+-]?[0-9]+) */ *([+-]?[0-9]+)")
+_DECIMAL = re.compile(
+    r"""(?P<mantissa>[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+))
+        (?P<precision>``?[0-9.]*)?
+        (?:(?P<mark>[edq]|\ e|\ *\*\^|\ *[*x]\ *10\^)(?P<exponent>[+-]?[0-9]+))?""",
+    re.VERBOSE | re.IGNORECASE,
+)
+# With no such sign, 1-2 is more likely two numbers run together, or a date, than a difference.
+_FORMULA = re.compile(r"sqrt|\bpi\b|\^|\*\*|^-\(\d+/\d+\)$", re.IGNORECASE)
+_NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|indeterminate)", re.IGNORECASE)
+_NOT_PLAIN = re.compile(r"[^0-9eE.+-]")
+
+
+class Entry(NamedTuple):
+    """A number, and whether it was written as a decimal or had to be rounded."""
+
+    value: int | Fraction | float
+    is_decimal: bool = False
+    fits_double: bool = True
+
+
+def to_array(cells: Sequence[str], place: Callable[[int], str], request: Request) -> NDArray[Any]:
+    """Return the flat array of `cells`; ``place(i)`` tells the user where cell i is."""
+    if not request.exact and (doubles := _plain_doubles(cells)) is not None:
+        return doubles
+    known: dict[str, Entry] = {}
+    for index, cell in enumerate(cells):
+        if cell not in known:
+            try:
+                known[cell] = _entry(cell, request.exact)
+            except InputError as error:
+                raise type(error)(f"{place(index)}: {error}") from None
+    has_decimals = any(entry.is_decimal for entry in known.values())
+    rounded = next((cell for cell, entry in known.items() if type(entry.value) is float), None)
+    precise = next((cell for cell, entry in known.items() if not entry.fits_double), None)
+    if rounded is not None:
+        request.note(f"{shown(rounded)} is irrational, so every entry is rounded to a double")
+        for cell, entry in known.items():
+            if not _in_double_range(entry.value):
+                raise InputError(f"{place(cells.index(cell))}: {shown(cell)} does not fit a double")
+    elif request.exact or not has_decimals or precise is not None:
+        if has_decimals and not request.exact:
+            request.note(f"no double holds {shown(precise)}, so decimals are taken as written")
+        return np.array([known[cell].value for cell in cells], dtype=object)
+    return np.array([float(known[cell].value) for cell in cells])
+
+
+def simplest(value: Fraction) -> int | Fraction:
+    """Return a whole fraction as an int."""
+    return value.numerator if value.denominator == 1 else value
+
+
+def _plain_doubles(cells: Sequence[str]) -> NDArray[np.float64] | None:
+    """Convert the usual large file at C speed, or return None if an entry needs thought."""
+    joined = "".join(cells)
+    if "." not in joined or _NOT_PLAIN.search(joined):
+        return None
+    try:
+        values = np.array([float(cell) for cell in cells])
+    except ValueError:
+        return None
+    sizes = np.abs(values)
+    lengths = np.fromiter(map(len, cells), dtype=np.int64)
+    doubtful = (sizes >= 2.0**53) | (sizes < sys.float_info.min) | (lengths > _DOUBLE_DIGITS)
+    for cell in {cells[index] for index in np.flatnonzero(doubtful).tolist()}:
+        mantissa = cell.lower().partition("e")[0]
+        digits = _significant_digits(mantissa)
+        if digits > _DOUBLE_DIGITS or (digits and not _is_normal(float(cell))):
+            return None
+        if _INTEGER.fullmatch(cell) and digits:
+            return None
+    return values
+
+
+def _significant_digits(mantissa: str) -> int:
+    return len(mantissa.replace(".", "").lstrip("+-").strip("0"))
+
+
+def _is_normal(value: float) -> bool:
+    return sys.float_info.min <= abs(value) < math.inf
+
+
+def _in_double_range(value: int | Fraction | float) -> bool:
+    return value == 0 or sys.float_info.min <= max(value, -value) <= sys.float_info.max
+
+
+def _integer(text: str) -> int:
+    return int(text) if len(text) < 600 else int(Decimal(text))  # int() refuses long text.
+
+
+def _rational(value: Fraction | int) -> Entry:
+    return Entry(value, fits_double=_in_double_range(value) and float(value) == value)
+
+
+def _entry(cell: str, exact: bool) -> Entry:
+    if _INTEGER.fullmatch(cell):
+        return _rational(_integer(cell))
+    if match := _DECIMAL.fullmatch(cell):
+        return _decimal(match)
+    if match := _FRACTION.fullmatch(cell):
+        if not _integer(match[2]):
+            raise InputError(f"{shown(cell)} divides by zero")
+        return _rational(simplest(Fraction(_integer(match[1]), _integer(match[2]))))
+    if _FORMULA.search(cell):
+        return _formula(cell, exact)
+    if not cell:
+        raise InputError("an entry is missing")
+    kind = "a finite number" if _NOT_FINITE.fullmatch(cell) else "a number"
+    raise InputError(f"{shown(cell)} is not {kind}")
+
+
+def _decimal(match: re.Match[str]) -> Entry:
+    mantissa, exponent = match["mantissa"], match["exponent"] or "0"
+    if len(exponent.lstrip("+-0")) > 3:
+        # SymPy is slow to load, and only such rare entries need it.
+        from selbergvol._core.number_text import parse_number
+
+        number = parse_number(f"{mantissa}e{exponent}", shown(match[0]))
+        value = simplest(Fraction(number.p, number.q))
+    else:
+        value = simplest(Fraction(Decimal(f"{mantissa}e{exponent}")))
+    if "." not in mantissa and not match["precision"] and "^" in (match["mark"] or ""):
+        return _rational(value)  # 2*^3 is an integer in Mathematica, as 2*10^3 is everywhere.
+    fits = _significant_digits(mantissa) <= _DOUBLE_DIGITS and _in_double_range(value)
+    return Entry(value, is_decimal=True, fits_double=fits)
+
+
+def _formula(cell: str, exact: bool) -> Entry:
+    from selbergvol._core.balls import sign_of
+    from selbergvol._core.reals import exact_real
+
+    number = exact_real(cell, "an entry")
+    if number.is_Rational:
+        return _rational(simplest(Fraction(number.p, number.q)))
+    if exact:
+        raise InputError(f"{shown(cell)} is irrational, so --exact cannot be met")
+    if sign_of(number) == 0:
+        return Entry(0)
+    value = float(number.evalf(30, maxn=20_000))
+    if not _is_normal(value):
+        raise InputError(f"{shown(cell)} does not fit a double")
+    return Entry(value)

@@ -1,0 +1,26 @@
+"""What the caller has said about a file, passed to every reader."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Request:
+    """The checked keyword arguments of `read_basis`."""
+
+    columns: bool
+    gram: bool
+    exact: bool
+    rows: int | None
+    skip: int | None
+    decimal: str | None
+    key: str | None
+    note: Callable[[str], None]
+
+    def is_possible(self, height: int, width: int) -> bool:
+        """Say whether a matrix of this shape can hold a basis."""
+        if self.gram:
+            return height == width
+        return width <= height if self.columns else height <= width
