@@ -1,0 +1,150 @@
+"""The laws of the minima of a random lattice, and of the cosine between them (Prop. 4.2)."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+import sympy as sp
+
+from selbergvol._core.arguments import check_dimension, check_integer, shown
+from selbergvol._core.balls import sign_of
+from selbergvol._core.reals import exact_real
+from selbergvol.errors import InputError, LimitError
+from selbergvol.exact import _laws_derivation as derivation
+from selbergvol.exact._laws_derivation import Law, Piece, S
+
+Kind = Literal["pdf", "cdf", "sf"]
+
+
+def length_law(n: Any, k: Any) -> Law:
+    """Return the pieces of the law of the k-th minimum in dimension `n`."""
+    n = check_dimension(n, minimum=2, maximum=3, context="for the exact laws of the minima")
+    k = check_integer(k, "k", minimum=1)
+    if k > n:
+        raise InputError(f"a lattice of dimension {n} has {n} minima, so k cannot be {shown(k)}")
+    if n == 2:
+        return derivation.first_minimum() if k == 1 else derivation.second_minimum()
+    if k == 3:
+        raise LimitError("no law is known for the third minimum: k must be 1 or 2")
+    return derivation.spatial_minimum(k)
+
+
+def out_of_range(law: Law, s: Any) -> LimitError:
+    """Return the error for a value past the last piece of a law."""
+    return LimitError(f"the laws for N=3 are known only for s <= {law[-1].end}, not {shown(s)}")
+
+
+def piece_at(law: Law, s: sp.Expr) -> Piece:
+    """Return the piece that holds at an exact number."""
+    for piece in law:
+        side = -1 if piece.end is sp.oo else sign_of(s - piece.end)
+        if side < 0 or (side == 0 and piece.holds_at_end):
+            return piece
+    raise out_of_range(law, s)
+
+
+def _expression(law: Law, kind: Kind, s: Any) -> sp.Expr:
+    s = exact_real(s, "s", symbolic=True)
+    if not s.free_symbols:
+        return getattr(piece_at(law, s), kind).xreplace({S: s})
+    if (s - law[-1].end).is_positive:
+        raise out_of_range(law, s)
+    cases = []
+    for piece in law:
+        below = s <= piece.end if piece.holds_at_end else s < piece.end
+        cases.append((getattr(piece, kind).xreplace({S: s}), piece.end is sp.oo or below))
+    return sp.Piecewise(*cases)
+
+
+def fundamental_volume() -> sp.Expr:
+    """Return the volume (4.14) of the reduced bases of plane lattices.
+
+    It is the integral of the measure (4.13), and twice ``covolume(2)``, since a basis and its
+    negative are both reduced.
+
+    Examples
+    --------
+    >>> from selbergvol import exact
+    >>> exact.fundamental_volume()
+    pi**2/3
+    """
+    return derivation.total_measure()
+
+
+def length_pdf(n: int, k: int, s: Any) -> sp.Expr:
+    """Return the density at `s` of the k-th minimum of a Haar lattice of covolume 1.
+
+    For N=2 these are (4.15) and (4.16). For N=3 the law is known for k <= 2 and s <= 1.
+
+    Parameters
+    ----------
+    n : int
+        The dimension, 2 or 3.
+    k : int
+        Which minimum, 1 or 2.
+    s : real or SymPy expression
+        The length. A symbol gives a ``Piecewise``, which for N=3 has no case for s > 1.
+
+    Raises
+    ------
+    LimitError
+        Where no law is known.
+
+    Examples
+    --------
+    >>> from selbergvol import exact
+    >>> exact.length_pdf(2, 1, "1/2")
+    3/pi
+    >>> exact.length_pdf(3, 2, 1)
+    3/zeta(3)
+    """
+    return _expression(length_law(n, k), "pdf", s)
+
+
+def length_cdf(n: int, k: int, s: Any) -> sp.Expr:
+    """Return the probability that the k-th minimum of a Haar lattice is at most `s`.
+
+    The parameters and limits are those of `length_pdf`.
+
+    Examples
+    --------
+    >>> from sympy import Symbol
+    >>> from selbergvol import exact
+    >>> exact.length_cdf(2, 1, 1)
+    3/pi
+    >>> exact.length_cdf(3, 2, Symbol("s", positive=True))
+    Piecewise((s**6/(2*zeta(3)), s <= 1))
+    """
+    return _expression(length_law(n, k), "cdf", s)
+
+
+def cosine_pdf(s: Any) -> sp.Expr:
+    """Return the density at `s` of the cosine between the reduced vectors of a plane lattice.
+
+    It is ``-3 log(4 s^2) / (2 pi (1 - s^2)^(3/2))`` for ``|s| < 1/2``, and infinite at 0.
+    Equation (4.17) prints the power 1/2 in place of 3/2.
+
+    Parameters
+    ----------
+    s : real or SymPy expression
+        The cosine. A symbol gives a ``Piecewise``.
+
+    Examples
+    --------
+    >>> from selbergvol import exact
+    >>> exact.cosine_pdf("1/4")
+    32*sqrt(15)*log(4)/(75*pi)
+    """
+    return _expression(derivation.cosine(), "pdf", s)
+
+
+def cosine_cdf(s: Any) -> sp.Expr:
+    """Return the probability that the cosine of `cosine_pdf` is at most `s`.
+
+    Examples
+    --------
+    >>> from selbergvol import exact
+    >>> exact.cosine_cdf(0), exact.cosine_cdf("1/2")
+    (1/2, 1)
+    """
+    return _expression(derivation.cosine(), "cdf", s)

@@ -1,0 +1,43 @@
+"""What the package's own SciPy distributions share."""
+
+from __future__ import annotations
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy import stats
+
+from selbergvol.numeric._values import Doubles
+
+Frozen: TypeAlias = Any  # SciPy has no public name for the class of a frozen distribution.
+
+
+class Distribution(stats.rv_continuous):  # type: ignore[misc]
+    """A distribution with fixed parameters, whose quantiles are found from the nearer tail."""
+
+    def __init__(self, parameters: dict[str, Any], **options: Any) -> None:
+        super().__init__(**options)
+        self._parameters = parameters
+
+    def _updated_ctor_param(self) -> dict[str, Any]:
+        # Freezing builds a new instance from these.
+        return {**super()._updated_ctor_param(), **self._parameters}
+
+    def _quantile(self, tail: Doubles, upper: bool) -> Doubles:
+        """Return the points that leave each mass of `tail`, at most 1/2, above or below."""
+        raise NotImplementedError
+
+    def _from_nearer_tail(self, q: Doubles, upper: bool) -> Doubles:
+        flat = np.ravel(q).astype(float)
+        result, near = np.empty(flat.shape), flat <= 0.5
+        if near.any():
+            result[near] = self._quantile(flat[near], upper)
+        if not near.all():
+            result[~near] = self._quantile(1 - flat[~near], not upper)
+        return np.clip(result, self.a, self.b).reshape(np.shape(q))
+
+    def _ppf(self, q: Doubles) -> Doubles:
+        return self._from_nearer_tail(q, upper=False)
+
+    def _isf(self, q: Doubles) -> Doubles:
+        return self._from_nearer_tail(q, upper=True)
