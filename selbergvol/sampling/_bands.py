@@ -1,0 +1,66 @@
+"""Turn a batch of bands into singular values, or into matrices."""
+
+from __future__ import annotations
+
+import ctypes
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numba.extending import get_cython_function_address
+from numpy.typing import NDArray
+
+from selbergvol._core.jit import kernel
+from selbergvol.errors import AccuracyError
+from selbergvol.sampling._ball import Ball
+from selbergvol.sampling._rotations import rotated_on_both_sides
+
+Doubles = NDArray[np.float64]
+
+
+@cache
+def _dlasq1() -> Any:
+    """Return LAPACK's dqds, which finds bidiagonal singular values to full relative accuracy."""
+    address = get_cython_function_address("scipy.linalg.cython_lapack", "dlasq1")
+    return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 5)(address)
+
+
+@kernel
+def _diagonalise(dlasq1: Any, bands: Doubles, work: Doubles, integers: NDArray[np.intc]) -> bool:
+    """Overwrite each diagonal with the singular values. `integers` holds N and LAPACK's status."""
+    for index in range(bands.shape[0]):
+        diagonal, above = bands[index, 0], bands[index, 1]
+        dlasq1(integers.ctypes, diagonal.ctypes, above.ctypes, work.ctypes, integers[1:].ctypes)
+        if integers[1]:
+            return False
+    return True
+
+
+def band_singular_values(ball: Ball, bands: Doubles, *, log: bool = False) -> Doubles:
+    """Return the singular values in descending order, or their logarithms."""
+    n, radius = ball.n, ball.radius.below
+    bands = bands.copy()
+    if n > 2 and not _diagonalise(_dlasq1(), bands, np.empty(4 * n), np.array([n, 0], np.intc)):
+        raise AccuracyError("LAPACK's dlasq1 did not converge")
+    values = np.minimum(bands[:, 0], 1) * radius
+    # The smallest comes from the determinant: it inherits the relative accuracy of the others,
+    # and in logarithms it cannot underflow.
+    others = values[:, :-1]
+    if log:
+        np.log(others, out=others)
+        values[:, -1] = 0 - others.sum(axis=1)
+    else:
+        values[:, -1] = 1 / others.prod(axis=1)
+    if n > 1:  # Rounding can swap the last two where all are close to 1.
+        np.minimum(values[:, -1], values[:, -2], out=values[:, -1])
+    return values
+
+
+def band_matrices(ball: Ball, bands: Doubles, rng: np.random.Generator) -> Doubles:
+    """Return Q1 B Q2 for each band B, with Haar rotations Q1 and Q2."""
+    n = ball.n
+    entries = np.zeros((len(bands), n * n))
+    np.multiply(bands[:, 0], ball.radius.below, out=entries[:, :: n + 1])
+    np.multiply(bands[:, 1, :-1], ball.radius.below, out=entries[:, 1 :: n + 1])
+    entries[:, -1] = 1 / entries[:, : -1 : n + 1].prod(axis=1)
+    return rotated_on_both_sides(entries.reshape(-1, n, n), rng)

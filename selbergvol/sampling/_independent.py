@@ -1,0 +1,215 @@
+"""Independent, exact draws from the Haar measure on a ball in SL_N(R)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selbergvol._core.arguments import check_digits, check_size
+from selbergvol._core.randomness import check_rng
+from selbergvol._core.threads import core_count, thread_map
+from selbergvol.errors import InputError, LimitError
+from selbergvol.sampling._ball import Ball, checked_ball, require_memory
+from selbergvol.sampling._bands import band_matrices, band_singular_values
+from selbergvol.sampling._bidiagonal import draw_bands
+from selbergvol.sampling._precise import entry_bits, precise_matrix
+
+Doubles = NDArray[np.float64]
+Draw = Callable[[int, np.random.Generator], Doubles]
+
+MAX_CONDITION = 1e10
+_PILOT_DRAWS = 200
+_PILOT_MARGIN = 100
+_STREAM_REMEDY = "draw them in parts, or write them to a file with 'selbergvol sample'"
+
+
+def exact_ball(n: Any, R: Any, norm: Any) -> Ball:
+    """Return a ball that the exact sampler can draw from."""
+    ball = checked_ball(n, R, norm)
+    if ball.norm == "two-sided":
+        raise InputError(
+            "there is no exact sampler for the two-sided norm: "
+            "use sampling.metropolis (--method metropolis on the command line)"
+        )
+    return ball
+
+
+@lru_cache(maxsize=64)
+def _log_condition(ball: Ball) -> float:
+    """Return the logarithm of a condition number that draws hardly ever exceed.
+
+    The worst case, R^N for the operator norm, is far from typical when N is large. A fixed pilot
+    sample then decides, since refusing by the user's own draws would bias those that pass.
+    """
+    worst = ball.log_radius - ball.log_least_value
+    if worst <= math.log(MAX_CONDITION) or ball.norm == "two-sided":
+        return worst
+    pilot = draw_bands(ball, _PILOT_DRAWS, np.random.default_rng(0))
+    logs = band_singular_values(ball, pilot, log=True)
+    return min(worst, float(np.ptp(logs, axis=1).max()) + math.log(_PILOT_MARGIN))
+
+
+def require_matrices_in_doubles(ball: Ball, remedy: str) -> None:
+    """Refuse a ball whose matrices would lose their determinant when rounded to doubles."""
+    exponent = _log_condition(ball) / math.log(10)
+    if exponent > math.log10(MAX_CONDITION) + 1e-9:
+        raise LimitError(
+            f"for {ball} the condition number can reach 10^{exponent:.1f}, past the limit of "
+            f"{MAX_CONDITION:.0e} up to which doubles keep the determinant at 1; {remedy}"
+        )
+
+
+def chunk_streams(
+    n: int, size: int, rng: np.random.Generator
+) -> Iterator[tuple[int, np.random.Generator]]:
+    """Cut `size` draws into chunks with a generator each, in a way that depends on N alone."""
+    length = max(4, (1 << 17) // (n * n))
+    entropy = rng.integers(1 << 32, size=4).tolist()
+    for index, start in enumerate(range(0, size, length)):
+        seed = np.random.SeedSequence(entropy, spawn_key=(index,))
+        yield min(length, size - start), np.random.default_rng(seed)
+
+
+def drawn_chunks(draw: Draw, n: int, size: int, rng: np.random.Generator) -> Iterator[Doubles]:
+    """Yield the chunks of a sample in order, drawing a few at a time on all cores."""
+    streams = chunk_streams(n, size, rng)
+    while batch := [s for _, s in zip(range(8 * core_count()), streams, strict=False)]:
+        yield from thread_map(lambda stream: draw(*stream), batch)
+
+
+def value_drawer(ball: Ball, *, log: bool = False) -> Draw:
+    """Return the function that draws one chunk of singular values."""
+    return lambda count, rng: band_singular_values(ball, draw_bands(ball, count, rng), log=log)
+
+
+def matrix_drawer(ball: Ball) -> Draw:
+    """Return the function that draws one chunk of matrices."""
+    return lambda count, rng: band_matrices(ball, draw_bands(ball, count, rng), rng)
+
+
+def precise_matrices(ball: Ball, size: int, digits: int, rng: np.random.Generator) -> Iterator[Any]:
+    """Yield mpmath matrices, one at a time."""
+    for count, stream in chunk_streams(ball.n, size, rng):
+        for band in draw_bands(ball, count, stream):
+            yield precise_matrix(ball, band, digits, stream)
+
+
+def _gathered(draw: Draw, shape: tuple[int, ...], size: int | None, rng: Any) -> Doubles:
+    count = 1 if size is None else size
+    require_memory(count, 8 * math.prod(shape), _STREAM_REMEDY)
+    result, start = np.empty((count, *shape)), 0
+    for chunk in drawn_chunks(draw, shape[0], count, check_rng(rng)):
+        result[start : start + len(chunk)] = chunk
+        start += len(chunk)
+    return result[0] if size is None else result
+
+
+def singular_values(
+    n: int,
+    R: Any,
+    size: int | None = None,
+    norm: str = "operator",
+    *,
+    rng: Any = None,
+    log: bool = False,
+) -> Doubles:
+    """Draw the singular values of Haar matrices from the ball of radius `R` in SL_n(R).
+
+    The draws are independent and exact. Their density is (3.1): the product of
+    ``sigma_j^2 - sigma_k^2`` over j < k, where the product of all is 1. Every value has full
+    relative accuracy, the smallest included.
+
+    Parameters
+    ----------
+    n : int
+        The matrix size, at most 200.
+    R : real
+        The radius: above 1, or above ``sqrt(n)`` for the Frobenius norm.
+    size : int, optional
+        The number of draws. None gives one, with no batch axis.
+    norm : {"operator", "frobenius"}
+        For the two-sided norm use `metropolis`.
+    rng : optional
+        A seed or generator, as for `numpy.random.default_rng`.
+    log : bool
+        Return natural logarithms, which is the only way when ``R^(1-n)`` underflows.
+
+    Returns
+    -------
+    ndarray, shape (size, n) or (n,)
+        Each draw in descending order.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from selbergvol import sampling
+    >>> values = sampling.singular_values(10, 100, 1000, rng=0)
+    >>> values.shape, bool(values.max() <= 100), np.allclose(values.prod(axis=1), 1)
+    ((1000, 10), True, True)
+    """
+    ball, size = exact_ball(n, R, norm), check_size(size)
+    if not log:
+        ball.require_values_in_range("pass log=True for logarithms")
+    return _gathered(value_drawer(ball, log=log), (ball.n,), size, rng)
+
+
+def matrices(
+    n: int,
+    R: Any,
+    size: int | None = None,
+    norm: str = "operator",
+    *,
+    rng: Any = None,
+    digits: int | None = None,
+) -> Any:
+    """Draw Haar matrices from the ball of radius `R` in SL_n(R).
+
+    The draws are independent and exact, and have determinant +1. With the same seed and size
+    they have the singular values that `singular_values` returns.
+
+    Parameters
+    ----------
+    n, R, size, norm, rng
+        As for `singular_values`.
+    digits : int, optional
+        Return mpmath matrices whose determinant is 1 to this many digits. Their entries are
+        longer, by the digits of the condition number.
+
+    Returns
+    -------
+    ndarray, shape (size, n, n) or (n, n)
+        With `digits`, a list of ``mpmath.matrix``, or one if `size` is None.
+
+    Raises
+    ------
+    LimitError
+        Without `digits`, if the condition number can pass 1e10. Rounding the entries to doubles
+        moves the determinant by about 1e-16 times that number.
+
+    Examples
+    --------
+    >>> import mpmath
+    >>> import numpy as np
+    >>> from selbergvol import sampling
+    >>> np.allclose(np.linalg.det(sampling.matrices(3, 4, 1000, rng=0)), 1)
+    True
+    >>> matrix = sampling.matrices(5, 10**6, rng=0, digits=20)
+    >>> with mpmath.workdps(60):
+    ...     print(mpmath.nstr(mpmath.det(matrix), 20))
+    1.0
+    """
+    ball, size = exact_ball(n, R, norm), check_size(size)
+    if digits is None:
+        require_matrices_in_doubles(
+            ball, "pass digits= for mpmath matrices, or use singular_values"
+        )
+        return _gathered(matrix_drawer(ball), (ball.n, ball.n), size, rng)
+    digits, count = check_digits(digits), 1 if size is None else size
+    require_memory(count, ball.n**2 * (300 + entry_bits(ball, digits) / 7), _STREAM_REMEDY)
+    drawn = list(precise_matrices(ball, count, digits, check_rng(rng)))
+    return drawn[0] if size is None else drawn
