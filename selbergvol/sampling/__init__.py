@@ -1,5 +1,7 @@
 """Haar matrices from a ball in SL_N(R), and a check of any sample against the exact laws."""
 
+from selbergvol.sampling._check import Finding, Report, check
 from selbergvol.sampling._independent import matrices, singular_values
+from selbergvol.sampling._metropolis import Chains, metropolis
 
-__all__ = ["matrices", "singular_values"]
+__all__ = ["Chains", "Finding", "Report", "check", "matrices", "metropolis", "singular_values"]

@@ -3,7 +3,7 @@
 Weighting the singular values by det^s gives the Jacobi ensemble for the operator norm (Edelman
 and Sutton, 2008) and a Laguerre ensemble for the Frobenius norm (Dumitriu and Edelman, 2002).
 Each has a bidiagonal model. The weight is constant where det = 1, so conditioning the model on
-that gives the wanted law for any tilt s > 0, and the tilt sets only the rate of acceptance.
+that gives the wanted law for any tilt s >= 0, and the tilt sets only the rate of acceptance.
 
 A batch of bands has shape (size, 2, N): the diagonal and the superdiagonal, both divided by R.
 """
@@ -58,31 +58,35 @@ def _digamma_less_log(x: Doubles) -> Doubles:
 
 @lru_cache(maxsize=64)
 def tilt(ball: Ball) -> float:
-    """Return the s at which the model's mean log-determinant is 0, so that most is accepted."""
-    n, index = ball.n, np.arange(ball.n)
+    """Return the s >= 0 at which most proposals are accepted.
 
-    def mean_log_determinant(log_tilt: float) -> float:
-        # The squared determinant over R^(2N) is a product of beta or Dirichlet variables.
-        s = math.exp(log_tilt)
-        shapes = (s + index) / 2
-        if ball.norm == "operator":
-            scale, excess = 1, np.full(n, (n + 1) / 2)
-        else:
-            scale, excess = n, ((n - 1) / 2 + 1 / n) - index / 2
+    The rate is proportional to 1 / (s E[det^s]), and E[det^s] is a ratio of gamma functions.
+    """
+    n, index = ball.n, np.arange(ball.n)
+    first = index == 0  # The factor s raises the argument of the first gamma function by 1.
+    if ball.norm == "operator":
+        scale, excess = 1, (n + 1) / 2 - first
+    else:
+        scale, excess = n, (n - 1 - index) / 2 + 1 / n - first
+
+    def slope(log1p_tilt: float) -> float:
+        shapes = (math.expm1(log1p_tilt) + index) / 2 + first
         wholes = scale * (shapes + excess)
+        # Split in this way, the differences of digamma functions do not cancel for large s.
         terms = _digamma_less_log(shapes) - _digamma_less_log(wholes) - np.log1p(excess / shapes)
         return float(terms.sum()) / 2 + n * ball.radius.depth
 
-    return math.exp(brentq(mean_log_determinant, -20, 45, xtol=1e-6))
+    return 0.0 if slope(0) >= 0 else math.expm1(brentq(slope, 0, 45, xtol=1e-6))
 
 
 @kernel
-def _half_chi_square(freedom: int, rng: np.random.Generator) -> float:
-    """Return a gamma variable of shape `freedom` / 2; small shapes have quicker forms."""
-    if freedom > 4:
+def _half_chi_square(freedom: float, rng: np.random.Generator) -> float:
+    """Return a gamma variable of shape `freedom` / 2, by a quicker way for a small whole number."""
+    whole = int(min(freedom, 5.0))
+    if whole > 4 or whole != freedom:
         return rng.standard_gamma(freedom / 2)
-    total = rng.standard_normal() ** 2 / 2 if freedom % 2 else 0.0
-    for _ in range(freedom // 2):
+    total = rng.standard_normal() ** 2 / 2 if whole % 2 else 0.0
+    for _ in range(whole // 2):
         total += rng.standard_exponential()
     return total
 
@@ -98,8 +102,8 @@ def _fill_jacobi(bands: Doubles, s: float, depth: float, rng: np.random.Generato
             for row in range(n - 1):
                 k = n - row
                 for side in range(2):  # z_k, then y_(k-1)
-                    against = _half_chi_square(k + 1 - 2 * side, rng)
-                    odds[row, side] = against / rng.standard_gamma((s + k - 1 + side) / 2)
+                    against = _half_chi_square(k + 1.0 - 2 * side, rng)
+                    odds[row, side] = against / _half_chi_square(s + k - 1 + side, rng)
                     growth += odds[row, side] * (1 + growth)
                 if growth > _FLUSH:
                     log_last, growth = log_last + math.log(growth), 0.0
@@ -120,10 +124,10 @@ def _fill_laguerre(bands: Doubles, s: float, depth: float, rng: np.random.Genera
     count, _, n = bands.shape
     for index in range(count):
         while True:
-            total = rest = rng.standard_gamma(s / 2 + 1)
+            total = rest = _half_chi_square(s + 2, rng)
             for row in range(n - 1):
-                bands[index, 0, row] = rng.standard_gamma((s + n - 1 - row) / 2)
-                bands[index, 1, row] = _half_chi_square(n - 1 - row, rng)
+                bands[index, 0, row] = _half_chi_square(s + n - 1 - row, rng)
+                bands[index, 1, row] = _half_chi_square(n - 1.0 - row, rng)
                 total += bands[index, 0, row] + bands[index, 1, row]
             # The last squared diagonal entry, solved from the determinant, as a share of the rest.
             log_share, product = -2 * n * depth, n * rest / total

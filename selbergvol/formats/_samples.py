@@ -1,0 +1,114 @@
+"""Write a sample chunk by chunk, so that its size is bounded by the disk and not by memory."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import shutil
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selbergvol._core.arguments import shown
+from selbergvol._core.files import atomic_writer, check_destination
+from selbergvol.errors import InputError, LimitError
+
+FORMAT_VERSION = 1
+_SUFFIXES = (".npy", ".npz", ".csv", ".json")
+_CHARACTERS_PER_DOUBLE = 22
+
+Chunks = Iterable[NDArray[Any]]
+
+
+@dataclass(frozen=True)
+class SampleLayout:
+    """What a file will hold: doubles, or with `digits` decimal strings of that length."""
+
+    name: str
+    shape: tuple[int, ...]
+    parameters: Mapping[str, int | str]
+    digits: int | None = None
+
+    @property
+    def header(self) -> dict[str, int | str]:
+        """The items that are stored beside the sample."""
+        return {"format": "selbergvol-sample", "version": FORMAT_VERSION, **self.parameters}
+
+
+def check_sample_file(path: str | os.PathLike[str], layout: SampleLayout) -> str:
+    """Refuse a file that cannot be written, before anything is drawn; return its suffix."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in _SUFFIXES:
+        raise InputError(f"the name {os.fspath(path)} must end in one of {' '.join(_SUFFIXES)}")
+    is_binary = suffix in (".npy", ".npz")
+    if is_binary and layout.digits:
+        raise InputError(f"{suffix} holds doubles only; write more digits to .csv or .json")
+    free = shutil.disk_usage(check_destination(path).parent).free
+    width = 8 if is_binary else layout.digits + 5 if layout.digits else _CHARACTERS_PER_DOUBLE
+    needed = math.prod(layout.shape) * width
+    if needed > free:
+        raise LimitError(
+            f"the sample needs about {shown(needed // 10**6)} MB, "
+            f"but the disk of {os.fspath(path)} has {free // 10**6} MB free"
+        )
+    return suffix
+
+
+def write_sample(path: str | os.PathLike[str], layout: SampleLayout, chunks: Chunks) -> None:
+    """Write `chunks`, which join along their first axis, whole or not at all."""
+    writers = {".npy": _write_npy, ".npz": _write_npz, ".csv": _write_csv, ".json": _write_json}
+    writer = writers[check_sample_file(path, layout)]
+    with atomic_writer(path) as stream:
+        writer(stream, layout, _counted(chunks, layout.shape[0]))
+
+
+def _counted(chunks: Chunks, size: int) -> Iterator[NDArray[Any]]:
+    """Pass the chunks on, and fail if they are not what the header has promised."""
+    count = 0
+    for chunk in chunks:
+        count += len(chunk)
+        yield chunk
+    if count != size:
+        raise InputError(f"{count} draws were given for a file of {size}")
+
+
+def _write_npy(stream: IO[bytes], layout: SampleLayout, chunks: Chunks) -> None:
+    header = {"descr": "<f8", "fortran_order": False, "shape": layout.shape}
+    np.lib.format.write_array_header_1_0(stream, header)
+    for chunk in chunks:
+        stream.write(chunk.astype("<f8", copy=False).tobytes())
+
+
+def _write_npz(stream: IO[bytes], layout: SampleLayout, chunks: Chunks) -> None:
+    with zipfile.ZipFile(stream, "w") as archive:
+        with archive.open(f"{layout.name}.npy", "w", force_zip64=True) as member:
+            _write_npy(member, layout, chunks)
+        for name, value in layout.header.items():
+            with archive.open(f"{name}.npy", "w") as member:
+                np.lib.format.write_array(member, np.array(value), allow_pickle=False)
+
+
+def _write_csv(stream: IO[bytes], layout: SampleLayout, chunks: Chunks) -> None:
+    prefix = "m" if layout.name == "matrices" else layout.name.replace("singular_values", "sigma_")
+    columns = (
+        prefix + "_".join(str(i + 1) for i in index) for index in np.ndindex(layout.shape[1:])
+    )
+    stream.write(f"# {json.dumps(layout.header)}\n# {','.join(columns)}\n".encode())
+    for chunk in chunks:  # The str of a float is the shortest text that reads back as it.
+        rows = chunk.reshape(len(chunk), -1).tolist()
+        stream.write("".join(",".join(map(str, row)) + "\n" for row in rows).encode())
+
+
+def _write_json(stream: IO[bytes], layout: SampleLayout, chunks: Chunks) -> None:
+    stream.write(f'{json.dumps(layout.header)[:-1]}, "{layout.name}": ['.encode())
+    separator = "\n"
+    for chunk in chunks:
+        stream.write((separator + ",\n".join(map(json.dumps, chunk.tolist()))).encode())
+        separator = ",\n"
+    stream.write(b"\n]}\n")

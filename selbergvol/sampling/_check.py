@@ -1,0 +1,212 @@
+"""Test a sample of singular values against the exact laws."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+
+from selbergvol import laws
+from selbergvol._core.arguments import shown
+from selbergvol._core.reals import exact_real
+from selbergvol.errors import InputError, LimitError
+from selbergvol.sampling._ball import Ball, checked_ball
+from selbergvol.sampling._coefficients import coefficient_scores
+from selbergvol.sampling._diagnostics import effective_size
+from selbergvol.sampling._metropolis import Chains
+from selbergvol.sampling._values import finite_values, log_norms, positive_values
+
+Doubles = NDArray[np.float64]
+
+_STATISTICAL_TESTS = 3
+_MAX_PRODUCT_ERROR = 1e-4
+_MIN_DRAWS_FOR_CORRELATION = 100
+_MIN_EFFECTIVE_SIZE = 50
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One test of a sample.
+
+    Attributes
+    ----------
+    name : str
+    passed : bool or None
+        None if the test could not be made; `detail` then says why.
+    statistic, pvalue : float or None
+    detail : str
+        What the statistic is.
+    """
+
+    name: str
+    passed: bool | None
+    statistic: float | None
+    pvalue: float | None
+    detail: str
+
+    @property
+    def status(self) -> str:
+        """One of "passed", "failed" and "skipped"."""
+        return "skipped" if self.passed is None else "passed" if self.passed else "failed"
+
+    def __str__(self) -> str:
+        figures = "" if self.statistic is None else f" {self.statistic:.3g}"
+        figures += "" if self.pvalue is None else f", p = {self.pvalue:.2g}"
+        return f"{self.name:<13}{self.status:<9}{self.detail}{figures}"
+
+
+@dataclass(frozen=True)
+class Report:
+    """The result of `check`; it is true if the sample passed, and prints as a table.
+
+    Attributes
+    ----------
+    size : int
+        The number of draws.
+    ess : float
+        How many independent draws their norms are worth.
+    findings : tuple of Finding
+    """
+
+    size: int
+    ess: float
+    findings: tuple[Finding, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Whether no test failed."""
+        return all(finding.passed is not False for finding in self.findings)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __str__(self) -> str:
+        verdict = "passed" if self.passed else "FAILED"
+        head = f"check {verdict}: {self.size} draws, worth {self.ess:.0f} independent ones"
+        return "\n".join([head, *(f"  {finding}" for finding in self.findings)])
+
+
+def _product(logs: Doubles, epsilon: float) -> Finding:
+    errors = np.abs(logs.sum(axis=-1))
+    # Values taken from a rounded matrix err in proportion to its condition number.
+    condition = np.exp(np.minimum(logs[..., 0] - logs[..., -1], 100))
+    allowed = 16 * logs.shape[-1] * epsilon * condition + 1e4 * np.finfo(float).eps
+    passed = bool((errors <= np.minimum(allowed, max(_MAX_PRODUCT_ERROR, 1e4 * epsilon))).all())
+    return Finding("product", passed, float(errors.max()), None, "largest |log of the product|")
+
+
+def _norm_ess(norms: Doubles) -> float:
+    """Return the least effective size among the indicators that the norm is below a quantile."""
+    cuts = np.quantile(norms, [0.1, 0.3, 0.5, 0.7, 0.9])
+    return min(effective_size((norms <= cut).astype(float)) for cut in cuts)
+
+
+def _norm_findings(
+    ball: Ball, norms: Doubles, ess: float, slack: float, level: float
+) -> list[Finding]:
+    """Test sorted log-norms, each of which rounding may have moved by `slack`."""
+    law, size = laws.sl_norm(ball.n, ball.radius.exact, ball.norm), len(norms)
+    radii = np.exp(np.minimum(norms, 700))
+    high, low = radii * (1 + slack), radii * (1 - slack)
+    # Far below the bulk a bound serves as well as the value, which would be costly to tabulate.
+    negligible = law.ppf(1e-12)
+    upper = law.cdf(np.maximum(high, negligible))
+    lower = law.cdf(np.where(low > negligible, low, 0))
+    ranks = np.arange(size)
+    distance = max(float(((ranks + 1) / size - upper).max()), float((lower - ranks / size).max()))
+    p_shape = float(stats.kstwo.sf(distance, max(round(ess), 1)))
+    # The largest norm pins R to within 1/size. A chain lingers at the wall, so halve its worth.
+    worth = ess if ess > size / 2 else max(ess / 2, 1)
+    p_edge = 0.0 if low[-1] > ball.radius.above else float(upper[-1] ** worth)
+    reach = float(radii[-1]) / ball.radius.below - 1
+    return [
+        Finding("norm", p_shape >= level, distance, p_shape, "Kolmogorov distance"),
+        Finding("radius", p_edge >= level, reach, p_edge, "largest norm over R, less 1:"),
+    ]
+
+
+def _coefficients(
+    ball: Ball, logs: Doubles, correlated: bool, slack: float, level: float
+) -> Finding:
+    try:
+        scores = coefficient_scores(ball, logs, correlated, slack)
+    except LimitError as error:
+        return Finding("coefficients", None, None, None, str(error))
+    if not scores:
+        return Finding("coefficients", None, None, None, "too few draws to trust their means")
+    worst = max(map(abs, scores))
+    pvalue = min(2 * len(scores) * float(stats.norm.sf(worst)), 1.0)
+    detail = f"{len(scores)} of {ball.n - 1} tested, largest |z|"
+    return Finding("coefficients", pvalue >= level, worst, pvalue, detail)
+
+
+def _sorted_logs(values: Any, log: bool) -> Doubles:
+    name = "singular_values"
+    logs = finite_values(values, name) if log else np.log(positive_values(values, name))
+    if not 1 <= logs.ndim <= 3 or not logs.size or logs.shape[-1] < 2:
+        raise InputError(
+            f"{name} must have shape (size, N) or (chains, steps, N), with at least one draw "
+            f"and N >= 2, not {logs.shape}"
+        )
+    return -np.sort(-logs.reshape((1,) * (3 - logs.ndim) + logs.shape))
+
+
+def check(
+    singular_values: Any, R: Any, norm: str = "operator", *, alpha: Any = 1e-4, log: bool = False
+) -> Report:
+    """Test whether singular values are those of Haar matrices from the ball of radius `R`.
+
+    The tests are of the product of each draw, of the distribution of the norm, of how near the
+    largest norm comes to R, and, for the operator norm, of the coefficients (3.4) of the averaged
+    characteristic polynomial. Correlation between successive draws is estimated and allowed for.
+
+    Parameters
+    ----------
+    singular_values : array_like or Chains
+        Of shape (size, N) or (chains, steps, N), in the order drawn.
+    R, norm
+        The ball, within the limits of `laws.sl_norm`.
+    alpha : float
+        About how often a correct sample fails.
+    log : bool
+        Whether the values are logarithms.
+
+    Returns
+    -------
+    Report
+
+    Examples
+    --------
+    >>> from selbergvol import sampling
+    >>> values = sampling.singular_values(3, 4, 10000, rng=0)
+    >>> sampling.check(values, 4).passed, sampling.check(values, 4.01).passed
+    (True, False)
+    """
+    values = singular_values.samples if isinstance(singular_values, Chains) else singular_values
+    logs = _sorted_logs(values, log)
+    ball = checked_ball(logs.shape[-1], R, norm)
+    level = float(exact_real(alpha, "alpha")) / _STATISTICAL_TESTS
+    if not 0 < level < 1 / _STATISTICAL_TESTS:
+        raise InputError(f"alpha must lie between 0 and 1, not {shown(alpha)}")
+    single = getattr(values, "dtype", None) == np.float32
+    epsilon = float(np.finfo(np.float32 if single else np.float64).eps)
+    slack = epsilon * (8 + ball.n + 2 * ball.log_radius)
+
+    norms = log_norms(logs, ball.norm)
+    correlated = norms.size >= _MIN_DRAWS_FOR_CORRELATION or np.ndim(values) == 3
+    ess = _norm_ess(norms) if correlated else float(norms.size)
+    findings = [_product(logs, epsilon)]
+    # With so little information every test would pass, whatever the sample.
+    if ess < min(_MIN_EFFECTIVE_SIZE, norms.size / (1 if np.ndim(values) == 3 else 10)):
+        detail = "too correlated to test (sorted, or not mixed): effective size"
+        findings.append(Finding("mixing", False, ess, None, detail))
+    # The smallest value, and with it the two-sided norm, is the one that an SVD gets least well.
+    lost = min(2 * ball.log_radius, math.log(1e10)) if ball.norm == "two-sided" else 0
+    findings += _norm_findings(ball, np.sort(norms, axis=None), ess, slack * math.exp(lost), level)
+    if ball.norm == "operator":
+        findings.append(_coefficients(ball, logs, correlated, slack, level))
+    return Report(norms.size, ess, tuple(findings))

@@ -1,0 +1,48 @@
+"""Arrays of singular values that a user hands in."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selbergvol._core.arguments import Norm
+from selbergvol.errors import InputError, InputTypeError
+
+Doubles = NDArray[np.float64]
+
+
+def finite_values(values: Any, name: str) -> Doubles:
+    """Return an array of finite real numbers as doubles."""
+    if np.ma.is_masked(values):
+        raise InputError(f"{name} must have no masked entries")
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"the rows of {name} must have equal lengths") from None
+    try:
+        if array.dtype.kind not in "iufO":
+            raise TypeError
+        array = array.astype(np.float64, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        raise InputTypeError(f"{name} must be an array of real numbers") from None
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} must be finite")
+    return array
+
+
+def positive_values(values: Any, name: str) -> Doubles:
+    """Return an array of positive finite numbers as doubles."""
+    array = finite_values(values, name)
+    if (array <= 0).any():
+        raise InputError(f"{name} must be positive")
+    return array
+
+
+def log_norms(logs: Doubles, norm: Norm) -> Doubles:
+    """Return the logarithms of the norms, from those of descending singular values."""
+    largest = logs[..., 0]
+    if norm == "frobenius":
+        return np.asarray(largest + np.log(np.exp(2 * (logs - logs[..., :1])).sum(axis=-1)) / 2)
+    return np.maximum(largest, -logs[..., -1]) if norm == "two-sided" else largest
