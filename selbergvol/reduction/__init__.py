@@ -1,0 +1,19 @@
+"""Lattice reduction and short vectors, for real or exact bases, one at a time or in batches.
+
+Basis vectors are rows, and a batch is the leading axes.
+"""
+
+from selbergvol.reduction._minima import short_vectors, successive_minima
+from selbergvol.reduction._predicate import is_minkowski_reduced
+from selbergvol.reduction._reductions import Reduction, lagrange_gauss, lll, minkowski, semaev
+
+__all__ = [
+    "Reduction",
+    "is_minkowski_reduced",
+    "lagrange_gauss",
+    "lll",
+    "minkowski",
+    "semaev",
+    "short_vectors",
+    "successive_minima",
+]

@@ -1,0 +1,183 @@
+"""Reduction, successive minima and short vectors of one lattice, in exact arithmetic."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import fmpz_mat
+
+from selbergvol.reduction import _fplll
+from selbergvol.reduction._frame import (
+    Frame,
+    GramSchmidt,
+    Reducer,
+    Vector,
+    congruent,
+    identity,
+    integer_rows,
+    lll_transform,
+)
+from selbergvol.reduction._lattice import FLOAT_TIE_BITS, Lattice
+from selbergvol.reduction._search import (
+    MOST_TIES,
+    Found,
+    Ties,
+    in_input_basis,
+    in_order,
+    radii,
+    shortest,
+)
+
+_SPARE_VECTORS = 8
+_GRID_BITS = 32
+
+
+def minkowski_transform(lattice: Lattice) -> fmpz_mat:
+    """Follow the definition: take the shortest vector that extends the rows so far to a basis."""
+    frame, n = lattice.lll_frame(), lattice.size
+    ties = Ties(lattice.tie_bits, min(frame.diagonal))
+    units = [tuple(row) for row in integer_rows(identity(n))]
+    chosen: list[Vector] = []
+    for k in range(n):
+        bound = min(frame.diagonal[k:])
+        bound += ties.window(bound)
+        found = shortest(frame, 1, bound, ties, most_ties=MOST_TIES, extending=True)
+        candidates = in_input_basis(frame, found)
+        in_frame = {new.x: old.x for new, old in zip(candidates, found, strict=True)}
+        if chosen == units[:k]:  # A row that is already right stays, however many tie with it.
+            candidates.append(Found(int(lattice.gram[k, k]), units[k]))
+        best = in_order(candidates, ties)[0].x
+        chosen.append(best)
+        if k + 1 < n:
+            frame = frame.absorbing([in_frame.get(best) or _in_frame(frame, best)])
+    return _proper(fmpz_mat([list(x) for x in chosen]))
+
+
+def _in_frame(frame: Frame, x: Vector) -> Vector:
+    solution = frame.transform.transpose().solve(fmpz_mat(len(x), 1, list(x)))
+    return tuple(map(int, solution.numer_denom()[0].entries()))
+
+
+def _proper(transform: fmpz_mat) -> fmpz_mat:
+    """Negate the last row if the determinant is -1."""
+    if transform.det() > 0:
+        return transform
+    *rows, last = transform.tolist()
+    return fmpz_mat([*rows, [-entry for entry in last]])
+
+
+def lll_reducing_transform(lattice: Lattice, delta: float) -> fmpz_mat:
+    """Return the transform of LLL reduction, which is the identity if there is nothing to do."""
+    eta = min(0.51, (0.5 + delta**0.5) / 2)
+    transform = identity(lattice.size)
+    if _is_lll_reduced(lattice.gram, delta, eta):
+        return transform
+    if lattice.tie_bits is not None:
+        transform = _transform_on_grid(lattice, delta, eta)
+        rows = None if lattice.rows is None else transform * lattice.rows
+        lattice = replace(lattice, gram=congruent(transform, lattice.gram), rows=rows)
+        if _is_lll_reduced(lattice.gram, delta, eta):
+            return _proper(transform)
+    return _proper(lattice.lll_frame(delta, eta).transform * transform)
+
+
+def _transform_on_grid(lattice: Lattice, delta: float, eta: float) -> fmpz_mat:
+    """Reduce a coarse copy, which has neither the scale nor the rounding noise of the input."""
+    rows = integer_rows(lattice.gram if lattice.rows is None else lattice.rows)
+    largest = max(abs(entry) for row in rows for entry in row)
+    coarse = fmpz_mat(
+        [[((2 * x << _GRID_BITS) + largest) // (2 * largest) for x in r] for r in rows]
+    )
+    gram = coarse if lattice.rows is None else coarse * coarse.transpose()
+    return lll_transform(gram + identity(lattice.size) * lattice.size, delta, eta)
+
+
+def _is_lll_reduced(gram: fmpz_mat, delta: float, eta: float) -> bool:
+    orthogonal = GramSchmidt(gram)
+    d, scaled = orthogonal.minors, orthogonal.scaled
+    for j in range(orthogonal.size - 1):
+        if max(map(abs, scaled[j][j + 1 :])) > Fraction(eta) * d[j + 1]:
+            return False
+        if d[j + 2] * d[j] + scaled[j][j + 1] ** 2 < Fraction(delta) * d[j + 1] ** 2:
+            return False
+    return True
+
+
+def short_coefficients(lattice: Lattice, count: int) -> list[Vector]:
+    """Return the coefficients of the `count` shortest pairs of vectors."""
+    frame, ties, _ = _prepared(lattice)
+    found = _first_vectors(frame, count, ties, MOST_TIES)
+    return [vector.x for vector in in_order(in_input_basis(frame, found), ties)[:count]]
+
+
+def minima_coefficients(lattice: Lattice) -> list[Vector]:
+    """Return the coefficients of independent vectors that attain the successive minima.
+
+    Each round lists the shortest vectors outside the span of those already taken, one of each
+    class modulo that span. So a very short vector cannot crowd the list with its multiples.
+    """
+    frame, ties, reducer = _prepared(lattice)
+    minima: list[Found] = []
+    while True:
+        missing = frame.size - frame.head
+        count = missing + min(missing - 1, _SPARE_VECTORS)
+        if frame.head == 0:
+            found = _first_vectors(frame, count, ties, 0)
+        else:
+            lengths = frame.diagonal[frame.head :]
+            bound = min(max(lengths), min(lengths) * count**2)
+            found = shortest(frame, count, bound, ties, most_ties=0)
+        taken = _independent(found, frame.head, count)
+        minima += in_input_basis(frame, taken)
+        if len(minima) == frame.size:
+            return [vector.x for vector in sorted(minima)]
+        frame = frame.absorbing([vector.x for vector in taken], reducer)
+
+
+def _independent(found: list[Found], head: int, count: int) -> list[Found]:
+    """Of the `count` best classes, keep each that is independent of those before it."""
+    classes: dict[Vector, Found] = {}
+    for vector in found:
+        classes.setdefault(vector.x[head:], vector)
+    tails = list(classes)[:count]
+    echelon, _, rank = fmpz_mat([list(tail) for tail in tails]).transpose().rref()
+    pivots = (next(j for j, entry in enumerate(row) if entry) for row in echelon.tolist()[:rank])
+    return [classes[tails[j]] for j in pivots]
+
+
+def _prepared(lattice: Lattice) -> tuple[Frame, Ties, Reducer]:
+    frame = lattice.lll_frame()
+    reducer: Reducer = lll_transform
+    if lattice.size > _fplll.MOST_ROWS_WITHOUT_FPYLLL:
+        reducer = _fplll.bkz_transform
+        frame = frame.reduced(reducer)
+    return frame, Ties(lattice.tie_bits, min(frame.diagonal)), reducer
+
+
+def _first_vectors(frame: Frame, count: int, ties: Ties, most_ties: int) -> list[Found]:
+    """Return the `count` shortest vectors and perhaps some more, by length."""
+    for radius in radii(frame, count):
+        bound = radius + ties.window(radius)
+        found = None
+        if frame.size > _fplll.MOST_ROWS_WITHOUT_FPYLLL:
+            found = _from_fpylll(frame, count, bound, ties, most_ties)
+        if found is None:
+            found = shortest(frame, count, bound, ties, most_ties=most_ties)
+        if len(found) >= count and found[count - 1].length <= radius:
+            break
+    return found or []
+
+
+def _from_fpylll(
+    frame: Frame, count: int, bound: int, ties: Ties, most_ties: int
+) -> list[Found] | None:
+    """Return fpylll's list, unless its doubles may have dropped a vector that matters."""
+    found = _fplll.enumerated(frame, count + _SPARE_VECTORS, bound)
+    if len(found) < count + _SPARE_VECTORS:
+        return found
+    last_place = found[count - 1].length
+    resolution = last_place >> _fplll.RESOLUTION_BITS
+    separated = resolution == 0 or found[-1].length - last_place > resolution
+    any_tie_will_do = ties.bits == FLOAT_TIE_BITS and most_ties == 0
+    return found if separated or any_tie_will_do else None

@@ -1,0 +1,137 @@
+"""Exact linear algebra on integer Gram matrices, on FLINT."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from flint import fmpz_mat
+
+Vector = tuple[int, ...]
+Reducer = Callable[[fmpz_mat], fmpz_mat]
+
+
+def integer_rows(matrix: fmpz_mat) -> list[list[int]]:
+    """Return a FLINT matrix as lists of Python integers."""
+    return [list(map(int, row)) for row in matrix.tolist()]
+
+
+def identity(n: int) -> fmpz_mat:
+    """Return the identity matrix."""
+    return fmpz_mat(n, n, [int(i == j) for i in range(n) for j in range(n)])
+
+
+def congruent(transform: fmpz_mat, gram: fmpz_mat) -> fmpz_mat:
+    """Return the Gram matrix after a change of basis."""
+    return transform * gram * transform.transpose()
+
+
+def is_positive_definite(gram: fmpz_mat) -> bool:
+    """Apply Sylvester's criterion; elimination with no pivoting yields the leading minors."""
+    permutation, _, _, upper = gram.fflu()
+    return bool(permutation.is_one()) and all(upper[i, i] > 0 for i in range(gram.nrows()))
+
+
+def lll_transform(gram: fmpz_mat, delta: float = 0.99, eta: float = 0.51) -> fmpz_mat:
+    """Return the change of basis that LLL-reduces a positive definite Gram matrix."""
+    return gram.lll(transform=True, delta=delta, eta=eta, rep="gram", gram="exact")[1]
+
+
+class GramSchmidt:
+    """Exact Gram-Schmidt data: mu[i][j] is scaled[j][i] / minors[j + 1]."""
+
+    def __init__(self, gram: fmpz_mat) -> None:
+        self.scaled = integer_rows(gram.fflu()[3])
+        self.size = len(self.scaled)
+        self.minors = [1, *(row[i] for i, row in enumerate(self.scaled))]
+
+    def squared_length(self, level: int) -> Fraction:
+        return Fraction(self.minors[level + 1], self.minors[level])
+
+    @cached_property
+    def log_lengths(self) -> list[float]:
+        """The binary logarithms of the squared Gram-Schmidt lengths."""
+        logs = [math.log2(minor) for minor in self.minors]
+        return [logs[i + 1] - logs[i] for i in range(self.size)]
+
+    @cached_property
+    def coefficients(self) -> list[list[float]]:
+        """The transpose of mu, rounded to doubles."""
+        return [[entry / row[j] for entry in row] for j, row in enumerate(self.scaled)]
+
+    def levels_within(self, bound: int) -> int:
+        """Return how many leading rows span every vector of squared length up to `bound`."""
+        levels = self.size
+        while levels and self.minors[levels] > bound * self.minors[levels - 1]:
+            levels -= 1
+        return levels
+
+    def share(self, x: Sequence[int], levels: range) -> Fraction:
+        """Return the part of the squared length of `x` that lies along these levels."""
+        total = Fraction(0)
+        for j in levels:
+            along = sum(entry * count for entry, count in zip(self.scaled[j], x, strict=True))
+            total += Fraction(along * along, self.minors[j] * self.minors[j + 1])
+        return total
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A working basis of a lattice. Its first `head` rows span a sublattice that is set aside."""
+
+    transform: fmpz_mat
+    gram: fmpz_mat
+    head: int = 0
+
+    @property
+    def size(self) -> int:
+        return int(self.gram.nrows())
+
+    @cached_property
+    def orthogonal(self) -> GramSchmidt:
+        return GramSchmidt(self.gram)
+
+    @cached_property
+    def diagonal(self) -> list[int]:
+        return [int(self.gram[i, i]) for i in range(self.size)]
+
+    def squared_length(self, x: Sequence[int]) -> int:
+        return int(congruent(fmpz_mat(1, len(x), list(x)), self.gram)[0, 0])
+
+    def changed(self, change: fmpz_mat, head: int) -> Frame:
+        return Frame(change * self.transform, congruent(change, self.gram), head)
+
+    def absorbing(self, vectors: Sequence[Vector], reducer: Reducer = lll_transform) -> Frame:
+        """Return a reduced frame whose head also holds `vectors`, given in this frame's rows."""
+        head, n = self.head, self.size
+        tails = fmpz_mat([list(vector[head:]) for vector in vectors])
+        # If T tails^T is zero below its first rows, those of T^-T span the tails primitively.
+        completion = tails.transpose().hnf(transform=True)[1].inv().numer_denom()[0].transpose()
+        change = _block_triangular(identity(head), fmpz_mat(n - head, head), completion)
+        return self.changed(change, head + len(vectors)).reduced(reducer)
+
+    def reduced(self, reducer: Reducer = lll_transform) -> Frame:
+        """Reduce the head, and the other rows in projection away from it."""
+        head, rows = self.head, self.gram.tolist()
+        if head in (0, self.size):
+            return self.changed(reducer(self.gram), head)
+        corner = fmpz_mat([row[:head] for row in rows[:head]])
+        of_head = reducer(corner)
+        across = of_head * fmpz_mat([row[head:] for row in rows[:head]])
+        coordinates, denominator = congruent(of_head, corner).solve(across).numer_denom()
+        rest = fmpz_mat([row[head:] for row in rows[head:]])
+        of_tail = reducer(rest * denominator - across.transpose() * coordinates)
+        nearest = [
+            [(denominator - 2 * entry) // (2 * denominator) for entry in row]
+            for row in (of_tail * coordinates.transpose()).tolist()
+        ]
+        return self.changed(_block_triangular(of_head, fmpz_mat(nearest) * of_head, of_tail), head)
+
+
+def _block_triangular(corner: fmpz_mat, below: fmpz_mat, rest: fmpz_mat) -> fmpz_mat:
+    top = [row + [0] * rest.ncols() for row in corner.tolist()]
+    bottom = [left + right for left, right in zip(below.tolist(), rest.tolist(), strict=True)]
+    return fmpz_mat(top + bottom)

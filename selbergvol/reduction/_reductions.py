@@ -1,0 +1,157 @@
+"""The public reductions."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selbergvol._core.arguments import check_dimension, check_integer, shown
+from selbergvol.errors import InputError
+from selbergvol.reduction._batch import Arrays, reduce_exactly, reduce_minkowski
+from selbergvol.reduction._exact import lll_reducing_transform
+from selbergvol.reduction._input import Batch, check_real, read_batch
+
+MAX_MINKOWSKI_ROWS = 32
+
+
+class Reduction(NamedTuple):
+    """A reduced basis, and the change of basis that leads to it.
+
+    Attributes
+    ----------
+    basis : ndarray
+        ``transform @ input``, or ``transform @ input @ transform.T`` for a Gram matrix.
+    transform : ndarray
+        Integers, with determinant 1: int64 if they fit, and Python integers if not.
+
+    Examples
+    --------
+    >>> basis, transform = minkowski([[1, 0], [7, 2]])
+    >>> (transform @ [[1, 0], [7, 2]] == basis).all()
+    np.True_
+    """
+
+    basis: NDArray[Any]
+    transform: NDArray[Any]
+
+
+def check_workers(workers: Any) -> int | None:
+    """Return a number of threads; None stands for every core."""
+    return None if workers is None else check_integer(workers, "workers", minimum=1)
+
+
+def _packed(batch: Batch, arrays: Arrays) -> Reduction:
+    bases, transforms = arrays
+    if batch.kind == "integer" and bases.dtype == object:
+        # With an int64 transform, the user's own product with the input could wrap around.
+        transforms = transforms.astype(np.object_)
+    return Reduction(batch.unflattened(bases), batch.unflattened(transforms))
+
+
+def minkowski(basis: Any, *, gram: bool = False, workers: int | None = None) -> Reduction:
+    """Return a Minkowski-reduced basis.
+
+    Each row is as short as a vector can be that extends the rows before it to a part of a basis.
+    For N <= 4 the lengths are the successive minima, and the greedy algorithm of Nguyen and
+    Stehlé runs in compiled code. Larger N, up to 32, goes by enumeration.
+
+    Parameters
+    ----------
+    basis : matrix, or stack of matrices of shape (..., N, d)
+        N <= d independent rows: floats, integers of any size, fractions, or a SymPy, mpmath,
+        FLINT or fpylll matrix. A float stands for its binary value.
+    gram : bool
+        Whether `basis` is a Gram matrix. The result's ``basis`` is then one too.
+    workers : int, optional
+        The number of threads for a batch with N <= 4; by default, one for each core.
+
+    Returns
+    -------
+    Reduction
+        Exact for exact input. For floats, each length is within 1e-12 of the least possible,
+        relatively, however ill-conditioned the input.
+
+    Examples
+    --------
+    >>> basis, transform = minkowski([[0, -2, 1], [2, 0, 2], [1, 0, -3]])
+    >>> (basis**2).sum(axis=1)
+    array([5, 8, 9])
+    """
+    workers = check_workers(workers)
+    batch = read_batch(basis, gram)
+    check_dimension(batch.rank, maximum=MAX_MINKOWSKI_ROWS, context="for Minkowski reduction")
+    return _packed(batch, reduce_minkowski(batch, workers))
+
+
+def _of_rank(name: str, rank: int, basis: Any, gram: bool, workers: int | None) -> Reduction:
+    workers = check_workers(workers)
+    batch = read_batch(basis, gram)
+    if batch.rank != rank:
+        raise InputError(f"{name} reduces {rank} vectors, not {batch.rank}; use minkowski")
+    return _packed(batch, reduce_minkowski(batch, workers))
+
+
+def lagrange_gauss(basis: Any, *, gram: bool = False, workers: int | None = None) -> Reduction:
+    """Reduce two vectors, so that ``2 |b1 . b2| <= |b1|^2 <= |b2|^2``.
+
+    The longer vector is shortened by a multiple of the shorter until neither changes. The
+    arguments and the result are those of `minkowski`.
+
+    Examples
+    --------
+    >>> lagrange_gauss([[1.0, 0.0], [10.25, 2.0]]).basis
+    array([[1.  , 0.  ],
+           [0.25, 2.  ]])
+    """
+    return _of_rank("lagrange_gauss", 2, basis, gram, workers)
+
+
+def semaev(basis: Any, *, gram: bool = False, workers: int | None = None) -> Reduction:
+    """Reduce three vectors, so that their lengths are the successive minima.
+
+    The longest vector is shortened by the closest vector in the lattice of the other two, until
+    none changes. Section 4.4 of the paper rounds the two coordinates of the projection instead,
+    which does not always find that vector. The arguments and the result are those of `minkowski`.
+
+    Examples
+    --------
+    The rounding of the paper leaves this basis at squared lengths 5, 8, 10.
+
+    >>> (semaev([[0, -2, 1], [2, 0, 2], [1, 0, -3]]).basis ** 2).sum(axis=1)
+    array([5, 8, 9])
+    """
+    return _of_rank("semaev", 3, basis, gram, workers)
+
+
+def lll(basis: Any, delta: Any = 0.99, *, gram: bool = False) -> Reduction:
+    """Return an LLL-reduced basis, for any N, computed by FLINT from the exact entries.
+
+    No Gram-Schmidt coefficient exceeds 0.51 in size, and the Gram-Schmidt vectors satisfy
+    ``|c[k+1]|^2 >= (delta - mu[k+1, k]^2) |c[k]|^2``.
+
+    Parameters
+    ----------
+    basis, gram
+        As for `minkowski`.
+    delta : real
+        Strictly between 1/4 and 1. A larger value gives shorter vectors, more slowly.
+
+    Returns
+    -------
+    Reduction
+
+    Examples
+    --------
+    >>> lll([[1, 0], [10**30, 3]]).transform.tolist()
+    [[1, 0], [-1000000000000000000000000000000, 1]]
+    """
+    factor = check_real(delta, "delta")
+    if not 0.25 < factor < 1:
+        raise InputError(f"delta must be strictly between 1/4 and 1, not {shown(delta)}")
+    batch = read_batch(basis, gram)
+    batch.check_finite()
+    indices = range(len(batch.values))
+    arrays = reduce_exactly(batch, lambda one: lll_reducing_transform(one, factor), indices)
+    return _packed(batch, arrays)

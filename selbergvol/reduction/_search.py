@@ -1,0 +1,116 @@
+"""The shortest vectors of one lattice, with every length compared exactly."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from flint import fmpz_mat
+
+from selbergvol.reduction._frame import Frame, Vector, integer_rows
+from selbergvol.reduction._lattice import FLOAT_TIE_BITS
+from selbergvol.reduction._walk import Limits, lattice_points
+
+MOST_TIES = 500
+
+
+class Found(NamedTuple):
+    """A vector, by its squared length and its coefficients."""
+
+    length: int
+    x: Vector
+
+
+class Ties(NamedTuple):
+    """Which squared lengths count as equal, in a lattice whose least one is about `least`."""
+
+    bits: int | None
+    least: int
+
+    def window(self, length: int) -> int:
+        if self.bits is None:
+            return 0
+        return min(math.isqrt(length * self.least) >> self.bits, self.least >> 10)
+
+
+def shortest(
+    frame: Frame, count: int, bound: int, ties: Ties, *, most_ties: int, extending: bool = False
+) -> list[Found]:
+    """Return, by length, the shortest vectors of the `count` best classes modulo the head.
+
+    None is longer than `bound`. Up to `most_ties` vectors that tie for the last place come too,
+    and perhaps some longer ones. With `extending`, only vectors that extend the head to a part of
+    a basis count.
+    """
+    limits = Limits(bound)
+    found: list[Found] = []
+    leaders: list[int] = []  # A heap of the best lengths of the best classes, negated.
+    class_best = last_place = tied = 0
+    for x in lattice_points(frame, limits):
+        tail = x[frame.head :]
+        if extending and math.gcd(*tail) != 1:
+            limits.tail, limits.in_class = tail, -1
+            continue
+        length = frame.squared_length(x)
+        if length > limits.of(tail):
+            continue
+        found.append(Found(length, x))
+        if tail != limits.tail or length < class_best:
+            if tail == limits.tail and -class_best in leaders:
+                leaders.remove(-class_best)
+                heapq.heapify(leaders)
+            (heapq.heappush if len(leaders) < count else heapq.heappushpop)(leaders, -length)
+            class_best = length
+        limits.tail, limits.in_class = tail, class_best + ties.window(class_best)
+        if len(leaders) == count:
+            window = ties.window(-leaders[0])
+            if abs(last_place + leaders[0]) > window:
+                last_place, tied = -leaders[0], 0
+            tied += length >= last_place - window
+            if tied <= most_ties:
+                limits.overall = min(bound, -leaders[0] + window)
+            else:
+                limits.overall = -leaders[0] - max(window, 1)
+                if ties.bits == FLOAT_TIE_BITS:  # Slack would let all the other ties through.
+                    limits.slack = 0.0
+    return sorted(found)
+
+
+def in_input_basis(frame: Frame, found: Sequence[Found]) -> list[Found]:
+    """Express vectors in the rows of the input, with the first nonzero coefficient positive."""
+    rows = integer_rows(fmpz_mat([list(vector.x) for vector in found]) * frame.transform)
+    signed = (row if next(filter(None, row)) > 0 else [-entry for entry in row] for row in rows)
+    return [Found(vector.length, tuple(row)) for vector, row in zip(found, signed, strict=True)]
+
+
+def in_order(found: Iterable[Found], ties: Ties) -> list[Found]:
+    """Sort by length. Among ties, simpler coefficients come first, whatever the rounding noise."""
+    keyed, end = [], -1
+    for vector in sorted(found):
+        if vector.length > end:
+            end = vector.length + ties.window(vector.length)
+        sizes = [-abs(entry) for entry in vector.x]
+        keyed.append((end, -sum(sizes), sizes, [-entry for entry in vector.x], vector))
+    return [entry[-1] for entry in sorted(keyed)]
+
+
+def radii(frame: Frame, count: int) -> Iterable[int]:
+    """Yield rising squared radii, from the Gaussian heuristic, until one holds `count` pairs."""
+    logs = frame.orthogonal.log_lengths
+    enough = min(frame.diagonal) * count**2
+    if count <= frame.size:
+        enough = min(enough, sorted(frame.diagonal)[count - 1])
+    points = 2 * (count + 2 * math.sqrt(count))
+    while True:
+        estimates = []
+        for m in range(1, frame.size + 1):
+            log_ball = (m / 2 * math.log(math.pi) - math.lgamma(m / 2 + 1)) / math.log(2)
+            estimates.append((2 * (math.log2(points) - log_ball) + sum(logs[:m])) / m)
+        whole, part = divmod(max(min(estimates), 0.0), 1.0)
+        radius = (int(2 ** (part + 32)) << int(whole) >> 32) + 1
+        yield min(radius, enough)
+        if radius >= enough:
+            return
+        points *= 3
