@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selbergvol.errors import InputError
-from selbergvol.formats._named import choose_name
+from selbergvol.formats._named import check_version, choose_name
 from selbergvol.formats._numbers import simplest
 from selbergvol.formats._request import Request
 
@@ -37,6 +37,8 @@ def read_npz(data: bytes, request: Request) -> NDArray[Any]:
             def member(name: str) -> NDArray[Any]:
                 return _load(archive.read(f"{name}.npy"))
 
+            if {"format", "version"} <= set(names):
+                check_version(member("format"), member("version"))
             name = choose_name(names, lambda name: member(name).ndim >= 2, request)
             return _as_basis(member(name), request)
     except InputError:

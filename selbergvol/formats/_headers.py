@@ -82,12 +82,39 @@ def flattened_shape(header: list[str], width: int) -> tuple[int, int] | None:
     return shape
 
 
-def label_columns(
-    rows: list[list[str]], header: list[str], known: int | None, first: Line, request: Request
-) -> int:
+def under_header(
+    rows: list[list[str]], header: list[str], first: list[str], title: Line, request: Request
+) -> list[list[str]]:
+    """Hold the columns against their names, and drop a last one of remarks.
+
+    `first` is the first row with its empty margins.
+    """
+    if len(header) == len(first) and not first[-1]:
+        raise InputError(f"line {title.number}: the column {shown(header[-1])} has no entries")
+    names = [name.lower() for name in header[-len(rows[0]) :]]
+    if len(names) != len(rows[0]):
+        return rows
+    while len(names) > 2 and all(_is_label(row[-1]) for row in rows):
+        request.note(f"the column {shown(names.pop())} is skipped as remarks")
+        rows = [row[:-1] for row in rows]
+    axes = [name for name in names if name in ("x", "y", "z")]
+    if axes != sorted(axes):
+        request.note(f"coordinates are kept in the order of the file: {', '.join(axes)}")
+    for name, cell in zip(names, rows[0], strict=True):
+        is_extra = len(axes) > 1 and len(name) > 1 and name.rstrip(".") not in _INDEX_NAMES
+        if (is_extra and _NUMBER_LIKE.fullmatch(cell)) or name in (
+            "alpha",
+            "\N{GREEK SMALL LETTER ALPHA}",
+        ):
+            raise InputError(
+                f"line {title.number}: the column {shown(name)} seems not to be a coordinate; "
+                f"remove it, or say --skip {title.number} to keep it"
+            )
+    return rows
+
+
+def label_columns(rows: list[list[str]], header: list[str], first: Line, request: Request) -> int:
     """Return how many leading columns hold names or row numbers, and not coordinates."""
-    if known is not None:
-        return known
     count, width = 0, len(rows[0])
     while count < width - 2 and all(_is_label(row[count]) for row in rows):
         count += 1

@@ -12,17 +12,19 @@ from numpy.typing import NDArray
 from selbergvol._core.arguments import shown
 from selbergvol.errors import InputError
 from selbergvol.formats._decoding import tidy
-from selbergvol.formats._named import choose_name
+from selbergvol.formats._named import check_version, choose_name
 from selbergvol.formats._nested import nested_array
 from selbergvol.formats._request import Request
 
 _OBJECT = re.compile(r"""\s*(?:\[\s*)?\{\s*(?:"[^"\n]*"\s*:|'[^'\n]*'\s*:|\})""")
+_COMMENT_LINE = re.compile(r"^[ \t]*(?:#|//).*", re.MULTILINE)
+_STRING_OR_LAST_COMMA = re.compile(r'("(?:[^"\\\n]|\\.)*")|,(?=\s*[\]}])')
 _SPACE = re.compile(r"\s*")
 
 
 def has_objects(text: str) -> bool:
     """Say whether the text opens with a JSON object, or with an array of them."""
-    return bool(_OBJECT.match(text))
+    return bool(_OBJECT.match(_COMMENT_LINE.sub("", text)))
 
 
 def read_array(text: str, request: Request) -> NDArray[Any] | None:
@@ -37,6 +39,9 @@ def read_array(text: str, request: Request) -> NDArray[Any] | None:
 
 def read_objects(text: str, request: Request) -> NDArray[Any]:
     """Return the basis in one object, or the batch in several."""
+    text = _COMMENT_LINE.sub("", text)
+    if re.search(r",\s*[\]}]", text):
+        text = _STRING_OR_LAST_COMMA.sub(r"\1", text)
     documents, position = [], 0
     try:
         while (position := _after_space(text, position)) < len(text):
@@ -58,6 +63,7 @@ def _after_space(text: str, position: int) -> int:
 
 def _matrix(value: Any, request: Request) -> list[Any]:
     if isinstance(value, dict):
+        check_version(value.get("format"), value.get("version"))
         name = choose_name(list(value), lambda name: _holds_rows(value[name]), request)
         layout = value.get("vectors")
         if layout in ("rows", "columns") and (layout == "columns") != request.columns:

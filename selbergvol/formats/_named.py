@@ -8,11 +8,22 @@ from selbergvol._core.arguments import shown
 from selbergvol.errors import InputError
 from selbergvol.formats._request import Request
 
+_KNOWN_VERSION = "1"
 _BASIS_NAMES = ("basis", "bases", "matrices", "matrix", "lattice", "cell")
 _OTHER_CONTENTS = {
     "gram": "a Gram matrix; say --gram",
     "singular_values": "singular values, not bases",
+    "log_singular_values": "singular values, not bases",
 }
+
+
+def check_version(format: object, version: object) -> None:
+    """Refuse a file that a later release of this package wrote in a layout of its own."""
+    if str(format).startswith("selbergvol-") and str(version) != _KNOWN_VERSION:
+        raise InputError(
+            f"it is version {shown(str(version))} of {shown(str(format))}, and this release "
+            f"reads version {_KNOWN_VERSION}"
+        )
 
 
 def choose_name(names: Sequence[str], is_matrix: Callable[[str], bool], request: Request) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -129,6 +130,7 @@ def _parse(content: bytes | str, request: Request) -> NDArray[Any]:
         _refuse_unused(request, "a .npy file", "skip", "decimal", "key")
         return _binary.read_npy(content, request)
     text = decode(content) if isinstance(content, bytes) else tidy(content)
+    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)  # pasted from Markdown
     if request.skip:
         lines = text.split("\n")
         text = "\n" * min(request.skip, len(lines)) + "\n".join(lines[request.skip :])

@@ -110,8 +110,9 @@ def refuse_split_thousands(lines: Sequence[Line], separator: str, request: Reque
     search = re.compile(pattern).search
     for line in lines:
         if match := search(_QUOTED.sub("0", line.text) if '"' in line.text else line.text):
+            found = match[0].replace(NO_BREAK_SPACE, " ")
             raise InputError(
-                f"line {line.number}: {shown(' '.join(match[0].split()))} may be one number or two; "
+                f"line {line.number}: {shown(found)} may be one number or two; "
                 "remove the thousands separators, or the padding"
             )
 

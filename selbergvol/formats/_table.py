@@ -16,7 +16,9 @@ from selbergvol.formats._headers import (
     label_columns,
     numbered_header,
     skip_title,
+    under_header,
 )
+from selbergvol.formats._named import check_version
 from selbergvol.formats._numbers import to_array
 from selbergvol.formats._request import Request
 from selbergvol.formats._separators import (
@@ -34,27 +36,37 @@ _FAILED_VALUE = re.compile(
 )
 _COMMENT_LINE = re.compile(r"""\s*(?:"?#|%|//|!)""")
 _EMPTY_LINE = re.compile(r"""[\s,;"]*|[\s|:+]*[-=]{3}[-=\s|:+]*""")
+_STAMP = re.compile(r'# \{"format": "([\w-]+)", "version": (\d+)')
 _DECLARED_BATCH = re.compile(r"# (\d{1,18}) x (\d{1,9}) x (\d{1,9}) batch[\s,;]*")
 
 
 def read_table(text: str, request: Request) -> NDArray[Any]:
     """Return the basis or the batch in a table."""
     lines, comments = _content(text)
+    if not any(re.search(r"\d", line.text) for line in lines):
+        raise InputError("there are no numbers in it")
+    if comments and (stamp := _STAMP.match(comments[0].text)):
+        check_version(*stamp.groups())
     first = 0
     if request.skip is None:
         first = next((index for index, line in enumerate(lines) if is_numbers(line.text)), 0)
     titles, lines = lines[:first], lines[first:]
-    if not lines:
-        raise InputError("there are no numbers in it")
     separator = find_separator(lines, request)
     refuse_split_thousands(lines, separator, request)
     rows = _rectangle(lines, separator)
     if request.skip is None and numbered_header(rows, lines[0], separator, request):
         titles, lines, rows = [*titles, lines[0]], lines[1:], rows[1:]
     header = _header(titles, comments, lines[0], separator)
-    flattened = flattened_shape(header, len(rows[0]))
-    labels = len(rows[0]) - flattened[0] * flattened[1] if flattened else None
-    labels = label_columns(rows, header, labels, lines[0], request)
+    if header[:1] in (["sigma_1"], ["log_sigma_1"]) and request.skip is None:
+        raise InputError("it holds singular values, not bases")
+    if titles:
+        rows = under_header(rows, header, split(lines[0], separator), titles[-1], request)
+    elif separator in ",;" and not split(lines[0], separator)[-1]:
+        request.note("the empty last column is skipped")
+    if flattened := flattened_shape(header, len(rows[0])):
+        labels = len(rows[0]) - flattened[0] * flattened[1]
+    else:
+        labels = label_columns(rows, header, lines[0], request)
     width = len(rows[0]) - labels
 
     def place(index: int) -> str:

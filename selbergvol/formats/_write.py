@@ -38,6 +38,7 @@ def write_basis(
     format: str | None = None,
     *,
     columns: bool = False,
+    gram: bool = False,
 ) -> None:
     """Write a basis, or a batch of them, with no digit lost.
 
@@ -51,6 +52,8 @@ def write_basis(
         One of `FORMATS`. By default the suffix of the path decides; an open file gets ``plain``.
     columns : bool
         Write the vectors as columns, as PARI/GP expects them.
+    gram : bool
+        These are Gram matrices: an ``.npz`` file names its array ``gram``, and not ``basis``.
 
     Raises
     ------
@@ -71,7 +74,10 @@ def write_basis(
     array = _checked(basis)
     if columns:
         array = array.swapaxes(-1, -2)
-    content = _binary(array, format) if format in BINARY_FORMATS else _text(array, format).encode()
+    if format in BINARY_FORMATS:
+        content = _binary(array, format, "gram" if gram else "basis")
+    else:
+        content = _text(array, format).encode()
     target: Any = destination
     if is_path:
         with atomic_writer(target) as stream:
@@ -157,7 +163,7 @@ def _number(value: Any) -> Number:
     return simplest(Fraction(number.p, number.q))
 
 
-def _binary(array: NDArray[Any], format: str) -> bytes:
+def _binary(array: NDArray[Any], format: str, name: str) -> bytes:
     if array.dtype == object:
         for value in array.flat:
             if not (isinstance(value, int) and -(2**63) <= value < 2**63):
@@ -169,7 +175,7 @@ def _binary(array: NDArray[Any], format: str) -> bytes:
     if format == "npy":
         np.save(stream, np.ascontiguousarray(array))
     else:
-        np.savez(stream, basis=np.ascontiguousarray(array))
+        np.savez(stream, **dict[str, Any]({name: np.ascontiguousarray(array)}))
     return stream.getvalue()
 
 

@@ -53,6 +53,9 @@ DECIMAL_FILES = [
     "a = 1.5 -2\nb = 0.25 1500\n",
     "name,x,y\nv1,1.5,-2\nv2,0.25,1500\n",
     "| x | y |\n|---|---|\n| 1.5 | -2 |\n| 0.25 | 1500 |\n",
+    "x,y,state\n1.5,-2,checked\n0.25,1500,new\n",
+    "```csv\n1.5,-2\n0.25,1500\n```\n",
+    '```json\n// a cell\n{"a,]": 1, "basis": [[1.5, -2], [0.25, 1500],],}\n```',
     "[[1.5, -2], [0.25, 1.5e3]]",
     '{"name": "cell", "basis": [["1.5", "\\u22122"], [0.25, 1500]]}',
     '{"lattice": {"matrix": [[1.5, -2], [0.25, 1500]], "a": 2.5}}',
@@ -142,7 +145,10 @@ def test_roots_are_rounded_with_a_note(text):
         ("", "no numbers"),
         ("# nothing\n", "no numbers"),
         ("[[]]", "no numbers"),
-        ("words only", "line 1: 'words' is not a number"),
+        ("x,y,z", "no numbers"),
+        ("x,y,z\n1,0,\n0,1,", "line 1: the column 'z' has no entries"),
+        ("x,y,length\n1,0,1\n0,2,2", "line 1: the column 'length' seems not to be a coordinate"),
+        ("a b c alpha beta gamma\n3 3 5 90 90 120", "line 1: the column 'alpha'"),
         ("1 0 0\n0 1\n0 0 1", "line 2: this row has length 2"),
         ("2 3\n1 0 0\n0 1 0", "--skip 1"),
         ("1 O 0\n0 1 0\n0 0 1", "line 1: 'O' is not"),
@@ -290,6 +296,8 @@ def test_pari_syntax_brings_a_note_on_columns(text):
 
 def test_whatever_is_dropped_is_noted_and_a_clean_file_has_no_note():
     assert "line 1 is skipped" in notes_of("x y\n1 0\n0 1")
+    assert "order of the file: y, x" in notes_of("y x\n1 0\n0 2")
+    assert "empty last column" in notes_of("1,0,\n0,2,")
     assert "labels" in notes_of("a 1 0\nb 0 1")
     assert "row numbers" in notes_of("id,x,y\n1,1,0\n2,0,1")
     assert notes_of("# x y\n1 0\n0 1") == notes_of("[[1 0]\n[0 1]]") == ""

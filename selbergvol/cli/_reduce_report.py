@@ -1,0 +1,143 @@
+"""How the ``reduce`` command shows a result: as text, or as JSON."""
+
+from __future__ import annotations
+
+import sys
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from selbergvol.cli._output import print_json, print_table
+from selbergvol.cli._reduce_work import REPORTED_DIGITS, Array, Result, cosines
+from selbergvol.formats._write import aligned, json_value, number_text
+
+FORMAT_VERSION = 1
+
+
+def summary(result: Result) -> str:
+    """Say what was read and what was done, so that a misjudged file shows at once."""
+    count, dimension = result.given.shape[-2:]
+    bases = result.given.size // (count * dimension)
+    if result.gram:
+        read = f"{_counted(bases, 'Gram matrix', 'Gram matrices')} of size {count}"
+    else:
+        vectors = _counted(count, "vector", "vectors")
+        read = f"{_counted(bases, 'basis', 'bases')} of {vectors} in dimension {dimension}"
+    done = f"method {result.method}"
+    if result.is_list:
+        done = _counted(result.vectors.shape[-2], "shortest vector", "shortest vectors")
+    return f"{read}, {'exact' if result.is_exact else 'in doubles'}; {done}"
+
+
+def print_report(result: Result, *, columns: bool) -> None:
+    """Print each basis of the result, for a person."""
+    print(summary(result))
+    angles = None if result.is_list else cosines(result)
+    for index in np.ndindex(result.given.shape[:-2]):
+        if index:
+            print(f"\n== index {', '.join(map(str, index))} ==")
+        if angles is None:
+            _print_list(result, index)
+        else:
+            _print_basis(result, index, angles[index], columns)
+        if result.minima is not None:
+            _section("successive minima", [list(map(_rounded, result.minima[index]))])
+        if result.squared_minima is not None:
+            _section("squared successive minima", _texts(result.squared_minima[index][None]))
+
+
+def print_document(result: Result, *, columns: bool) -> None:
+    """Print the result as one JSON object; a batch gives each array its leading axes."""
+
+    def laid_out(matrices: Array) -> Any:
+        return _json_numbers(matrices.swapaxes(-1, -2) if columns else matrices)
+
+    document: dict[str, Any] = {
+        "format": "selbergvol-reduce",
+        "version": FORMAT_VERSION,
+        "method": result.method,
+        "exact": result.is_exact,
+        "vectors": "columns" if columns else "rows",
+    }
+    if not result.is_list:
+        document["gram" if result.gram else "basis"] = laid_out(result.vectors)
+        document["transform"] = laid_out(result.transform)
+        document["cosines"] = cosines(result).tolist()
+    else:
+        if not result.gram:
+            document["shortest"] = laid_out(result.vectors)
+        document["coefficients"] = laid_out(result.transform)
+    sizes = {
+        "lengths": result.lengths,
+        "squared_lengths": result.squares,
+        "minima": result.minima,
+        "squared_minima": result.squared_minima,
+    }
+    document |= {name: _json_numbers(array) for name, array in sizes.items() if array is not None}
+    print_json(document)
+
+
+def _print_basis(result: Result, index: tuple[int, ...], angles: Array, columns: bool) -> None:
+    vectors, transform = result.vectors[index], result.transform[index]
+    if result.gram:
+        name, rule = "reduced Gram matrix", "T' * input * T" if columns else "T * input * T'"
+    else:
+        name = f"reduced basis ({'columns' if columns else 'rows'})"
+        rule = "input * T" if columns else "T * input"
+    _section(name, _texts(vectors.T if columns else vectors))
+    _section("lengths", [list(map(_rounded, result.lengths[index]))])
+    if result.squares is not None:
+        _section("squared lengths", _texts(result.squares[index][None]))
+    _section("cosines", [[f"{c:z.{REPORTED_DIGITS}f}" for c in row] for row in angles.tolist()])
+    _section(f"transform T (reduced = {rule})", _texts(transform.T if columns else transform))
+
+
+def _print_list(result: Result, index: tuple[int, ...]) -> None:
+    table = {"length": list(map(_rounded, result.lengths[index]))}
+    if result.squares is not None:
+        table["squared"] = list(map(number_text, result.squares[index]))
+    if not result.gram:
+        table["vector"] = _bracketed(result.vectors[index])
+    table["coefficients"] = _bracketed(result.transform[index])
+    print()
+    print_table(list(table), list(zip(*table.values(), strict=True)))
+
+
+def _bracketed(rows: Array) -> list[str]:
+    return [f"[{line}]" for line in aligned(_texts(rows)).split("\n")]
+
+
+def _section(title: str, rows: list[list[str]]) -> None:
+    print(f"\n{title}\n  " + aligned(rows).replace("\n", "\n  "))
+
+
+def _texts(matrix: Array) -> list[list[str]]:
+    return [list(map(number_text, row)) for row in matrix.tolist()]
+
+
+def _counted(count: int, one: str, many: str) -> str:
+    return f"{count} {one if count == 1 else many}"
+
+
+def _rounded(length: float | Decimal) -> str:
+    if isinstance(length, Decimal) and not _fits_double(length):
+        return f"{length:.{REPORTED_DIGITS - 1}e}"
+    return f"{float(length):.{REPORTED_DIGITS}g}"
+
+
+def _fits_double(length: Decimal) -> bool:
+    return sys.float_info.min <= float(length) <= sys.float_info.max
+
+
+def _json_numbers(array: Array) -> Any:
+    if array.dtype == np.float64:
+        return array.tolist()
+    values = [_json_number(value) for value in array.ravel().tolist()]
+    return np.array(values, dtype=object).reshape(array.shape).tolist()
+
+
+def _json_number(value: Any) -> int | float | str:
+    if isinstance(value, Decimal):
+        return float(value) if _fits_double(value) else f"{value:.16e}"
+    return json_value(value)
