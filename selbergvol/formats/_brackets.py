@@ -72,7 +72,7 @@ def read_brackets(text: str, start: int, request: Request) -> NDArray[Any]:
     """Return the matrix or matrices that open on the line with index `start`."""
     lines = _without_comments(text).split("\n")
     for index, line in enumerate(lines[:start]):
-        if _NO_TITLE.search(re.sub(_ASSIGNMENT, "", line)):
+        if _NO_TITLE.search(re.sub(rf"^\s*{_ASSIGNMENT}", "", line)):
             raise InputError(f"line {index + 1}: {shown(line)} is neither a title nor a row")
         if line.strip() and not re.fullmatch(rf"\s*{_ASSIGNMENT}\s*", line):
             request.note(f"line {index + 1} is skipped as a title: {shown(line.strip())}")
@@ -184,8 +184,8 @@ class _Parser:
         """Take the parts read so far: either commas separate all of them, or spaces do."""
         parts, group.parts = group.parts, []
         items = Items(parts[0][0] if parts and group.rows else group.line)
-        has_commas = any(part == "," for _, part in parts)
-        self.has_broken_row |= any(line != parts[0][0] for line, _ in parts)
+        has_commas = "," in [part for _, part in parts]
+        self.has_broken_row |= bool(parts) and parts[0][0] != parts[-1][0]
         is_due = True
         for line, part in parts:
             if part == ",":
@@ -198,6 +198,8 @@ class _Parser:
             elif part.startswith("~"):
                 raise _stray(line, part)
             elif has_commas:
+                if items and re.match(r"0\d\d", part):
+                    raise InputError(f"line {line}: {shown(part)} seems to follow a thousands mark")
                 items.add(_cell(part), line)
                 is_due = False
             else:

@@ -14,17 +14,18 @@ _NUMBER_LIKE = re.compile(
     r"[^\w]*(?:\d.*|(?:nan?|inf|infinity|null|none|pi)\W*|sqrt[(\[].*)", re.IGNORECASE
 )
 _LABEL = re.compile(r"[A-Za-z][\w ]*[=:]?|[=:]")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:T.*)?|\d\d?([-./])\d\d?\1\d{4}")
 _INDEX_NAMES = {"", "id", "idx", "index", "no", "nr", "row", "vector", "unnamed: 0"}
 _ENTRY_NAME = re.compile(r"[A-Za-z]+_?(?:(\d)(\d)|(\d+)_(\d+))")
 
 
 def is_numbers(text: str) -> bool:
     """Say whether a line is a row of numbers, perhaps damaged or labelled, and not a title."""
-    kinds = [bool(_NUMBER_LIKE.fullmatch(word)) for word in _WORDS.findall(text) if word != "="]
-    if re.match(r"""[\s"]*\d{1,4}[-./]\d\d?[-./]\d{2,4}\b""", text) and not all(kinds):
-        return False  # a date, then words
+    words = [word for word in _WORDS.findall(text) if word != "="]
+    kinds = [bool(_NUMBER_LIKE.fullmatch(word)) for word in words]
     if kinds[:1] == [True]:
-        return 2 * sum(kinds) >= len(kinds)
+        is_phrase = kinds == [True, False] and len(words[1]) > 3 and f" {words[1]}" in text
+        return not (is_phrase or _DATE.fullmatch(words[0])) and 2 * sum(kinds) >= len(kinds)
     return sum(kinds) >= 2 and all(kinds[1:]) and not re.search(r"\d[-:/]\d\d?[-:/]\d", text)
 
 
@@ -33,7 +34,7 @@ def skip_title(title: Line, shape: tuple[int, ...], request: Request) -> None:
     words = _WORDS.findall(title.text)
     numbers = sum(bool(_NUMBER_LIKE.fullmatch(word)) for word in words)
     height, width = shape[-2:]
-    has_room = len(shape) == 2 and height != width and request.is_possible(height + 1, width)
+    has_room = len(shape) == 2 and request.is_possible(height + 1, width)
     if numbers and has_room and (width - 1 <= len(words) <= width + 1 or 2 * numbers >= width):
         raise InputError(
             f"line {title.number}: {shown(title.text.strip())} may be a title or a damaged row; "
@@ -53,12 +54,13 @@ def numbered_header(rows: list[list[str]], first: Line, separator: str, request:
     has_decimals = all(re.search("[.,]", cell) for row in rows[1:] for cell in row)
     if has_decimals and len(rows) == len(names) + 1:
         return True
-    if has_decimals or len(rows) == len(names) + 1:
+    is_like_pandas = separator != " " and names[0] == "0" and len(rows) + len(names) > 4
+    if is_like_pandas and (has_decimals or len(rows) == len(names) + 1):
         raise InputError(
             f"line {first.number} may be column numbers or a row; "
             f"say --skip {first.number} to drop it, or --skip {first.number - 1} to keep it"
         )
-    if separator != " " and names[0] == "0" and len(names) > 2:
+    if len(names) > 2 and (is_like_pandas or (has_decimals and len(rows) < len(names) + 1)):
         request.note(f"line {first.number} is read as a row, though it looks like column numbers")
     return False
 
@@ -121,7 +123,7 @@ def label_columns(rows: list[list[str]], header: list[str], first: Line, request
     if count:
         request.note(f"the first column is skipped as labels: {shown(rows[0][0])}, ...")
         return count
-    if request.skip is not None or width < 2 or not _counts([row[0] for row in rows]):
+    if request.skip is not None or width < 2 or not _counts([row[0].rstrip(".") for row in rows]):
         return 0
     name = header[-width].lower().rstrip(".") if len(header) >= width else None
     is_unnamed = len(header) == width - 1 == len(rows) and rows[0][0] in "01"
@@ -129,7 +131,8 @@ def label_columns(rows: list[list[str]], header: list[str], first: Line, request
         request.note("the first column is skipped as row numbers")
         return 1
     if len(rows) >= 2 and width == len(rows) + 1:
-        if all(re.search("[.,]", cell) for row in rows for cell in row[1:]):
+        is_whole = all(row[0].isdigit() for row in rows)
+        if is_whole and all(re.search("[.,]", cell) for row in rows for cell in row[1:]):
             raise InputError(
                 f"line {first.number}: the first column may be row numbers or coordinates; "
                 f"head it 'index' to drop it, or say --skip {first.number - 1} to keep it"

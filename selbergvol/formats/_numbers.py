@@ -104,7 +104,10 @@ def _is_normal(value: float) -> bool:
 
 
 def _in_double_range(value: int | Fraction | float) -> bool:
-    return value == 0 or sys.float_info.min <= max(value, -value) <= sys.float_info.max
+    try:
+        return not value or _is_normal(float(value))
+    except OverflowError:
+        return False
 
 
 def _integer(text: str) -> int:
