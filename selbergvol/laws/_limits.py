@@ -38,7 +38,7 @@ class _ScaledAngle(Distribution):
     def _tails(self, x: Doubles, of_sine: Any, of_cosine: Any) -> Doubles:
         psi = x / self._scale
         low = of_sine(0.5, self._shape, np.sin(psi) ** 2)
-        return np.where(psi < 1, low, of_cosine(self._shape, 0.5, np.cos(psi) ** 2))
+        return np.asarray(np.where(psi < 1, low, of_cosine(self._shape, 0.5, np.cos(psi) ** 2)))
 
     def _cdf(self, x: Doubles) -> Doubles:
         # The squared sine of a tiny angle underflows, and there the density is constant.

@@ -67,7 +67,7 @@ class _NormLaw(Distribution):
     def _quantile(self, tail: Doubles, upper: bool) -> Doubles:
         v = self._table.solve(np.log1p(-tail) if upper else np.log(tail))
         t, gap = self._depth * np.exp(v), -self._depth * np.expm1(v)
-        return np.where(gap < t, self.b * np.exp(-gap), self.a * np.exp(t))
+        return np.asarray(np.where(gap < t, self.b * np.exp(-gap), self.a * np.exp(t)))
 
     @cached_property
     def _quadrature(self) -> tuple[Doubles, Doubles, Doubles]:

@@ -1,7 +1,7 @@
 """Draw bidiagonal matrices whose singular values are those of a Haar matrix in a ball.
 
 Weighting the singular values by det^s gives the Jacobi ensemble for the operator norm (Edelman
-and Sutton, 2008) and a Laguerre ensemble for the Frobenius norm (Dumitriu and Edelman, 2002).
+and Sutton) and a Laguerre ensemble for the Frobenius norm (Dumitriu and Edelman).
 Each has a bidiagonal model. The weight is constant where det = 1, so conditioning the model on
 that gives the wanted law for any tilt s >= 0, and the tilt sets only the rate of acceptance.
 

@@ -46,7 +46,7 @@ def _score(ratios: Doubles, correlated: bool, slack: float) -> float | None:
     centred = ratios - ratios.mean()
     deviation = float(centred.std()) + slack
     t = float(ratios.mean() - 1) / (deviation / math.sqrt(ess) + slack)
-    # Hall's monotone transformation (1992) takes the effect of skewness out of a t statistic.
+    # Hall's monotone transformation takes the effect of skewness out of a t statistic.
     skew = float(((centred / deviation) ** 2 * centred).mean()) / deviation / math.sqrt(ess)
     return t + skew * t * t / 3 + skew**2 * t**3 / 27 + skew / 6
 

@@ -1,7 +1,7 @@
 """Effective sample size and R-hat, for series of shape (chains, steps).
 
-Both follow Gelman et al., Bayesian Data Analysis, 3rd edition: each chain is split in two, and
-autocorrelations are summed by Geyer's initial monotone sequence.
+Each chain is split in two, so that a drift shows as a difference between chains. Autocorrelations
+are summed by Geyer's initial monotone sequence.
 """
 
 from __future__ import annotations
