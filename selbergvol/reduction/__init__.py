@@ -3,12 +3,17 @@
 Basis vectors are rows, and a batch is the leading axes.
 """
 
+from selbergvol._core.reports import Finding, Report
+from selbergvol.reduction._check import check
 from selbergvol.reduction._minima import short_vectors, successive_minima
 from selbergvol.reduction._predicate import is_minkowski_reduced
 from selbergvol.reduction._reductions import Reduction, lagrange_gauss, lll, minkowski, semaev
 
 __all__ = [
+    "Finding",
     "Reduction",
+    "Report",
+    "check",
     "is_minkowski_reduced",
     "lagrange_gauss",
     "lll",

@@ -28,6 +28,7 @@ from selbergvol.reduction._search import (
     radii,
     shortest,
 )
+from selbergvol.reduction._walk import Limits
 
 _SPARE_VECTORS = 8
 _GRID_BITS = 32
@@ -42,7 +43,7 @@ def minkowski_transform(lattice: Lattice) -> fmpz_mat:
     for k in range(n):
         bound = min(frame.diagonal[k:])
         bound += ties.window(bound)
-        found = shortest(frame, 1, bound, ties, most_ties=MOST_TIES, extending=True)
+        found = shortest(frame, 1, Limits(bound), ties, most_ties=MOST_TIES, extending=True)
         candidates = in_input_basis(frame, found)
         in_frame = {new.x: old.x for new, old in zip(candidates, found, strict=True)}
         if chosen == units[:k]:  # A row that is already right stays, however many tie with it.
@@ -127,7 +128,7 @@ def minima_coefficients(lattice: Lattice) -> list[Vector]:
         else:
             lengths = frame.diagonal[frame.head :]
             bound = min(max(lengths), min(lengths) * count**2)
-            found = shortest(frame, count, bound, ties, most_ties=0)
+            found = shortest(frame, count, Limits(bound), ties, most_ties=0)
         taken = _independent(found, frame.head, count)
         minima += in_input_basis(frame, taken)
         if len(minima) == frame.size:
@@ -163,7 +164,7 @@ def _first_vectors(frame: Frame, count: int, ties: Ties, most_ties: int) -> list
         if frame.size > _fplll.MOST_ROWS_WITHOUT_FPYLLL:
             found = _from_fpylll(frame, count, bound, ties, most_ties)
         if found is None:
-            found = shortest(frame, count, bound, ties, most_ties=most_ties)
+            found = shortest(frame, count, Limits(bound), ties, most_ties=most_ties)
         if len(found) >= count and found[count - 1].length <= radius:
             break
     return found or []

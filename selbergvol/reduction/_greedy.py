@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 
 from selbergvol._core.jit import kernel
 from selbergvol.reduction._lanes import (
+    LANES,
+    WIDTH,
     Doubles,
     fma,
     round_to_planes,
@@ -21,8 +23,8 @@ from selbergvol.reduction._lanes import (
     step_to_neighbours,
     worst_violation,
 )
+from selbergvol.reduction._semaev import sweep_three
 
-_LANES = 128
 _MAX_PASSES = 10
 _MAX_SWEEPS = 64
 
@@ -50,7 +52,7 @@ def _load(bases: Doubles, start: int, a: Doubles, scale: Doubles, lanes: int) ->
                 size += abs(bases[start + s, j, c])
         scale[s] = 1.0
         if not 2.0**-100 < size < 2.0**100:
-            usable = 2.0**-900 < size < 2.0**900
+            usable = 0.0 < size < 2.0**1020
             scale[s] = math.ldexp(1.0, math.frexp(size)[1]) if usable else np.nan
             for j in range(n):
                 for c in range(d):
@@ -165,13 +167,12 @@ def reduce_all(
 ) -> None:
     """Reduce each of `bases`. Where `trusted` comes out false, the other outputs mean nothing."""
     count, n, d = bases.shape
-    width = min(count, _LANES + 8)  # Rows a power of two apart would compete for the cache.
-    a, b, low = np.empty((n, d, width)), np.empty((n, d, width)), np.empty((n, d, width))
-    g, u, mu = np.empty((n, n, width)), np.empty((n, n, width)), np.empty((n, n, width))
-    x, sizes, spare = np.empty((n, width)), np.empty((n, width)), np.empty((3, width))
-    scale, worst, margin = np.empty(width), np.empty(width), np.empty(width)
-    for start in range(0, count, _LANES):
-        lanes = min(_LANES, count - start)
+    a, b, low = np.empty((n, d, WIDTH)), np.empty((n, d, WIDTH)), np.empty((n, d, WIDTH))
+    g, u, mu = np.empty((n, n, WIDTH)), np.empty((n, n, WIDTH)), np.empty((n, n, WIDTH))
+    x, sizes, spare = np.empty((n, WIDTH)), np.empty((n, WIDTH)), np.empty((3, WIDTH))
+    scale, worst, margin = np.empty(WIDTH), np.empty(WIDTH), np.empty(WIDTH)
+    for start in range(0, count, LANES):
+        lanes = min(LANES, count - start)
         _load(bases, start, a, scale, lanes)
         _fill_gram(a, gram, g, lanes)
         for i in range(n):
@@ -185,8 +186,12 @@ def reduce_all(
             if _set_margins(g, worst, margin, lanes) == 0 and done > 0:
                 break
             for _ in range(_MAX_SWEEPS):
-                moves = round_to_planes(g, u, margin, mu, x, spare, lanes)
-                if moves + sort_rows(g, u, margin, spare, lanes) == 0:
+                if n == 3:
+                    moves = sweep_three(g, u, margin, lanes)
+                else:
+                    moves = round_to_planes(g, u, margin, mu, x, spare, lanes)
+                    moves += sort_rows(g, u, margin, spare, lanes)
+                if moves == 0:
                     break
             for _ in range(_MAX_SWEEPS):
                 moves = step_to_neighbours(g, u, margin, x, spare, lanes)

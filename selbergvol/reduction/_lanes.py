@@ -20,6 +20,9 @@ from selbergvol._core.jit import kernel
 
 Doubles = NDArray[np.float64]
 
+LANES = 128
+WIDTH = LANES + 8  # Rows a power of two apart would compete for the cache.
+
 # The nonzero vectors with entries -1, 0, 1, one of each pair. Those in the first k coordinates
 # come first, and number NEIGHBOUR_COUNT[k].
 NEIGHBOURS = np.array(
@@ -46,6 +49,13 @@ fma: Any = intrinsic(_fused_multiply_add)
 
 
 @kernel
+def exact_sum(entry: float, multiple: float, other: float) -> float:
+    """Return ``entry + multiple * other`` for integers, or NaN if a double might round it."""
+    total: float = fma(multiple, other, entry)
+    return total if abs(total) < _LARGEST_EXACT else np.nan
+
+
+@kernel
 def _add_rows(g: Doubles, u: Doubles, k: int, x: Doubles, lanes: int) -> None:
     """Add x[j] times row j to row k, for each j < k."""
     n = len(g)
@@ -61,9 +71,7 @@ def _add_rows(g: Doubles, u: Doubles, k: int, x: Doubles, lanes: int) -> None:
                 for s in range(lanes):
                     g[a, b, s] += x[j, s] * g[c, d, s]
             for s in range(lanes):
-                entry = fma(x[j, s], u[j, m, s], u[k, m, s])
-                # NaN spreads, so a rounded entry can never pass for an exact one.
-                u[k, m, s] = entry if abs(entry) < _LARGEST_EXACT else np.nan
+                u[k, m, s] = exact_sum(u[k, m, s], x[j, s], u[j, m, s])
 
 
 @kernel

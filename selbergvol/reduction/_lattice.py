@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -76,7 +77,10 @@ class Lattice:
         if self.batch.kind == "symbolic":
             (row,) = self.image(x)
             return row[0] if self.batch.gram else np.dot(row, row).expand()
-        return _number(int(congruent(x, self.gram)[0, 0]), self.squared_unit, self.batch.kind)
+        square = _number(int(congruent(x, self.gram)[0, 0]), self.squared_unit, self.batch.kind)
+        if self.batch.kind == "float" and square < sys.float_info.min:
+            raise LimitError("a squared length underflows a double; rescale the basis")
+        return square
 
     def length(self, coefficients: Sequence[int]) -> float:
         """Return the length of a lattice vector as a double."""

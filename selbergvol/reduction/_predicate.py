@@ -18,6 +18,7 @@ from selbergvol.reduction._input import Batch, check_real, read_batch
 from selbergvol.reduction._lattice import Lattice, lattice_at
 from selbergvol.reduction._reductions import MAX_MINKOWSKI_ROWS
 from selbergvol.reduction._search import Ties, shortest
+from selbergvol.reduction._walk import Limits
 
 _FLOAT_RTOL = 1e-12
 _SYMBOLIC_RTOL = 1e-45
@@ -112,6 +113,8 @@ def _test_exactly(lattice: Lattice, rtol: Fraction) -> bool:
         frame = Frame(identity(n), lattice.gram, k).reduced()
         if min(frame.diagonal[k:]) <= bound:
             return False
-        if shortest(frame, 1, bound, Ties(None, 0), most_ties=0, extending=True):
+        # A tolerance far above rounding needs no slack, which would let in every tie.
+        limits = Limits(bound, slack=0.0) if rtol > _FLOAT_RTOL / 2 else Limits(bound)
+        if shortest(frame, 1, limits, Ties(None, 0), most_ties=0, extending=True):
             return False
     return True

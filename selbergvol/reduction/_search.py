@@ -36,15 +36,15 @@ class Ties(NamedTuple):
 
 
 def shortest(
-    frame: Frame, count: int, bound: int, ties: Ties, *, most_ties: int, extending: bool = False
+    frame: Frame, count: int, limits: Limits, ties: Ties, *, most_ties: int, extending: bool = False
 ) -> list[Found]:
     """Return, by length, the shortest vectors of the `count` best classes modulo the head.
 
-    None is longer than `bound`. Up to `most_ties` vectors that tie for the last place come too,
+    None is past `limits`. Up to `most_ties` vectors that tie for the last place come too,
     and perhaps some longer ones. With `extending`, only vectors that extend the head to a part of
     a basis count.
     """
-    limits = Limits(bound)
+    bound = limits.overall
     found: list[Found] = []
     leaders: list[int] = []  # A heap of the best lengths of the best classes, negated.
     class_best = last_place = tied = 0
