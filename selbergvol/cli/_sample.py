@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from selbergvol.sampling._stream import SampleStream
 
 _CHAINS = 4
+_MIN_STEPS = 250  # Shorter chains cannot show that they have mixed.
+_TWO_SIDED_SLOWDOWN = 25  # Its singular values differ most in size, so its chains mix slowest.
 _MAX_SIZE_WITHOUT_FILE = 10**6
 
 
@@ -48,7 +50,8 @@ def sample(
         ),
     ] = "exact",
     thin: Annotated[
-        int | None, typer.Option("--thin", help="Metropolis moves for each draw; N^2 by default.")
+        int | None,
+        typer.Option("--thin", help="Metropolis moves for each draw [N^2; two-sided 25 N^2]."),
     ] = None,
     check: Annotated[
         bool, typer.Option("--check/--no-check", help="Test the sample against the exact laws.")
@@ -85,7 +88,8 @@ def sample(
     parameters: dict[str, Any] = {"n": n, "R": radius.strip(), "norm": ball.norm, "size": size}
     parameters |= {"method": method, "seed": seed if seed < 2**53 else str(seed)}
     if method == "metropolis":
-        thin = parameters["thin"] = n * n if thin is None else thin
+        usual = n * n * (_TWO_SIDED_SLOWDOWN if ball.norm == "two-sided" else 1)
+        thin = parameters["thin"] = usual if thin is None else thin
     if digits:
         parameters["digits"] = digits
     shape = (size, n, n) if stream.as_matrices else (size, n)
@@ -94,7 +98,7 @@ def sample(
         check_sample_file(output, layout)
 
     if thin is not None:
-        steps = -(-size // _CHAINS)
+        steps = max(-(-size // _CHAINS), _MIN_STEPS)
         stream.chains = sampling.metropolis(
             n, radius, steps, norm, chains=_CHAINS, start="dirichlet", rng=seed, thin=thin
         )

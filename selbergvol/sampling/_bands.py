@@ -57,7 +57,7 @@ def band_singular_values(ball: Ball, bands: Doubles, *, log: bool = False) -> Do
 
 
 def band_matrices(ball: Ball, bands: Doubles, rng: np.random.Generator) -> Doubles:
-    """Return Q1 B Q2 for each band B, with Haar rotations Q1 and Q2."""
+    """Return Q1 B^T Q2 for each band B, with Haar rotations Q1 and Q2."""
     n = ball.n
     entries = np.zeros((len(bands), n * n))
     np.multiply(bands[:, 0], ball.radius.below, out=entries[:, :: n + 1])

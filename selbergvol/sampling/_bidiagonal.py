@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from scipy.optimize import brentq
 from scipy.special import digamma
 
-from selbergvol._core.jit import kernel
+from selbergvol._core.jit import inlined, kernel
 from selbergvol.sampling._ball import Ball
 
 Doubles = NDArray[np.float64]
@@ -58,7 +58,7 @@ def _digamma_less_log(x: Doubles) -> Doubles:
 
 @lru_cache(maxsize=64)
 def tilt(ball: Ball) -> float:
-    """Return the s >= 0 at which most proposals are accepted.
+    """Return the whole s >= 0 at which most proposals are accepted.
 
     The rate is proportional to 1 / (s E[det^s]), and E[det^s] is a ratio of gamma functions.
     """
@@ -76,10 +76,11 @@ def tilt(ball: Ball) -> float:
         terms = _digamma_less_log(shapes) - _digamma_less_log(wholes) - np.log1p(excess / shapes)
         return float(terms.sum()) / 2 + n * ball.radius.depth
 
-    return 0.0 if slope(0) >= 0 else math.expm1(brentq(slope, 0, 45, xtol=1e-6))
+    # The peak is flat, and a whole number makes the gamma variables quicker to draw.
+    return 0.0 if slope(0) >= 0 else float(round(math.expm1(brentq(slope, 0, 45, xtol=1e-6))))
 
 
-@kernel
+@inlined
 def _half_chi_square(freedom: float, rng: np.random.Generator) -> float:
     """Return a gamma variable of shape `freedom` / 2, by a quicker way for a small whole number."""
     whole = int(min(freedom, 5.0))

@@ -26,6 +26,7 @@ _STATISTICAL_TESTS = 3
 _MAX_PRODUCT_ERROR = 1e-4
 _MIN_DRAWS_FOR_CORRELATION = 100
 _MIN_EFFECTIVE_SIZE = 50
+_SERIAL_SCORE = 4.5
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,14 @@ def _norm_ess(norms: Doubles) -> float:
     """Return the least effective size among the indicators that the norm is below a quantile."""
     cuts = np.quantile(norms, [0.1, 0.3, 0.5, 0.7, 0.9])
     return min(effective_size((norms <= cut).astype(float)) for cut in cuts)
+
+
+def _is_serial(series: Doubles) -> bool:
+    """Return whether neighbours are alike beyond doubt, as an effective size alone cannot show."""
+    ranks = stats.rankdata(series) - (len(series) + 1) / 2
+    if not ranks.any():
+        return len(series) > 1
+    return bool(ranks[1:] @ ranks[:-1] > _SERIAL_SCORE * (ranks @ ranks) / math.sqrt(len(ranks)))
 
 
 def _norm_findings(
@@ -197,11 +206,12 @@ def check(
     slack = epsilon * (8 + ball.n + 2 * ball.log_radius)
 
     norms = log_norms(logs, ball.norm)
-    correlated = norms.size >= _MIN_DRAWS_FOR_CORRELATION or np.ndim(values) == 3
+    is_chain = np.ndim(values) == 3 or _is_serial(norms[0])
+    correlated = is_chain or norms.size >= _MIN_DRAWS_FOR_CORRELATION
     ess = _norm_ess(norms) if correlated else float(norms.size)
     findings = [_product(logs, epsilon)]
     # With so little information every test would pass, whatever the sample.
-    if ess < min(_MIN_EFFECTIVE_SIZE, norms.size / (1 if np.ndim(values) == 3 else 10)):
+    if ess < _MIN_EFFECTIVE_SIZE and is_chain:
         detail = "too correlated to test (sorted, or not mixed): effective size"
         findings.append(Finding("mixing", False, ess, None, detail))
     # The smallest value, and with it the two-sided norm, is the one that an SVD gets least well.

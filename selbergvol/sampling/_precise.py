@@ -50,7 +50,7 @@ def _rotated_from_left(matrix: arb_mat, bits: int, rng: np.random.Generator) -> 
 def precise_matrix(
     ball: Ball, band: NDArray[np.float64], digits: int, rng: np.random.Generator
 ) -> mpmath.matrix:
-    """Return Q1 B Q2 for one band B, with determinant 1 to `digits` digits."""
+    """Return Q1 B^T Q2 for one band B, with determinant 1 to `digits` digits."""
     n, bits = ball.n, entry_bits(ball, digits)
     with working_precision(bits + 32):
         radius, core, product = enclose(ball.radius.exact), arb_mat(n, n), arb(1)

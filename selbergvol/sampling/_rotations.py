@@ -64,7 +64,8 @@ def rotated_rows(bases: Doubles, rng: np.random.Generator) -> Doubles:
 
 
 def rotated_on_both_sides(cores: Doubles, rng: np.random.Generator) -> Doubles:
-    """Return Q1 B Q2 for each B of a batch, with independent Haar Q1 and Q2."""
-    matrices = rotated_rows(cores, rng)
+    """Return Q1 B^T Q2 for each B of a C-ordered batch, which is overwritten."""
+    rotate_from_left(cores, rng)
+    matrices = cores.transpose(0, 2, 1).copy()
     rotate_from_left(matrices, rng)
     return matrices

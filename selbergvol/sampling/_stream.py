@@ -80,7 +80,9 @@ class SampleStream:
         for count, stream in chunk_streams(n, self.size, rng):
             part, done = values[done : done + count], done + count
             if self.as_matrices:
-                yield rotated_on_both_sides(part[:, None] * np.eye(n), stream)
+                yield rotated_on_both_sides(
+                    np.multiply(part[:, None], np.eye(n), order="C"), stream
+                )
             else:
                 yield np.log(part) if self.log else part
 
@@ -88,7 +90,7 @@ class SampleStream:
         """Test the draws that have passed, or the first few million numbers of a long sample."""
         ball, log = self.ball, self.log
         if self.chains:
-            steps = -(-self._checked_size // len(self.chains.samples))
+            steps = _MAX_CHECKED_VALUES // (ball.n * len(self.chains.samples))
             values, log = self.chains.samples[:, :steps], False
         elif self.digits:  # The same seed gives the singular values of the same matrices.
             draw, rng = value_drawer(ball, log=True), np.random.default_rng(self.seed)

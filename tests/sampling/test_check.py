@@ -73,6 +73,12 @@ def test_sorted_sample_cannot_pass_by_seeming_correlated(values):
     assert "mixing" in failures(values[np.argsort(values[:, 0])], 4)
 
 
+def test_small_independent_samples_are_not_taken_for_stuck_chains(values):
+    reports = [sampling.check(part, 4, alpha=1e-7) for part in values[:6000].reshape(60, 100, 3)]
+    assert min(report.ess for report in reports) < 50  # The estimate is noisy at this size.
+    assert all(reports)
+
+
 def test_repeated_draws_count_once(values):
     report = sampling.check(np.repeat(values[:3000], 30, axis=0), 4, alpha=1e-5)
     assert report.passed
@@ -92,8 +98,8 @@ def test_false_alarms_are_no_more_common_than_alpha(chain):
             return sampling.metropolis(3, 4, 3000, start="dirichlet", warmup=1000, rng=seed)
         return sampling.singular_values(3, 4, 2000, rng=seed)
 
-    # At the nominal rate, 150 runs give 15 alarms, and more than 32 once in 100000.
-    assert sum(not sampling.check(draw(seed), 4, alpha=0.1) for seed in range(150)) <= 32
+    # At the nominal rate, 100 runs give 10 alarms, and more than 25 once in 200000.
+    assert sum(not sampling.check(draw(seed), 4, alpha=0.1) for seed in range(100)) <= 25
 
 
 def test_small_sample_says_what_it_skipped(values):

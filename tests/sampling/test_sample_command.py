@@ -63,6 +63,11 @@ def test_metropolis_gives_two_sided_matrices(cli, tmp_path):
     assert sampling.check(np.linalg.svdvals(drawn), 4, "two-sided").passed
 
 
+def test_few_draws_come_from_chains_long_enough_to_check(cli):
+    code, out, err = cli("sample", 3, "-R", 4, "--size", 1, "--method", "metropolis", "--seed", 0)
+    assert (code, "check passed" in out, "warning" in err) == (0, True, False)
+
+
 def test_digits_are_written_as_strings(cli, tmp_path):
     path = tmp_path / "a.json"
     code, *_ = cli("sample", 4, "-R", "1e9", "--size", 3, "--digits", 20, "--seed", 0, "-o", path)
