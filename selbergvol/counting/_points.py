@@ -1,0 +1,101 @@
+"""The points of SL_N(Z) in a ball: their number, and the matrices themselves."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selbergvol._core.arguments import check_dimension, check_norm
+from selbergvol._core.progress import progress_bar
+from selbergvol._core.reals import exact_radius
+from selbergvol.counting._ball import Ball
+from selbergvol.counting._limits import countable_ball
+from selbergvol.counting._listing import list_matrices
+
+_MAX_DIMENSION_LISTED = 64
+
+
+def count(n: int, R: Any, norm: str = "operator", *, progress: bool = False) -> int:
+    """Return the exact number of matrices of SL_N(Z) with norm at most R.
+
+    The boundary is included and decided exactly. The count runs on every core, and Ctrl-C
+    stops it.
+
+    Parameters
+    ----------
+    n : int
+        The matrix size N.
+    R : real number
+        The radius. Text such as ``"sqrt(10)"`` is exact; a float means its binary value.
+    norm : {"operator", "frobenius", "two-sided"}
+        The two-sided norm is the larger of the operator norms of a matrix and its inverse.
+    progress : bool
+        Show the progress of a long count on standard error.
+
+    Returns
+    -------
+    int
+
+    Raises
+    ------
+    LimitError
+        At once, if the count could take hours. The message gives the limit and the prediction.
+
+    See Also
+    --------
+    predict, matrices
+
+    Examples
+    --------
+    >>> from selbergvol import counting
+    >>> counting.count(3, 10)
+    32751960
+    >>> counting.count(2, "sqrt(3)", "frobenius"), counting.count(2, 3**0.5, "frobenius")
+    (20, 4)
+    """
+    ball = countable_ball(n, R, norm)
+    if ball.is_empty():
+        return 0
+    if ball.holds_only_permutations():
+        return math.factorial(ball.n) << (ball.n - 1)
+
+    # Numba is slow to load, and a prediction or a refusal does not need it.
+    from selbergvol.counting._plane import count_plane
+    from selbergvol.counting._search import count_by_rows
+
+    with progress_bar("counting", 1.0, progress) as advance:
+        return count_plane(ball, advance) if ball.n == 2 else count_by_rows(ball, advance)
+
+
+def matrices(n: int, R: Any, norm: str = "operator") -> Iterator[NDArray[np.int64]]:
+    """Return a lazy iterator over the matrices that `count` counts.
+
+    Each comes once, in a fixed order in which those with short rows come first. The first
+    comes at once and the memory stays constant, so there is no limit on R.
+
+    Parameters
+    ----------
+    n : int
+        The matrix size N, at most 64.
+    R : real number
+        The radius, as for `count`.
+    norm : {"operator", "frobenius", "two-sided"}
+        The norm that defines the ball.
+
+    Returns
+    -------
+    iterator of numpy.ndarray
+        Arrays of shape (N, N) and type int64.
+
+    Examples
+    --------
+    >>> from selbergvol import counting
+    >>> [matrix.tolist() for matrix in counting.matrices(2, 1)]
+    [[[1, 0], [0, 1]], [[-1, 0], [0, -1]], [[0, 1], [-1, 0]], [[0, -1], [1, 0]]]
+    """
+    n = check_dimension(n, maximum=_MAX_DIMENSION_LISTED, context="for listing matrices")
+    return list_matrices(Ball(n, exact_radius(R), check_norm(norm)))

@@ -1,0 +1,56 @@
+"""Run the compiled search on every core, in short turns so that Ctrl-C is heard."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from selbergvol._core.threads import core_count, thread_map
+from selbergvol.counting._ball import Ball
+from selbergvol.counting._kernel import FINISHED, OVERFLOWED, search
+from selbergvol.counting._plan import Plan, make_plan
+from selbergvol.errors import AccuracyError
+
+_STEPS_PER_TURN = 1 << 23
+_TIES_PER_TURN = 1 << 13
+
+
+class _Lane:
+    """One core's share of the second rows."""
+
+    def __init__(self, plan: Plan, lane: int, lanes: int) -> None:
+        n = plan.vectors.shape[1]
+        self.plan, self.lane, self.lanes = plan, lane, lanes
+        self.cursor = np.zeros(n, np.int64)
+        self.ties = np.zeros((_TIES_PER_TURN, n + 1), np.int64)
+        self.is_finished = False
+
+    def take_turn(self) -> int:
+        status, found = search(
+            *self.plan, self.lane, self.lanes, self.cursor, self.ties, _STEPS_PER_TURN
+        )
+        if status == OVERFLOWED:
+            raise AccuracyError("the count outgrew its 64-bit workspace; try a smaller radius")
+        self.is_finished = status == FINISHED
+        return found
+
+    def settle_ties(self, ball: Ball) -> int:
+        """Return how many of the matrices that the last turn left undecided lie outside."""
+        ties = self.ties[self.ties[:, 0] > 0].tolist()
+        self.ties[: len(ties)] = 0
+        return sum(weight for weight, *rest in ties if not ball.admits((1, *rest)))
+
+
+def count_by_rows(ball: Ball, advance: Callable[[float], None]) -> int:
+    """Return the count for N >= 3, in a ball that is not empty."""
+    plan, cores = make_plan(ball), core_count()
+    lanes = [_Lane(plan, lane, cores) for lane in range(cores)]
+    total, done = 0, 0.0
+    while busy := [lane for lane in lanes if not lane.is_finished]:
+        total += sum(thread_map(_Lane.take_turn, busy))
+        total -= sum(lane.settle_ties(ball) for lane in busy)
+        share = sum(int(lane.cursor[0]) for lane in lanes) / (cores * len(plan.firsts))
+        advance(share - done)
+        done = share
+    return total

@@ -1,0 +1,137 @@
+import json
+import math
+
+import mpmath
+import pytest
+
+from selbergvol import counting
+from selbergvol.counting import _limits
+from selbergvol.errors import InputError, LimitError
+
+
+def two_sided_prediction(R):
+    """The closed form for N=3, times the volume of the orthogonal factors, over the covolume."""
+    R = mpmath.mpf(R)
+    integral = (R**4 - R**-4) / 4 - 2 * (R**3 - R**-3) / 3 + (R**2 - R**-2) / 4 + mpmath.log(R)
+    return 16 * mpmath.pi**4 * integral / (mpmath.zeta(2) * mpmath.zeta(3))
+
+
+@pytest.mark.parametrize("R", [2, 7.5, 10**4])
+def test_the_plane_is_a_hyperbolic_disc(R):
+    assert counting.predict(2, R, "frobenius") == pytest.approx(6 * (R**2 - 2), rel=1e-14)
+    for norm in ("operator", "two-sided"):
+        assert counting.predict(2, R, norm) == pytest.approx(6 * (R - 1 / R) ** 2, rel=1e-14)
+    assert isinstance(counting.predict(2, R), float)
+
+
+def test_digits():
+    precision = mpmath.mp.prec
+    value = counting.predict(3, 8, "two-sided", digits=60)
+    assert mpmath.mp.prec == precision
+    with mpmath.workdps(80):
+        assert abs(value / two_sided_prediction(8) - 1) < 1e-60
+    with pytest.raises(InputError, match="digits"):
+        counting.predict(3, 8, digits=0)
+
+
+def test_edges():
+    assert counting.predict(1, 5) == 1
+    assert counting.predict(3, 1) == counting.predict(3, 0.5, digits=20) == 0
+
+
+@pytest.mark.parametrize(
+    ("n", "R", "norm", "tolerance"),
+    [
+        (2, 3000, "operator", 1e-3),
+        (2, 3000, "frobenius", 1e-3),
+        (3, 12, "operator", 0.03),
+        (3, 12, "frobenius", 0.03),
+        (4, 4, "operator", 0.15),
+        # Halfway between two traces: a whole shell on the boundary adds 6/R^2 to the ratio.
+        (4, "sqrt(36.5)", "frobenius", 0.15),
+    ],
+)
+def test_counts_approach_the_prediction(n, R, norm, tolerance):
+    ratio = counting.count(n, R, norm) / counting.predict(n, R, norm)
+    assert ratio == pytest.approx(1, abs=tolerance)
+
+
+def test_a_refusal_offers_the_prediction():
+    with pytest.raises(LimitError, match=r"hours.*R <= 1000000\.\nThe prediction is 6\.0e\+14"):
+        counting.count(2, 10**7)
+    with pytest.raises(LimitError, match="conjectured prediction is"):
+        counting.count(3, "1e9000", "two-sided")
+    with pytest.raises(LimitError, match=r"R < sqrt\(501\)\.\nAsk for the prediction"):
+        counting.count(500, 30, "frobenius")
+
+
+@pytest.mark.parametrize("norm", ["operator", "frobenius", "two-sided"])
+def test_limits_are_sharp(norm):
+    for n, square in enumerate(_limits._LARGEST_SQUARES[norm], 2):
+        assert _limits.countable_ball(n, f"sqrt({square})", norm).square == square
+        with pytest.raises(LimitError, match="prediction is"):
+            counting.count(n, f"sqrt({square}) + 1e-50", norm)
+    with pytest.raises(LimitError, match="out of reach"):
+        counting.count(9, 4, norm)
+
+
+def test_command_prints_a_row_for_each_radius(cli):
+    code, out, err = cli("count", 2, "-R", "1, 20", "-R", "sqrt(11)", "--norm", "fro")
+    assert (code, err) == (0, "")
+    header, *rows = (line.split() for line in out.splitlines())
+    assert header[:3] == ["R", "count", "prediction"]
+    assert rows[0][:2] + rows[0][4:5] == ["1", "0", "-"]
+    assert rows[1] == ["20", "2356", "2388.000000", "2400.000000", "0.9865996650", "0.9816666667"]
+    assert rows[2][:3] == ["sqrt(11)", "68", "54.00000000"]
+
+
+def test_command_says_that_the_two_sided_prediction_is_a_conjecture(cli):
+    code, out, err = cli("count", 3, "-R", 8, "--norm", "two-sided", "--json", "--digits", 30)
+    document = json.loads(out)
+    assert (code, document["conjecture"]) == (0, True)
+    assert "conjecture" in err
+    (row,) = document["results"]
+    assert row["count"] == "608856"
+    with mpmath.workdps(50):
+        leading = 4 * mpmath.pi**4 * 8**4 / (mpmath.zeta(2) * mpmath.zeta(3))
+        for key, value in [
+            ("prediction", two_sided_prediction(8)),
+            ("leading_term", leading),
+            ("ratio", 608856 / two_sided_prediction(8)),
+            ("ratio_to_leading_term", 608856 / leading),
+        ]:
+            assert row[key] == mpmath.nstr(value, 30, strip_zeros=False)
+
+
+def test_command_predicts_past_the_limit(cli):
+    code, out, _ = cli("count", 2, "-R", "1e400", "--predict-only", "--json", "--digits", 3)
+    (row,) = json.loads(out)["results"]
+    assert (code, row["count"], row["ratio"], row["prediction"]) == (0, None, None, "6.00e+800")
+
+
+def test_command_counts_where_there_is_no_prediction(cli):
+    code, out, err = cli("count", 900, "-R", 1.5, "--norm", "two-sided", "--json")
+    (row,) = json.loads(out)["results"]
+    assert (code, row["prediction"]) == (0, None)
+    assert int(row["count"]) == math.factorial(900) * 2**899
+    assert "no prediction" in err
+
+
+def test_command_refuses_before_it_counts_anything(refused, monkeypatch):
+    monkeypatch.setattr(counting, "count", lambda *_, **__: pytest.fail("a count began"))
+    assert "--predict-only" in refused("count", 3, "-R", "70,1000")
+    assert "real number" in refused("count", 3, "-R", "70,,2")
+    assert "ambiguous" in refused("count", 3, "-R", 2, "--norm", 2)
+    assert "--radius" in refused("count", 3)
+
+
+def test_command_keeps_finished_counts_after_ctrl_c(cli, monkeypatch):
+    def count(n, R, norm, progress):
+        if R == "50":
+            raise KeyboardInterrupt
+        return 2040
+
+    monkeypatch.setattr(counting, "count", count)
+    code, out, err = cli("count", 3, "-R", "2,50")
+    assert (code, out) == (130, "")
+    assert "R = 2, count = 2040" in err
