@@ -1,0 +1,72 @@
+"""``selbergvol figures``: draw the paper's figures, and two that it leaves open."""
+
+import secrets
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from selbergvol._core.arguments import check_choice, check_integer
+from selbergvol.cli._options import AsJson, Seed
+from selbergvol.cli._output import note, print_json
+from selbergvol.errors import InputError
+
+
+def figures(
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="Made if it is missing.", show_default=False)
+    ],
+    quick: Annotated[
+        bool, typer.Option("--quick", help="Small samples: seconds in place of minutes.")
+    ] = False,
+    only: Annotated[
+        list[int] | None,
+        typer.Option("--only", metavar="NUMBER", help="Draw just this figure; may be repeated."),
+    ] = None,
+    picture_format: Annotated[
+        str, typer.Option("--format", metavar="FORMAT", help="png, pdf or svg.")
+    ] = "png",
+    seed: Seed = None,
+    as_json: AsJson = False,
+) -> None:
+    """Draw five figures into a folder, and print their paths.
+
+    \b
+    1. The largest singular value from the Metropolis chain, N = 3 (the paper's Figure 1).
+    2. The reduced bases of plane lattices (Figure 2).
+    3. The reduced bases of lattices in space (Figure 3).
+    4. Volumes and angles of the shortest vectors at N = 10, 20, 30 and 40.
+    5. Counts in SL_3(Z) over their predictions.
+
+    \b
+    Examples:
+      selbergvol figures figures --quick
+      selbergvol figures figures --only 4 --format pdf --seed 0
+    """  # noqa: D301
+    from selbergvol import plots
+    from selbergvol.plots._canvas import PICTURE_FORMATS, check_picture_file, load, write_picture
+    from selbergvol.plots._figures import FIGURES
+
+    suffix = check_choice(picture_format, "--format", PICTURE_FORMATS)
+    numbers = {
+        check_integer(each, "--only", minimum=1, maximum=len(FIGURES)) for each in only or ()
+    }
+    load("figure")
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"cannot write into {folder}: it is not a folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = {
+        number: folder / f"figure{number}-{FIGURES[number].name}.{suffix}"
+        for number in sorted(numbers or FIGURES)
+    }
+    for path in paths.values():
+        check_picture_file(path)
+    seed = secrets.randbits(48) if seed is None else seed
+    note(f"seed: {seed}")
+    for number, path in paths.items():
+        write_picture(plots.figure(number, quick=quick, rng=seed, progress=True), path)
+        if not as_json:
+            print(path, flush=True)
+    if as_json:
+        files = [str(path) for path in paths.values()]
+        print_json({"seed": seed if seed < 2**53 else str(seed), "quick": quick, "files": files})

@@ -1,0 +1,210 @@
+"""``selbergvol lattices``: gather the statistics of random lattices, and save or plot them."""
+
+import math
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from selbergvol._core.arguments import shown
+from selbergvol.cli._options import AsJson, Seed
+from selbergvol.cli._output import note, print_json
+from selbergvol.errors import InputError
+
+if TYPE_CHECKING:
+    from selbergvol.lattices import Statistics
+
+_DEFAULT_SIZE = 10_000
+
+
+def lattices(
+    n: Annotated[
+        int | None, typer.Argument(metavar="N", help="The dimension.", show_default=False)
+    ] = None,
+    size: Annotated[
+        str | None,
+        typer.Option("--size", metavar="COUNT", help="The number of lattices; 1e4 by default."),
+    ] = None,
+    method: Annotated[
+        str | None,
+        typer.Option(
+            "--method", metavar="METHOD", help="auto (the default), siegel, hecke or ball."
+        ),
+    ] = None,
+    radius: Annotated[
+        str | None,
+        typer.Option("-R", "--radius", metavar="RADIUS", help="For ball; 100 by default."),
+    ] = None,
+    k: Annotated[
+        int | None,
+        typer.Option("-k", "--k", help="Measure the k shortest vectors; 10 by default for N > 8."),
+    ] = None,
+    seed: Seed = None,
+    workers: Annotated[
+        int | None, typer.Option("--workers", help="Threads; one for each core by default.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="A .json or .npz file, saved as the run goes."
+        ),
+    ] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option("--plot", metavar="FILE", help="Draw the histograms: .png, .pdf or .svg."),
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Finish the run that the file of -o holds.")
+    ] = False,
+    merge: Annotated[
+        list[Path] | None,
+        typer.Option("--merge", metavar="FILE", help="Combine saved runs; repeat for each file."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Gather statistics of random lattices, and compare them with the known laws.
+
+    With -o, a run that is interrupted keeps its finished chunks, and --resume completes it. The
+    exit code is 1 if an exact law is rejected, as for about one correct run in 10000; the method
+    ball is known to be biased, and is exempt.
+
+    \b
+    Examples:
+      selbergvol lattices 3 --size 1e7 --seed 0 -o run.json --plot run.png
+      selbergvol lattices 30 --size 2000 -k 10
+      selbergvol lattices --resume -o run.json
+      selbergvol lattices --merge a.json --merge b.json -o both.json
+    """  # noqa: D301
+    from selbergvol import lattices as library
+    from selbergvol.plots._canvas import check_picture_file
+
+    given = {"N": n, "--size": _count(size), "--method": method, "-R": radius}
+    given |= {"-k": k, "--seed": seed}
+    if plot:
+        check_picture_file(plot)
+    if merge:
+        if resume or any(value is not None for value in given.values()):
+            raise InputError("--merge draws no lattices: it goes only with -o, --plot and --json")
+        run = _merged(merge, output)
+    elif resume:
+        if output is None:
+            raise InputError("--resume needs -o FILE, the file of the unfinished run")
+        _refuse_other_parameters(library.load(output), given, output)
+        with _resumable(output):
+            run = library.resume(output, workers=workers, progress=True)
+    elif n is None:
+        raise InputError("give the dimension N, as in 'selbergvol lattices 3 --size 1e6'")
+    else:
+        with _resumable(output):
+            run = library.statistics(
+                n,
+                _DEFAULT_SIZE if size is None else _count(size) or 0,
+                method="auto" if method is None else method,
+                R=radius,
+                k=k,
+                rng=seed,
+                workers=workers,
+                progress=True,
+                checkpoint=output,
+            )
+    _show(run, output, plot, as_json)
+    if not run.passed and run.method != "ball":
+        raise typer.Exit(1)
+
+
+def _count(text: str | None) -> int | None:
+    from selbergvol._core.reals import exact_real
+
+    if text is None:
+        return None
+    number = exact_real(text, "--size")
+    if not number.is_Integer:
+        raise InputError(f"--size must be a whole number, such as 5000 or 1e6, not {shown(text)}")
+    return int(number)
+
+
+def _merged(paths: list[Path], output: Path | None) -> "Statistics":
+    from selbergvol.lattices import merge
+    from selbergvol.lattices._statistics import refuse_to_lose_a_run
+
+    run = merge(paths)
+    if output:
+        if output.resolve() not in [path.resolve() for path in paths]:
+            refuse_to_lose_a_run(output)
+        run.save(output)
+    return run
+
+
+def _refuse_other_parameters(run: "Statistics", given: dict[str, Any], path: Path) -> None:
+    from selbergvol.lattices._methods import checked_source
+
+    held = {"N": run.n, "--size": run.planned, "--method": run.method, "-R": run.R, "-k": run.k}
+    held["--seed"] = run.seeds[0] if len(run.seeds) == 1 else "several"
+    asked = dict(given)
+    if given["-R"] is not None:
+        asked["-R"] = checked_source(run.n, "ball", given["-R"]).R
+    if given["--method"] is not None:
+        asked["--method"] = checked_source(run.n, given["--method"], given["-R"]).method
+    for name, value in asked.items():
+        if value is not None and value != held[name]:
+            raise InputError(
+                f"cannot resume with {name} {shown(value)}: the run in {path} has "
+                f"{'none' if held[name] is None else shown(held[name])}"
+            )
+
+
+@contextmanager
+def _resumable(output: Path | None) -> Iterator[None]:
+    """Treat a batch system's SIGTERM as Ctrl-C, and say how a broken run can be finished."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if in_main_thread:
+        previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    except (KeyboardInterrupt, MemoryError):
+        if output and output.exists():
+            note(f"note: finished chunks are in {output}; run again with --resume to complete them")
+        raise
+    finally:
+        if in_main_thread:
+            signal.signal(signal.SIGTERM, previous)
+
+
+def _show(run: "Statistics", output: Path | None, plot: Path | None, as_json: bool) -> None:
+    if as_json:
+        print_json(_document(run) | {"file": output and str(output), "plot": plot and str(plot)})
+    else:
+        print(run, flush=True)
+    if plot:
+        from selbergvol.plots._canvas import write_picture
+        from selbergvol.plots._histograms import overview_figure
+
+        write_picture(overview_figure(run), plot)
+
+
+def _strict(fields: dict[str, Any]) -> dict[str, Any]:
+    """Turn the numbers that JSON lacks into strings."""
+    return {
+        name: str(value) if isinstance(value, float) and not math.isfinite(value) else value
+        for name, value in fields.items()
+    }
+
+
+def _document(run: "Statistics") -> dict[str, Any]:
+    figures = ("mean", "standard_error", "minimum", "maximum", "note")
+    seeds = [seed if seed is None or seed < 2**53 else str(seed) for seed in run.seeds]
+    return {
+        **{name: getattr(run, name) for name in ("n", "method", "R", "k", "size", "planned")},
+        "seeds": seeds,
+        "passed": run.passed,
+        "quantities": {
+            name: _strict({figure: getattr(quantity, figure) for figure in figures})
+            for name, quantity in run.quantities.items()
+        },
+        "comparisons": [_strict(asdict(each) | {"kind": each.kind}) for each in run.comparisons],
+    }

@@ -1,0 +1,161 @@
+"""Start a run of statistics, or finish one."""
+
+from __future__ import annotations
+
+import os
+import secrets
+from concurrent.futures import Executor
+from numbers import Integral
+from typing import Any
+
+from selbergvol._core.arguments import check_integer, shown
+from selbergvol._core.randomness import check_rng
+from selbergvol.errors import InputError, InputTypeError
+from selbergvol.lattices._files import check_run_file, read_state
+from selbergvol.lattices._methods import drawn_entropy
+from selbergvol.lattices._plan import checked_plan
+from selbergvol.lattices._result import Statistics, state_of
+from selbergvol.lattices._runner import finish
+from selbergvol.lattices._state import MAX_SIZE, State, Stream
+from selbergvol.lattices._tally import empty_tally
+
+_MAX_WORKERS = 100_000
+
+
+def refuse_to_lose_a_run(path: str | os.PathLike[str]) -> None:
+    """Refuse a path that cannot be written, or that holds a run still to be finished."""
+    check_run_file(path)
+    try:
+        state = read_state(path)
+    except InputError:
+        return
+    if 0 < state.tally.size < state.planned:
+        raise InputError(
+            f"{path} holds an unfinished run, {state.tally.size} of {state.planned} lattices: "
+            "resume it (--resume, or lattices.resume), or delete it"
+        )
+
+
+def _checked_workers(workers: Any, executor: Any) -> int | None:
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputTypeError(
+            f"executor must be a concurrent.futures.Executor, not {shown(executor)}; "
+            "for a Dask client, pass client.get_executor()"
+        )
+    if workers is None:
+        return None
+    return check_integer(workers, "workers", minimum=1, maximum=_MAX_WORKERS)
+
+
+def statistics(
+    n: int,
+    size: int,
+    *,
+    method: str = "auto",
+    R: Any = None,
+    k: int | None = None,
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Statistics:
+    """Gather histograms, means and extremes of random lattices, and compare them with the laws.
+
+    The lattices are those that `sample` gives for the same arguments. They are drawn in chunks and
+    not kept, so memory does not grow with `size`. The quantities are:
+
+    - for N <= 8, ``length_i`` and ``cosine_i_j`` of the rows of the reduced basis;
+    - with `k`, ``volume_j``, the volume of the ball that reaches the j-th shortest vector; and the
+      scaled angle ``sqrt(N) (pi/2 - phi)`` of the first two, ``angle_1_2``, and of all pairs,
+      ``angles`` (§4.5);
+    - ``primitive_pairs``, the number of primitive pairs +-v in the ball of volume 4.
+
+    Parameters
+    ----------
+    n : int
+        The dimension, from 2 to 50.
+    size : int
+        The number of lattices.
+    method, R
+        As for `sample`.
+    k : int, optional
+        How many of the shortest vectors to find, at most 100. For N > 8 the default is 10.
+    rng : optional
+        A seed or generator. If None, a seed is drawn and kept in the result. A seed gives the
+        same result however the work is spread.
+    workers : int, optional
+        The number of threads, one for each core by default. With `executor`, how many of its
+        workers to keep busy, 64 by default.
+    executor : concurrent.futures.Executor, optional
+        Runs the chunks in place of the threads. It is left open.
+    progress : bool
+        Show a progress bar on standard error.
+    checkpoint : path, optional
+        Save the run there every second or so, and when it ends for any reason. See `resume`.
+
+    Returns
+    -------
+    Statistics
+
+    Examples
+    --------
+    >>> from selbergvol import lattices
+    >>> run = lattices.statistics(3, 10**5, rng=0)
+    >>> round(run["length_1"].mean, 2), run["length_1"].maximum <= 2 ** (1 / 6), run.passed
+    (0.67, True, True)
+    """
+    plan = checked_plan(n, method, R, k)
+    size = check_integer(size, "size", minimum=1, maximum=MAX_SIZE, context="for statistics")
+    workers = _checked_workers(workers, executor)
+    if checkpoint is not None:
+        refuse_to_lose_a_run(checkpoint)
+    rng = secrets.randbits(48) if rng is None else rng
+    seed = int(rng) if isinstance(rng, Integral) else None
+    stream = Stream(seed, drawn_entropy(check_rng(rng)), size)
+    state = State(plan, (stream,), empty_tally(len(plan.axes)))
+    return Statistics(finish(state, workers, executor, progress, checkpoint))
+
+
+def resume(
+    run: Statistics | str | os.PathLike[str],
+    *,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Statistics:
+    """Finish a run that was cut short. The result equals that of an uninterrupted run.
+
+    Parameters
+    ----------
+    run : Statistics or path
+        A file is also the checkpoint, unless another is given.
+    workers, executor, progress, checkpoint
+        As for `statistics`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from selbergvol import lattices
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     run = lattices.statistics(3, 1000, rng=0, checkpoint=f"{folder}/run.json")
+    ...     lattices.resume(f"{folder}/run.json") == run
+    True
+    """
+    state, workers = state_of(run), _checked_workers(workers, executor)
+    if checkpoint is None:
+        unfinished = state.tally.size < state.planned
+        checkpoint = run if unfinished and not isinstance(run, Statistics) else None
+    else:
+        check_run_file(checkpoint)
+        if not _holds(checkpoint, state):
+            refuse_to_lose_a_run(checkpoint)
+    return Statistics(finish(state, workers, executor, progress, checkpoint))
+
+
+def _holds(path: str | os.PathLike[str], state: State) -> bool:
+    try:
+        return read_state(path) == state
+    except InputError:
+        return False

@@ -1,0 +1,116 @@
+"""The paper's three figures, and two that it leaves open."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from selbergvol import lattices, sampling
+from selbergvol._core.arguments import check_integer
+from selbergvol._core.randomness import check_rng
+from selbergvol.plots._canvas import grid, load
+from selbergvol.plots._counts import count_ratios
+from selbergvol.plots._histograms import histogram, largest_singular_value, overview_figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# By dimension, the lattices of the full figure and of the quick one.
+_HIGH_SIZES = {10: (200_000, 5000), 20: (40_000, 1000), 30: (10_000, 300), 40: (3000, 30)}
+_SHORT_VECTORS = 10
+_HIGH_ROWS = {"volume_1": 12, f"volume_{_SHORT_VECTORS}": 50, "angles": 3.5}  # and their widths
+
+
+def _metropolis(quick: bool, rng: np.random.Generator, progress: bool) -> Figure:
+    steps = 50_000 if quick else 500_000
+    chain = sampling.metropolis(3, 4, steps, chains=1, step_size=1, rng=rng)
+    figure, (ax,) = grid(1, 1)
+    largest_singular_value(chain, 4, ax, bins=60)
+    ax.set_title("The Metropolis chain, $N = 3$, $R = 4$")
+    return figure
+
+
+def _plane(quick: bool, rng: np.random.Generator, progress: bool) -> Figure:
+    size = 10**4 if quick else 10**5
+    return overview_figure(lattices.statistics(2, size, R=100, rng=rng, progress=progress))
+
+
+def _space(quick: bool, rng: np.random.Generator, progress: bool) -> Figure:
+    size = 10**5 if quick else 10**7
+    return overview_figure(lattices.statistics(3, size, rng=rng, progress=progress))
+
+
+def _high_dimensions(quick: bool, rng: np.random.Generator, progress: bool) -> Figure:
+    figure, axes = grid(len(_HIGH_SIZES), len(_HIGH_ROWS))
+    figure.set_size_inches(10.5, 10)
+    panels = iter(axes)
+    for n, sizes in _HIGH_SIZES.items():
+        run = lattices.statistics(n, sizes[quick], k=_SHORT_VECTORS, rng=rng, progress=progress)
+        for name, width in _HIGH_ROWS.items():
+            ax = histogram(run, name, next(panels))
+            limit = next(each for each in run.comparisons if each.quantity == name)
+            ax.set_xlim(0, width)
+            ax.set_title(f"$N = {n}$: distance {limit.distance:.3f} from the limit", size="medium")
+    for column in range(len(_HIGH_ROWS)):
+        alike = axes[column :: len(_HIGH_ROWS)]
+        top = max(ax.get_ylim()[1] for ax in alike)
+        for ax in alike:
+            ax.set_ylim(0, top)
+    figure.suptitle("The ten shortest vectors of a random lattice")
+    return figure
+
+
+def _counts(quick: bool, rng: np.random.Generator, progress: bool) -> Figure:
+    figure, (ax,) = grid(1, 1)
+    radii = range(3, 9 if quick else 25)
+    for norm in ("operator", "frobenius", "two-sided"):
+        count_ratios(3, radii, norm, ax)
+    ax.set_title("Integer matrices in a ball, over its volume in covolumes")
+    return figure
+
+
+class _Recipe(NamedTuple):
+    name: str
+    draw: Callable[[bool, np.random.Generator, bool], Figure]
+
+
+FIGURES = {
+    1: _Recipe("metropolis", _metropolis),
+    2: _Recipe("plane", _plane),
+    3: _Recipe("space", _space),
+    4: _Recipe("high-dimensions", _high_dimensions),
+    5: _Recipe("counts", _counts),
+}
+
+
+def figure(number: int, *, quick: bool = False, rng: Any = None, progress: bool = False) -> Figure:
+    """Compute and draw one of the figures of ``selbergvol figures``.
+
+    Parameters
+    ----------
+    number : int
+        1, 2 and 3 are the paper's. 4 shows the shortest vectors at N = 10, 20, 30 and 40, and
+        takes minutes. 5 shows counts in SL_3(Z) over their predictions.
+    quick : bool
+        Use small samples and radii.
+    rng : optional
+        A seed or generator, as for `numpy.random.default_rng`.
+    progress : bool
+        Show progress on standard error.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It is not registered with pyplot. Its panels are in ``.axes``.
+
+    Examples
+    --------
+    >>> from selbergvol import plots
+    >>> len(plots.figure(2, quick=True, rng=0).axes)
+    3
+    """
+    number = check_integer(number, "number", minimum=1, maximum=len(FIGURES))
+    load("figure")
+    return FIGURES[number].draw(bool(quick), check_rng(rng), progress)

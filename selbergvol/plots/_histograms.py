@@ -1,0 +1,238 @@
+"""Histograms, with the laws that are known for them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selbergvol import laws
+from selbergvol._core.arguments import check_integer, shown
+from selbergvol.errors import InputError, InputTypeError
+from selbergvol.lattices import Quantity, Statistics
+from selbergvol.lattices._comparisons import KnownLaw, known_laws
+from selbergvol.lattices._vectors import COUNTED_VOLUME
+from selbergvol.plots._canvas import BARS, CURVES, checked_axes, grid
+from selbergvol.sampling import Chains
+from selbergvol.sampling._values import positive_values
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Doubles = NDArray[np.float64]
+
+_CURVE_POINTS = 600
+_MAX_BINS = 2048
+_COLUMNS = 3
+_HEADROOM = 1.4  # The legend sits above the bars.
+
+
+def _checked_run(run: Any) -> Statistics:
+    if not isinstance(run, Statistics):
+        raise InputTypeError(f"run must be the result of lattices.statistics, not {shown(run)}")
+    if not run.size:
+        raise InputError("the run has no lattices yet, so there is nothing to draw")
+    return run
+
+
+def _bin_count(bins: Any, size: int) -> int:
+    if bins is None:
+        return min(max(round(2 * size ** (1 / 3)), 8), 80)
+    return check_integer(bins, "bins", minimum=1, maximum=_MAX_BINS)
+
+
+def _axis_label(name: str) -> str:
+    kind, *numbers = name.split("_")
+    if kind == "length":
+        return rf"length $|b_{numbers[0]}|$"
+    if kind == "cosine":
+        return f"cosine between $b_{numbers[0]}$ and $b_{numbers[1]}$"
+    if kind == "volume":
+        return rf"ball volume $\nu_{{{numbers[0]}}}$"
+    if kind == "primitive":
+        return f"primitive pairs in a ball of volume {COUNTED_VOLUME}"
+    pair = "12" if numbers else "jl"
+    return rf"scaled angle $\sqrt{{N}}\,(\pi/2 - \varphi_{{{pair}}})$" + ", all pairs" * (
+        not numbers
+    )
+
+
+def _bars(quantity: Quantity, bins: int) -> tuple[Doubles, Doubles]:
+    """Join the fine bins into about `bins` bars over the bulk; return their heights and edges."""
+    cdf, fine = quantity.cdf, len(quantity.counts)
+    last = int(np.searchsorted(cdf, cdf[-1]))
+    if quantity.name.startswith("cosine"):  # An even number of bars, with an edge at 0.
+        half = max(last - fine // 2, fine // 2 - int(np.searchsorted(cdf, 0, side="right")) + 1)
+        step = 2 ** max(round(math.log2(2 * half / bins)), 0)
+        steps = np.arange(-math.ceil(half / step), math.ceil(half / step) + 1)
+        places = np.unique(np.clip(fine // 2 + step * steps, 0, fine))
+    else:
+        # A long tail is cut, or the bulk would shrink to a few bars.
+        median, bulk = np.searchsorted(cdf, [0.5, 0.999])
+        last = (
+            last if last <= 1.2 * bulk else min(bulk, max(3 * median, np.searchsorted(cdf, 0.95)))
+        )
+        last = min(max(int(last), 1), fine)
+        step = math.ceil(last / bins)
+        if quantity.name.startswith("length"):  # An edge then falls on 1, where the laws break.
+            step = 2 ** max(round(math.log2(last / bins)), 0)
+        places = np.unique(np.minimum(np.arange(0, last + step, step), fine))
+    edges = quantity.edges[places]
+    return np.diff(cdf[places]) / np.diff(edges), edges
+
+
+def _draw_law(ax: Axes, law: KnownLaw, edges: Doubles, style: dict[str, Any]) -> float:
+    """Draw a density, and return its greatest mean over a bar, which is finite even at a pole."""
+    points = np.linspace(edges[0], min(edges[-1], law.end), _CURVE_POINTS)
+    label = f"{'exact' if law.exact else 'limit'}: {law.name}"
+    ax.plot(points, law.pdf(points), label=label, linewidth=1.4, **style)
+    within = edges[edges <= law.end]
+    return float((np.diff(law.cdf(within)) / np.diff(within)).max(initial=0))
+
+
+def _finish(ax: Axes, label: str, edges: Doubles, peak: float, vertical: str = "density") -> Axes:
+    ax.set(xlabel=label, ylabel=vertical, xlim=(edges[0], edges[-1]), ylim=(0, _HEADROOM * peak))
+    ax.legend(loc="upper right", fontsize="small", frameon=False)
+    return ax
+
+
+def histogram(
+    run: Statistics, name: str, ax: Axes | None = None, *, bins: int | None = None
+) -> Axes:
+    """Draw the density of one quantity of a run, and each law that is known for it.
+
+    The bars are scaled by the whole sample, so they match a law even where a long tail is cut.
+
+    Parameters
+    ----------
+    run : lattices.Statistics
+    name : str
+        A quantity, such as "length_1", "cosine_1_2", "volume_3" or "angles".
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new pyplot figure.
+    bins : int, optional
+        About how many bars; by default this grows with the sample.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from selbergvol import lattices, plots
+    >>> ax = plots.histogram(lattices.statistics(2, 1000, rng=0), "length_1")
+    >>> ax.get_legend_handles_labels()[1]
+    ['1,000 lattices', 'exact: (4.15)']
+    """
+    quantity = _checked_run(run)[name]
+    heights, edges = _bars(quantity, _bin_count(bins, quantity.count))
+    ax, sample = checked_axes(ax), f"{run.size:,} lattices"
+    if name == "primitive_pairs":
+        edges = np.arange(int(edges[-1]) + 1) - 0.5
+        shares = quantity.counts[: len(edges) - 1] / quantity.count
+        ax.stairs(shares, edges, fill=True, color=BARS, label=sample)
+        mean = next(each.expected for each in run.comparisons if each.quantity == name)
+        ax.axvline(mean or 0, ymax=1 / _HEADROOM, label="exact: Siegel's mean", **CURVES[0])
+        return _finish(ax, _axis_label(name), edges, shares.max() or 1, "share of lattices")
+    ax.stairs(heights, edges, fill=True, color=BARS, label=sample)
+    styled = zip(known_laws(run.n, name), CURVES, strict=False)
+    peaks = [_draw_law(ax, law, edges, style) for law, style in styled]
+    return _finish(ax, _axis_label(name), edges, max([heights.max(), *peaks]) or 1)
+
+
+def _overview_names(run: Statistics) -> list[str]:
+    wanted = ["length_1", "length_2", f"length_{run.n}", "cosine_1_2"]
+    wanted += [f"cosine_1_{run.n}", f"cosine_{run.n - 1}_{run.n}"]
+    if run.k:
+        wanted += ["volume_1", f"volume_{(run.k + 1) // 2}", f"volume_{run.k}", "angle_1_2"]
+        wanted += ["angles"] * (run.k > 2) + ["primitive_pairs"]
+    return [name for name in dict.fromkeys(wanted) if name in run.quantities]
+
+
+def overview_figure(run: Statistics, *, in_pyplot: bool = False) -> Figure:
+    """Return a new figure that holds the overview of a run."""
+    count = len(_overview_names(_checked_run(run)))
+    figure, axes = grid(-(-count // _COLUMNS), min(count, _COLUMNS), in_pyplot=in_pyplot)
+    for spare in axes[count:]:
+        spare.remove()
+    overview(run, axes[:count])
+    radius = "" if run.R is None else f", $R = {run.R:g}$"
+    figure.suptitle(f"Random lattices, $N = {run.n}$, method “{run.method}”{radius}")
+    return figure
+
+
+def overview(run: Statistics, axes: Sequence[Axes] | None = None) -> list[Axes]:
+    """Draw the main histograms of a run, one to a panel.
+
+    For N <= 3 these are all the lengths and cosines; for N <= 8, three of each. With `k` come
+    three of the volumes, the angles and the primitive pairs.
+
+    Parameters
+    ----------
+    run : lattices.Statistics
+    axes : sequence or array of matplotlib.axes.Axes, optional
+        At least as many as there are panels. By default, those of a new pyplot figure.
+
+    Returns
+    -------
+    list of matplotlib.axes.Axes
+        Those drawn on.
+
+    Examples
+    --------
+    >>> from selbergvol import lattices, plots
+    >>> len(plots.overview(lattices.statistics(3, 1000, rng=0)))
+    6
+    """
+    names = _overview_names(_checked_run(run))
+    if axes is None:
+        return list(overview_figure(run, in_pyplot=True).axes)
+    panels = [checked_axes(ax) for ax in np.ravel(np.array(axes, dtype=object))]
+    if len(panels) < len(names):
+        raise InputError(f"this run has {len(names)} panels, but there are {len(panels)} axes")
+    return [histogram(run, name, ax) for name, ax in zip(names, panels, strict=False)]
+
+
+def largest_singular_value(
+    singular_values: Any, R: Any, ax: Axes | None = None, *, bins: int | None = None
+) -> Axes:
+    """Draw the density of the largest singular value of a sample, and its exact law.
+
+    Parameters
+    ----------
+    singular_values : array_like of shape (..., N), or sampling.Chains
+        Those of Haar matrices whose operator norm is at most `R`.
+    R : real
+    ax, bins
+        As for `histogram`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from selbergvol import plots, sampling
+    >>> ax = plots.largest_singular_value(sampling.singular_values(3, 4, 1000, rng=0), 4)
+    >>> ax.get_legend_handles_labels()[1]
+    ['1,000 draws', 'exact: (4.7)']
+    """
+    chained = isinstance(singular_values, Chains)
+    values = positive_values(
+        singular_values.samples if chained else singular_values, "singular_values"
+    )
+    if values.ndim < 2 or not values.size:
+        raise InputError(f"singular_values must have shape (size, N), not {values.shape}")
+    n, largest = values.shape[-1], values.max(axis=-1).ravel()
+    law = laws.sl_norm(n, R)
+    ends = min(law.ppf(1e-6), largest.min()), max(law.support()[1], largest.max())
+    heights, edges = np.histogram(largest, _bin_count(bins, len(largest)), ends, density=True)
+    ax, sample = checked_axes(ax), f"{len(largest):,} {'Metropolis steps' if chained else 'draws'}"
+    ax.stairs(heights, edges, fill=True, color=BARS, label=sample)
+    known = KnownLaw("(4.7)" if n == 3 else "from the volume", True, law.cdf, law.pdf)
+    peak = max(heights.max(), _draw_law(ax, known, edges, CURVES[0]))
+    return _finish(ax, r"largest singular value $\sigma_1$", edges, peak)
