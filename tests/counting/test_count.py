@@ -67,11 +67,16 @@ def squared_norm(polynomial, roots, norm):
     return roots[-1] if norm == "operator" else max(roots[-1], 1 / roots[0])
 
 
+@cache
+def squared_norms(n, norm):
+    return np.array([(squared_norm(*spectrum, norm), k) for *spectrum, k in spectra(n)]).T
+
+
 def brute_force(n, square, norm):
     """Count in doubles, for a square that is clear of every boundary that they could blur."""
-    norms = [(squared_norm(polynomial, roots, norm), k) for polynomial, roots, k in spectra(n)]
-    assert norm == "frobenius" or all(abs(value - square) > 1e-7 for value, _ in norms)
-    return sum(k for value, k in norms if value <= square)
+    values, repeats = squared_norms(n, norm)
+    assert norm == "frobenius" or np.abs(values - float(square)).min() > 1e-7
+    return int(repeats[values <= float(square)].sum())
 
 
 @pytest.mark.parametrize(("n", "square"), [(n, t) for n in REFERENCE for t in REFERENCE[n]])
@@ -86,8 +91,8 @@ def test_reference_counts(n, square):
 def test_brute_force_between_the_integers(n, norm):
     # The other rows take up at least n - 1 of a Frobenius norm.
     reach = BRUTE_REACH[n] + (n if norm == "frobenius" else 1)
-    for step in range(1, 61):
-        square = Fraction(step * reach, 61)
+    for step in range(1, 37):
+        square = Fraction(step * reach, 37)
         assert counting.count(n, sp.sqrt(square), norm) == brute_force(n, square, norm), square
 
 

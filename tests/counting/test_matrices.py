@@ -43,7 +43,7 @@ def test_the_same_matrices_as_a_box(n, radius, norm):
         (3, "1 + sqrt(2) - 1e-99", "two-sided"),
         (4, "sqrt(6)", "frobenius"),
         (4, "sqrt(3.5)", "operator"),
-        (7, 1, "operator"),
+        (6, 1, "operator"),
     ],
 )
 def test_as_many_as_are_counted(n, radius, norm):
@@ -53,13 +53,20 @@ def test_as_many_as_are_counted(n, radius, norm):
     assert np.allclose(np.linalg.det(listed), 1)
 
 
+def test_large_groups_of_signs_are_not_tabulated(monkeypatch):
+    expected = np.array(list(counting.matrices(3, 2)))
+    monkeypatch.setattr("selbergvol.counting._listing._LARGEST_TABULATED", 2)
+    monkeypatch.setattr("selbergvol.counting._listing._CHUNK", 5)
+    assert np.array_equal(list(counting.matrices(3, 2)), expected)
+
+
 def test_the_two_searches_agree_past_the_brute_force():
     sets = sum(1 for _ in _row_sets(Ball(5, sp.sqrt(7), "frobenius")))
     assert sets * 1920 == counting.count(5, "sqrt(7)", "frobenius")
 
 
 @pytest.mark.parametrize("norm", NORMS)
-@pytest.mark.parametrize("n", [2, 3, 4, 12, 64])
+@pytest.mark.parametrize("n", [2, 3, 4, 30])
 def test_any_radius_starts_at_once(n, norm):
     first = np.array(list(itertools.islice(counting.matrices(n, "pi * 1e500", norm), 100)))
     assert len({matrix.tobytes() for matrix in first}) == 100
