@@ -54,7 +54,7 @@ def check(bases: Any, *, alpha: Any = 1e-4) -> Report:
     size = len(values)
     unreduced = float(np.mean(~is_minkowski_reduced(values, rtol=_REDUCED_RTOL)))
     with np.errstate(all="ignore"):
-        heights = np.linalg.qr(values.swapaxes(1, 2), mode="r").diagonal(0, 1, 2)
+        heights = np.diagonal(np.linalg.qr(values.swapaxes(1, 2), mode="r"), 0, 1, 2)
         error = float(np.abs(np.abs(heights.prod(axis=1)) - 1).max())
     findings = [
         Finding("covolume", error <= _COVOLUME_ERROR, error, None, "largest distance from 1:"),

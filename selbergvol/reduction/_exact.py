@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from fractions import Fraction
 
 from flint import fmpz_mat
 
 from selbergvol.reduction import _fplll
 from selbergvol.reduction._frame import (
     Frame,
-    GramSchmidt,
     Reducer,
     Vector,
     congruent,
@@ -44,14 +42,17 @@ def minkowski_transform(lattice: Lattice) -> fmpz_mat:
         bound = min(frame.diagonal[k:])
         bound += ties.window(bound)
         found = shortest(frame, 1, Limits(bound), ties, most_ties=MOST_TIES, extending=True)
-        candidates = in_input_basis(frame, found)
-        in_frame = {new.x: old.x for new, old in zip(candidates, found, strict=True)}
-        if chosen == units[:k]:  # A row that is already right stays, however many tie with it.
-            candidates.append(Found(int(lattice.gram[k, k]), units[k]))
-        best = in_order(candidates, ties)[0].x
+        # A row that is already right stays. The wider window covers the rounding of a result.
+        least = found[0].length
+        if chosen == units[:k] and lattice.gram[k, k] <= least + 2 * ties.window(least):
+            best, in_frame = units[k], _in_frame(frame, units[k])
+        else:
+            candidates = in_input_basis(frame, found)
+            first = in_order(candidates, ties)[0]
+            best, in_frame = first.x, found[candidates.index(first)].x
         chosen.append(best)
         if k + 1 < n:
-            frame = frame.absorbing([in_frame.get(best) or _in_frame(frame, best)])
+            frame = frame.absorbing([in_frame])
     return _proper(fmpz_mat([list(x) for x in chosen]))
 
 
@@ -69,18 +70,16 @@ def _proper(transform: fmpz_mat) -> fmpz_mat:
 
 
 def lll_reducing_transform(lattice: Lattice, delta: float) -> fmpz_mat:
-    """Return the transform of LLL reduction, which is the identity if there is nothing to do."""
+    """Return the transform of LLL reduction."""
     eta = min(0.51, (0.5 + delta**0.5) / 2)
-    transform = identity(lattice.size)
-    if _is_lll_reduced(lattice.gram, delta, eta):
-        return transform
-    if lattice.tie_bits is not None:
-        transform = _transform_on_grid(lattice, delta, eta)
-        rows = None if lattice.rows is None else transform * lattice.rows
-        lattice = replace(lattice, gram=congruent(transform, lattice.gram), rows=rows)
-        if _is_lll_reduced(lattice.gram, delta, eta):
-            return _proper(transform)
-    return _proper(lattice.lll_frame(delta, eta).transform * transform)
+    direct = lattice.lll_transform(delta, eta)
+    if lattice.tie_bits is None or direct.is_one():
+        return _proper(direct)
+    # Rounding noise decided the ties of the direct route, so it would change with the scale.
+    first = _transform_on_grid(lattice, delta, eta)
+    rows = None if lattice.rows is None else first * lattice.rows
+    nearly = replace(lattice, gram=congruent(first, lattice.gram), rows=rows)
+    return _proper(nearly.lll_transform(delta, eta) * first)
 
 
 def _transform_on_grid(lattice: Lattice, delta: float, eta: float) -> fmpz_mat:
@@ -90,19 +89,11 @@ def _transform_on_grid(lattice: Lattice, delta: float, eta: float) -> fmpz_mat:
     coarse = fmpz_mat(
         [[((2 * x << _GRID_BITS) + largest) // (2 * largest) for x in r] for r in rows]
     )
-    gram = coarse if lattice.rows is None else coarse * coarse.transpose()
-    return lll_transform(gram + identity(lattice.size) * lattice.size, delta, eta)
-
-
-def _is_lll_reduced(gram: fmpz_mat, delta: float, eta: float) -> bool:
-    orthogonal = GramSchmidt(gram)
-    d, scaled = orthogonal.minors, orthogonal.scaled
-    for j in range(orthogonal.size - 1):
-        if max(map(abs, scaled[j][j + 1 :])) > Fraction(eta) * d[j + 1]:
-            return False
-        if d[j + 2] * d[j] + scaled[j][j + 1] ** 2 < Fraction(delta) * d[j + 1] ** 2:
-            return False
-    return True
+    units = identity(lattice.size)  # These keep the copy nonsingular.
+    if lattice.rows is None:
+        return lll_transform(coarse + units * lattice.size, delta, eta)
+    padded = [left + right for left, right in zip(coarse.tolist(), units.tolist(), strict=True)]
+    return fmpz_mat(padded).lll(transform=True, delta=delta, eta=eta)[1]
 
 
 def short_coefficients(lattice: Lattice, count: int) -> list[Vector]:
@@ -148,10 +139,9 @@ def _independent(found: list[Found], head: int, count: int) -> list[Found]:
 
 
 def _prepared(lattice: Lattice) -> tuple[Frame, Ties, Reducer]:
+    reducer = _fplll.bkz_transform if _fplll.serves(lattice.size) else lll_transform
     frame = lattice.lll_frame()
-    reducer: Reducer = lll_transform
-    if lattice.size > _fplll.MOST_ROWS_WITHOUT_FPYLLL:
-        reducer = _fplll.bkz_transform
+    if reducer is not lll_transform:
         frame = frame.reduced(reducer)
     return frame, Ties(lattice.tie_bits, min(frame.diagonal)), reducer
 
@@ -161,7 +151,7 @@ def _first_vectors(frame: Frame, count: int, ties: Ties, most_ties: int) -> list
     for radius in radii(frame, count):
         bound = radius + ties.window(radius)
         found = None
-        if frame.size > _fplll.MOST_ROWS_WITHOUT_FPYLLL:
+        if _fplll.serves(frame.size):
             found = _from_fpylll(frame, count, bound, ties, most_ties)
         if found is None:
             found = shortest(frame, count, Limits(bound), ties, most_ties=most_ties)

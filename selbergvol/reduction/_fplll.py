@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 import threading
 from typing import Any
 
@@ -24,8 +25,14 @@ _MODEL_SPREAD_BITS = 80
 _LOCK = threading.Lock()
 
 
-def load() -> Any:
-    """Return the module fpylll."""
+def serves(rank: int) -> bool:
+    """Say whether fpylll is to be used at this rank, and raise if it is but is not installed."""
+    # Importing fpylll installs signal handlers, which only the main thread may do.
+    importable = "fpylll" in sys.modules or threading.current_thread() is threading.main_thread()
+    return rank > MOST_ROWS_WITHOUT_FPYLLL and importable and _load() is not None
+
+
+def _load() -> Any:
     purpose = f"enumeration past N = {MOST_ROWS_WITHOUT_FPYLLL}"
     return require("fpylll", "fplll", purpose)
 
@@ -39,7 +46,7 @@ def _model(orthogonal: GramSchmidt, size: int) -> Any:
         length = math.isqrt(min(square, 1 << (2 * _MODEL_BITS + _MODEL_SPREAD_BITS)))
         for i in range(j, size):
             rows[i][j] = length * orthogonal.scaled[j][i] // minors[j + 1]
-    return load().IntegerMatrix.from_matrix(rows)
+    return _load().IntegerMatrix.from_matrix(rows)
 
 
 def bkz_transform(gram: fmpz_mat) -> fmpz_mat:
@@ -47,7 +54,7 @@ def bkz_transform(gram: fmpz_mat) -> fmpz_mat:
     first, size = lll_transform(gram), gram.nrows()
     if size < _FEWEST_ROWS_FOR_BKZ:
         return first
-    fpylll, gram = load(), congruent(first, gram)
+    fpylll, gram = _load(), congruent(first, gram)
     with _LOCK:
         transform = fpylll.IntegerMatrix.identity(size)
         model = _model(GramSchmidt(gram), size)
@@ -67,7 +74,7 @@ def enumerated(frame: Frame, count: int, bound: int) -> list[Found]:
     size = frame.orthogonal.levels_within(bound)
     if size == 0:
         return []
-    fpylll = load()
+    fpylll = _load()
     radius = bound / frame.diagonal[0] * (1 + 2.0**-RESOLUTION_BITS) * 4.0**_MODEL_BITS
     with _LOCK:
         state = fpylll.GSO.Mat(_model(frame.orthogonal, size), float_type="long double")

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
+from operator import mul
 
-from flint import fmpz_mat
+from flint import fmpz, fmpz_mat
 
 Vector = tuple[int, ...]
 Reducer = Callable[[fmpz_mat], fmpz_mat]
@@ -48,9 +48,6 @@ class GramSchmidt:
         self.size = len(self.scaled)
         self.minors = [1, *(row[i] for i, row in enumerate(self.scaled))]
 
-    def squared_length(self, level: int) -> Fraction:
-        return Fraction(self.minors[level + 1], self.minors[level])
-
     @cached_property
     def log_lengths(self) -> list[float]:
         """The binary logarithms of the squared Gram-Schmidt lengths."""
@@ -69,13 +66,17 @@ class GramSchmidt:
             levels -= 1
         return levels
 
-    def share(self, x: Sequence[int], levels: range) -> Fraction:
-        """Return the part of the squared length of `x` that lies along these levels."""
-        total = Fraction(0)
-        for j in levels:
-            along = sum(entry * count for entry, count in zip(self.scaled[j], x, strict=True))
-            total += Fraction(along * along, self.minors[j] * self.minors[j + 1])
-        return total
+    def projected(self, x: Sequence[int], levels: range, above: int) -> int:
+        """Extend a projected squared length of `x` down through `levels`.
+
+        The projection away from the first j rows has a squared length that is an integer over
+        minors[j]. `above` is that integer at the top of `levels`; the result is it at the bottom.
+        """
+        total = fmpz(above)
+        for j in reversed(levels):
+            along = fmpz(sum(map(mul, self.scaled[j], x)))
+            total = (total * self.minors[j] + along * along) // self.minors[j + 1]
+        return int(total)
 
 
 @dataclass(frozen=True)

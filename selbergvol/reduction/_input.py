@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -214,7 +213,7 @@ def _entry(item: Any) -> tuple[Any, Kind]:
         if not np.isfinite(item):
             name = "NaN" if np.isnan(item) else "infinite"
             raise InputError(f"an entry must be finite, not {name}")
-        is_double = abs(item) <= sys.float_info.max and float(item) == item
+        is_double = math.isfinite(item) and float(item) == item
         return float(item) if is_double else Fraction(*item.as_integer_ratio()), "float"
     if isinstance(item, arb) and not item.is_exact():
         raise InputError("a ball has no one value: pass the matrix of midpoints, .mid()")

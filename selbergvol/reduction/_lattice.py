@@ -55,12 +55,14 @@ class Lattice:
     def squared_unit(self) -> Fraction:
         return self.unit if self.rows is None else self.unit**2
 
-    def lll_frame(self, delta: float = 0.99, eta: float = 0.51) -> Frame:
-        """Return an LLL-reduced basis."""
+    def lll_transform(self, delta: float = 0.99, eta: float = 0.51) -> fmpz_mat:
+        """Return the change of basis that LLL-reduces the lattice."""
         if self.rows is None:
-            transform = lll_transform(self.gram, delta, eta)
-        else:
-            transform = self.rows.lll(transform=True, delta=delta, eta=eta)[1]
+            return lll_transform(self.gram, delta, eta)
+        return self.rows.lll(transform=True, delta=delta, eta=eta)[1]
+
+    def lll_frame(self) -> Frame:
+        transform = self.lll_transform()
         return Frame(transform, congruent(transform, self.gram))
 
     def image(self, transform: fmpz_mat) -> list[list[Any]]:

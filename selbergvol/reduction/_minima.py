@@ -9,7 +9,6 @@ from flint import fmpz_mat
 from numpy.typing import NDArray
 
 from selbergvol._core.arguments import check_dimension, check_integer
-from selbergvol.reduction import _fplll
 from selbergvol.reduction._batch import reduce_minkowski, squared_lengths, suits_doubles
 from selbergvol.reduction._exact import minima_coefficients, short_coefficients
 from selbergvol.reduction._input import Batch, check_flag, read_batch
@@ -25,8 +24,6 @@ def _read(basis: Any, gram: bool) -> Batch:
     batch = read_batch(basis, gram)
     check_dimension(batch.rank, maximum=_MAX_ROWS, context="for unpruned enumeration")
     batch.check_finite()
-    if batch.rank > _fplll.MOST_ROWS_WITHOUT_FPYLLL:
-        _fplll.load()
     return batch
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cache
 from typing import Any
 
@@ -41,19 +40,19 @@ def lattice_points(frame: Frame, limits: Limits) -> Iterator[Vector]:
     """Yield every vector outside the head within the limits, one of each pair, and a few more."""
     top = frame.orthogonal.levels_within(limits.overall)
     if top > frame.head:
-        yield from _block_points(frame, limits, top, (0,) * (frame.size - top), Fraction(0))
+        yield from _block_points(frame, limits, top, (0,) * (frame.size - top), 0)
 
 
 def _block_points(
-    frame: Frame, limits: Limits, top: int, above: Vector, spent: Fraction
+    frame: Frame, limits: Limits, top: int, above: Vector, spent: int
 ) -> Iterator[Vector]:
     """Walk a block of levels of like scale in doubles; hand each leaf to the next, exactly."""
     orthogonal, head = frame.orthogonal, frame.head
     low = _block_start(orthogonal.log_lengths, top)
     size, levels = top - low, range(low, top)
-    scale = orthogonal.squared_length(max(levels, key=orthogonal.log_lengths.__getitem__))
     minors, columns = orthogonal.minors, orthogonal.coefficients
-    r: Any = [minors[j + 1] * scale.denominator / (minors[j] * scale.numerator) for j in levels]
+    scale = round(max(orthogonal.log_lengths[low:top]))  # Squared lengths are in units of 2^scale.
+    r: Any = [_ratio(minors[j + 1], minors[j], scale) for j in levels]
     mu: Any = [columns[j][low:top] for j in levels]
     shift: Any = [-math.fsum(columns[j][top + i] * c for i, c in enumerate(above)) for j in levels]
     state: Any = [[0.0] * (size + 1) for _ in range(5)]
@@ -64,11 +63,10 @@ def _block_points(
     x, bounds = state[0], state[4]
 
     def budget(limit: int) -> float:
-        left = (limit * spent.denominator - spent.numerator) * scale.denominator
-        unit = spent.denominator * scale.numerator
+        left = limit * minors[top] - spent
         if left < 0:
             return -1.0
-        return min(left, unit << 1000) / unit * (1 + limits.slack) + _ABSOLUTE_SLACK
+        return _ratio(left, minors[top], scale) * (1 + limits.slack) + _ABSOLUTE_SLACK
 
     status, level, point = _PAUSED, size, (0,) * top + above
     while True:
@@ -83,8 +81,14 @@ def _block_points(
             if low == 0:
                 yield point
             else:
-                share = orthogonal.share(point, levels)
-                yield from _block_points(frame, limits, low, chosen, spent + share)
+                projected = orthogonal.projected(point, levels, spent)
+                yield from _block_points(frame, limits, low, chosen, projected)
+
+
+def _ratio(above: int, below: int, scale: int) -> float:
+    """Return above / below / 2^scale, or 2^1000 if that is less."""
+    above, below = (above, below << scale) if scale > 0 else (above << -scale, below)
+    return min(above, below << 1000) / below
 
 
 def _block_start(logs: list[float], top: int) -> int:

@@ -90,7 +90,7 @@ def brute_minima(basis):
 
 
 def brute_is_reduced(basis):
-    """The definition (4.10), for a well-conditioned integer basis."""
+    """The definition itself, for a well-conditioned integer basis."""
     lengths = squares(basis)
     return not any(
         length < lengths[k] and math.gcd(*x[k:]) == 1

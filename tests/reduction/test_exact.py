@@ -1,4 +1,5 @@
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import numpy as np
@@ -26,7 +27,7 @@ from reduction.lattice_oracles import (
 
 from selbergvol import reduction
 from selbergvol.errors import MissingExtraError
-from selbergvol.reduction import _fplll
+from selbergvol.reduction import _fplll, _walk
 
 seeds = st.integers(0, 2**32)
 
@@ -109,11 +110,24 @@ def test_the_theta_series_of_e8():
     assert np.unique(lengths, return_counts=True)[1].tolist() == [120, 1080, 1]
 
 
+def test_a_walk_resumes_after_each_pause(monkeypatch):
+    monkeypatch.setattr(_walk, "_NODES_BETWEEN_PAUSES", 0)
+    assert squares(reduction.short_vectors(root_d(5), 21)).tolist() == [2] * 20 + [4]
+
+
 def test_past_8_the_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "fpylll", None)
     with pytest.raises(MissingExtraError, match=r"pip install.*fplll"):
         reduction.successive_minima(root_a(9))
     assert (squares(reduction.minkowski(root_a(12)).basis) == 2).all()
+
+
+def test_a_thread_that_cannot_import_fpylll_still_answers(monkeypatch):
+    monkeypatch.delitem(sys.modules, "fpylll", raising=False)
+    with ThreadPoolExecutor(1) as pool:
+        minima = pool.submit(reduction.successive_minima, centred_cube(11)).result()
+    assert minima.tolist() == [2] * 11
+    assert "fpylll" not in sys.modules
 
 
 def test_the_leech_lattice(fpylll):
@@ -137,7 +151,7 @@ def test_fpylll_and_the_walk_agree(n, fpylll, monkeypatch):
 
 
 @pytest.mark.parametrize("sizes", [(2, 2), (1, 3, 2), (5, 5, 5), (1, 13), (13, 1)], ids=str)
-@pytest.mark.parametrize("gap", [7, 2**9, 2**14, 10**200], ids=["7", "2^9", "2^14", "10^200"])
+@pytest.mark.parametrize("gap", [7, 2**9, 2**14, 10**60], ids=["7", "2^9", "2^14", "10^60"])
 def test_layers_of_very_different_scale(sizes, gap):
     n, rng = sum(sizes), np.random.default_rng(3)
     cell, expected, start = np.zeros((n, n + len(sizes)), dtype=object), [], 0

@@ -131,6 +131,14 @@ def test_ties_with_noise_end_and_stay(name, noise):
     assert (reduction.minkowski(basis).transform == np.eye(n)).all()
 
 
+def test_idempotence_by_enumeration_with_noise_near_the_tolerance():
+    rng = np.random.default_rng(8)
+    for noise in np.geomspace(3e-14, 3e-13, 40):
+        basis = reduction.minkowski(root_d(6) + noise * rng.normal(size=(6, 6))).basis
+        assert reduction.is_minkowski_reduced(basis)
+        assert (reduction.minkowski(basis).transform == np.eye(6)).all()
+
+
 @pytest.mark.parametrize("name", TIED)
 @pytest.mark.parametrize("method", [reduction.minkowski, reduction.lll])
 def test_scaling_changes_nothing_even_at_ties(name, method):

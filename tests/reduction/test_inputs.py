@@ -1,8 +1,11 @@
 import math
+import os
+import shutil
 import subprocess
 import sys
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 
 import flint
 import mpmath
@@ -209,3 +212,20 @@ def test_a_new_process_loads_the_compiled_kernel_and_no_statistics():
     )
     run = subprocess.run([sys.executable, "-c", script], capture_output=True)
     assert run.stdout.split() == [b"1", b"False"]
+
+
+def test_an_install_with_nowhere_to_cache_still_works(tmp_path):
+    package = tmp_path / "selbergvol"
+    source = Path(reduction.__file__).parents[1]
+    shutil.copytree(source, package, ignore=shutil.ignore_patterns("__pycache__"))
+    blocked = package / "reduction" / "__pycache__"
+    blocked.touch()  # A file in the way stops even a user whom permissions do not.
+    folders = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
+    script = (
+        "import numpy; from selbergvol.reduction import _greedy, _walk, minkowski;"
+        "print(minkowski(numpy.tri(13, dtype=int)).basis.astype(bool).sum(),"
+        "len(_walk._compiled_advance().signatures), _greedy.reduce_all.stats.cache_path)"
+    )
+    command = [sys.executable, "-c", script]
+    run = subprocess.run(command, capture_output=True, cwd=tmp_path, env=os.environ | folders)
+    assert run.stdout.split() == [b"13", b"1", b"None"]

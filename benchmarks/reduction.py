@@ -1,0 +1,81 @@
+"""Time lattice reduction against PARI, ASE and fpylll, per basis, on Haar matrices with R = 100.
+
+Each peer gets its input converted beforehand; our time is that of the whole public call.
+"""
+
+import argparse
+from functools import partial
+
+import fpylll
+import numpy as np
+from ase.geometry import minkowski_reduce
+from cypari import pari
+from timing import best_time, compare, duration
+
+from selbergvol import reduction, sampling
+
+RADIUS = 100
+
+
+def looped(function, inputs):
+    """Return the time per input of calling `function` in a loop."""
+    return best_time(lambda: [function(item) for item in inputs], budget=3) / len(inputs)
+
+
+def fpylll_time(matrices):
+    """Time LLL on integers scaled by 2^52, copy included: fpylll reduces in place."""
+    rows = [[[int(entry * 2.0**52) for entry in row] for row in matrix] for matrix in matrices]
+    integers = [fpylll.IntegerMatrix.from_matrix(matrix) for matrix in rows]
+    return looped(lambda matrix: fpylll.LLL.reduction(fpylll.IntegerMatrix(matrix)), integers)
+
+
+def small_dimension(n, size):
+    """Print the rows for one N <= 4."""
+    matrices = sampling.matrices(n, RADIUS, size, rng=0)
+    few = matrices[: max(size // 500, 5)]
+    reduction.minkowski(few)
+    ours = best_time(partial(reduction.minkowski, matrices)) / size
+    one_thread = best_time(partial(reduction.minkowski, matrices, workers=1)) / size
+    single = looped(reduction.minkowski, few)
+
+    in_columns = [pari.matrix(n, n, matrix.T.ravel().tolist()) for matrix in few]
+    qflll = looped(lambda matrix: matrix.qflll(), in_columns)
+    job = f"minkowski, N={n}"
+    compare(f"{job}, batch", ours, "PARI qflll", qflll, 20 if n == 3 else None)
+    compare(f"{job}, batch, one thread", one_thread, "PARI qflll", qflll)
+    compare(f"{job}, single call", single, "PARI qflll", qflll)
+    compare(f"{job}, batch", ours, "fpylll LLL", fpylll_time(few))
+    if n == 3:
+        ase = looped(minkowski_reduce, few[: max(len(few) // 5, 5)])
+        compare(f"{job}, batch", ours, "ASE minkowski_reduce", ase, 3000)
+        compare(f"{job}, single call", single, "ASE minkowski_reduce", ase)
+
+
+def hecke_basis(n):
+    """Return a random sublattice of Z^n with an index of 10 n bits."""
+    rng, index = np.random.default_rng(n), 2 ** (10 * n) + 1
+    column = [index] + [int.from_bytes(rng.bytes(2 * n)) % index for _ in range(n - 1)]
+    return [[column[i]] + [int(i == j) for j in range(1, n)] for i in range(n)]
+
+
+def enumeration(dimensions):
+    """Print the times of the exact routes, which have no peer here."""
+    jobs = {
+        "minkowski": reduction.minkowski,
+        "successive_minima": reduction.successive_minima,
+        "short_vectors, k=10": partial(reduction.short_vectors, k=10),
+    }
+    for n in dimensions:
+        for name, job in jobs.items():
+            if n <= 32 or name != "minkowski":
+                seconds = best_time(partial(job, hecke_basis(n)), repeats=3, budget=3)
+                print(f"| {name}, N={n} | {duration(seconds)} | | | | |", flush=True)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="tiny sizes, to see that it runs")
+    quick = parser.parse_args().quick
+    for dimension in (2, 3, 4):
+        small_dimension(dimension, 5000 if quick else 1_000_000)
+    enumeration((10,) if quick else (5, 10, 30, 40, 50))
