@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from fractions import Fraction
 
 from flint import fmpz_mat
 
 from selbergvol.reduction import _fplll
 from selbergvol.reduction._frame import (
     Frame,
+    GramSchmidt,
     Reducer,
     Vector,
     congruent,
@@ -70,10 +72,13 @@ def _proper(transform: fmpz_mat) -> fmpz_mat:
 
 
 def lll_reducing_transform(lattice: Lattice, delta: float) -> fmpz_mat:
-    """Return the transform of LLL reduction."""
+    """Return the transform of LLL reduction, which is the identity if there is nothing to do."""
     eta = min(0.51, (0.5 + delta**0.5) / 2)
     direct = lattice.lll_transform(delta, eta)
-    if lattice.tie_bits is None or direct.is_one():
+    # FLINT aims above delta, so it may change a basis that is already reduced.
+    if direct.is_one() or _is_lll_reduced(lattice.gram, delta, eta):
+        return identity(lattice.size)
+    if lattice.tie_bits is None:
         return _proper(direct)
     # Rounding noise decided the ties of the direct route, so it would change with the scale.
     first = _transform_on_grid(lattice, delta, eta)
@@ -94,6 +99,21 @@ def _transform_on_grid(lattice: Lattice, delta: float, eta: float) -> fmpz_mat:
         return lll_transform(coarse + units * lattice.size, delta, eta)
     padded = [left + right for left, right in zip(coarse.tolist(), units.tolist(), strict=True)]
     return fmpz_mat(padded).lll(transform=True, delta=delta, eta=eta)[1]
+
+
+def _is_lll_reduced(gram: fmpz_mat, delta: float, eta: float) -> bool:
+    """Test ever larger leading blocks, so that most input fails before the work is costly."""
+    rows, size = gram.tolist(), 1
+    while size < len(rows):
+        size = min(4 * size, len(rows))
+        orthogonal = GramSchmidt(fmpz_mat([row[:size] for row in rows[:size]]))
+        d, scaled = orthogonal.minors, orthogonal.scaled
+        for j in range(size - 1):
+            if max(map(abs, scaled[j][j + 1 :])) > Fraction(eta) * d[j + 1]:
+                return False
+            if d[j + 2] * d[j] + scaled[j][j + 1] ** 2 < Fraction(delta) * d[j + 1] ** 2:
+                return False
+    return True
 
 
 def short_coefficients(lattice: Lattice, count: int) -> list[Vector]:

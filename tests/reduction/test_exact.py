@@ -221,3 +221,10 @@ def test_lll_on_ill_conditioned_floats(n, condition):
     mu, r = gram_schmidt(basis)
     assert max(map(abs, mu.values())) <= 0.51
     assert all(r[k] >= (0.99 - mu[k, k - 1] ** 2) * r[k - 1] for k in range(1, n))
+
+
+def test_lll_leaves_a_basis_that_meets_its_conditions():
+    sides = np.diag([10, 8, 6, 5, 4, 3])
+    assert (reduction.lll(sides, 0.5).basis == sides).all()
+    sides[-1, -1] = 2
+    assert (reduction.lll(sides, 0.5).basis != sides).any()
