@@ -122,7 +122,7 @@ def _reduce_all(
 ) -> None:
     """Reduce each basis in place: by LLL, then by one tour for each block size."""
     count, n, _ = bases.shape
-    scratch, start = np.empty((n, n)), np.int64(1)
+    scratch, start = np.empty((n, n)), min(n, 1)  # A literal 1 would compile `lll` twice.
     for index in range(count):
         for i in range(n):
             for c in range(n):

@@ -111,6 +111,7 @@ def _against_mean(
     name: str, law: str, observed: float, expected: float, error: float, size: int
 ) -> Comparison:
     gap = observed - expected
+    z: float | None
     if 0 < error < math.inf:
         z = gap / error
     else:  # A constant is an accident in a small sample, and a failure in a large one.

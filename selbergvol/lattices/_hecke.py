@@ -43,7 +43,7 @@ def first_columns(n: int, count: int, rng: np.random.Generator) -> Doubles:
 @kernel
 def _feed(limbs: Doubles, rows: Doubles, bases: Doubles) -> None:
     count, stages, n = limbs.shape
-    scratch, start = np.empty((n, n)), np.int64(1)
+    scratch, start = np.empty((n, n)), min(n, 1)  # A literal 1 would compile `lll` twice.
     for index in range(count):
         # A row's coordinates past the first are its coefficients; the spare entry is that of p.
         for i in range(n):
@@ -70,6 +70,7 @@ def integer_bases(limbs: Doubles) -> Doubles:
     return bases
 
 
+@cache
 def unit_scale(n: int) -> float:
     """Return the factor that gives the integer bases determinant 1."""
     return float(sp.Float(index_prime(n), 30) ** sp.Rational(-1, n))

@@ -64,7 +64,8 @@ class Quantity:
     @property
     def cdf(self) -> Doubles:
         """The share of the values that lie below each of `edges`."""
-        return (self.below + np.concatenate([[0], self.counts.cumsum()])) / max(self.count, 1)
+        below = self.below + np.concatenate([[0], self.counts.cumsum()])
+        return np.asarray(below / max(self.count, 1))
 
 
 def quantity_at(state: State, place: int) -> Quantity:
@@ -77,7 +78,8 @@ def quantity_at(state: State, place: int) -> Quantity:
         mean, least, greatest = float(total / size), tally.least[place], tally.greatest[place]
         error = math.inf
         if size > 1 and not (note and n == 2):
-            error = math.sqrt(max(tally.squares[place] - total**2 / size, 0) / (size * (size - 1)))
+            scatter = float(tally.squares[place] - total * total / size)
+            error = math.sqrt(max(scatter, 0) / (size * (size - 1)))
     edges, counts = np.linspace(axis.low, axis.high, BINS + 1), cells[1:-1].copy()
     edges.flags.writeable = counts.flags.writeable = False
     outside = int(cells[0]), int(cells[-1])

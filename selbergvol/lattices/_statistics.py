@@ -102,8 +102,8 @@ def statistics(
     --------
     >>> from selbergvol import lattices
     >>> run = lattices.statistics(3, 10**5, rng=0)
-    >>> round(run["length_1"].mean, 2), run["length_1"].maximum <= 2 ** (1 / 6), run.passed
-    (0.67, True, True)
+    >>> round(run["length_2"].mean, 2), run["length_1"].maximum <= 2 ** (1 / 6), run.passed
+    (1.05, True, True)
     """
     plan = checked_plan(n, method, R, k)
     size = check_integer(size, "size", minimum=1, maximum=MAX_SIZE, context="for statistics")

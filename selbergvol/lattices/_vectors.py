@@ -30,7 +30,8 @@ def _search_all(
     stop: Flag,
 ) -> None:
     count, k, n = vectors.shape
-    scratch, best, first = np.empty((n, n)), np.empty((k, n + 1)), np.int64(0)
+    scratch, best = np.empty((n, n)), np.empty((k, n + 1))
+    first = min(n, 0)  # A literal 0 would compile `search` twice.
     for index in range(count):
         for i in range(n):
             for c in range(n):

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 # By dimension, the lattices of the full figure and of the quick one.
 _HIGH_SIZES = {10: (200_000, 5000), 20: (40_000, 1000), 30: (10_000, 300), 40: (3000, 30)}
 _SHORT_VECTORS = 10
-_HIGH_ROWS = {"volume_1": 12, f"volume_{_SHORT_VECTORS}": 50, "angles": 3.5}  # and their widths
+_MEAN_KOLMOGOROV = 0.87  # over the root of the size: the mean distance of a sample from its law
+_HIGH_PANELS = {"volume_1": 12, f"volume_{_SHORT_VECTORS}": 50, "angles": 3.5}  # and their widths
 
 
 def _metropolis(quick: bool, rng: np.random.Generator, progress: bool) -> Figure:
@@ -43,22 +44,27 @@ def _space(quick: bool, rng: np.random.Generator, progress: bool) -> Figure:
 
 
 def _high_dimensions(quick: bool, rng: np.random.Generator, progress: bool) -> Figure:
-    figure, axes = grid(len(_HIGH_SIZES), len(_HIGH_ROWS))
+    figure, axes = grid(len(_HIGH_SIZES), len(_HIGH_PANELS))
     figure.set_size_inches(10.5, 10)
     panels = iter(axes)
     for n, sizes in _HIGH_SIZES.items():
         run = lattices.statistics(n, sizes[quick], k=_SHORT_VECTORS, rng=rng, progress=progress)
-        for name, width in _HIGH_ROWS.items():
-            ax = histogram(run, name, next(panels))
-            limit = next(each for each in run.comparisons if each.quantity == name)
+        for name, width in _HIGH_PANELS.items():
+            ax = histogram(run, name, next(panels), end=width)
             ax.set_xlim(0, width)
-            ax.set_title(f"$N = {n}$: distance {limit.distance:.3f} from the limit", size="medium")
-    for column in range(len(_HIGH_ROWS)):
-        alike = axes[column :: len(_HIGH_ROWS)]
+            limit = next(each for each in run.comparisons if each.quantity == name)
+            title = f"$N = {n}$: distance {limit.distance:.3f}"
+            if limit.pvalue is not None:
+                title += f", noise {_MEAN_KOLMOGOROV / run.size**0.5:.3f}"
+            ax.set_title(title, size="medium")
+    for column in range(len(_HIGH_PANELS)):
+        alike = axes[column :: len(_HIGH_PANELS)]
         top = max(ax.get_ylim()[1] for ax in alike)
         for ax in alike:
             ax.set_ylim(0, top)
-    figure.suptitle("The ten shortest vectors of a random lattice")
+    figure.suptitle(
+        "The ten shortest vectors of a random lattice, and their Kolmogorov distance from the limit"
+    )
     return figure
 
 
@@ -67,7 +73,7 @@ def _counts(quick: bool, rng: np.random.Generator, progress: bool) -> Figure:
     radii = range(3, 9 if quick else 25)
     for norm in ("operator", "frobenius", "two-sided"):
         count_ratios(3, radii, norm, ax)
-    ax.set_title("Integer matrices in a ball, over its volume in covolumes")
+    ax.set_title("Exact counts against the volume of the ball")
     return figure
 
 

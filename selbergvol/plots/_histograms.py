@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from selbergvol import laws
 from selbergvol._core.arguments import check_integer, shown
+from selbergvol._core.reals import exact_radius
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.lattices import Quantity, Statistics
 from selbergvol.lattices._comparisons import KnownLaw, known_laws
@@ -61,47 +62,53 @@ def _axis_label(name: str) -> str:
     )
 
 
-def _bars(quantity: Quantity, bins: int) -> tuple[Doubles, Doubles]:
-    """Join the fine bins into about `bins` bars over the bulk; return their heights and edges."""
+def _reach(quantity: Quantity) -> int:
+    """Return how many of the fine bins to show."""
+    cdf = quantity.cdf
+    median, most, bulk, last = np.searchsorted(cdf, [0.5, 0.95, 0.999, cdf[-1]]).tolist()
+    if last <= 1.2 * bulk and not quantity.above:
+        return int(last)
+    # A power-law tail is cut sooner, or the bulk would shrink to a few bars.
+    return int(min(bulk, max(3 * median, most)) if quantity.name.startswith("length") else bulk)
+
+
+def _bars(quantity: Quantity, bins: int, end: float | None) -> tuple[Doubles, Doubles]:
+    """Join the fine bins into about `bins` bars; return their heights and edges."""
     cdf, fine = quantity.cdf, len(quantity.counts)
-    last = int(np.searchsorted(cdf, cdf[-1]))
-    if quantity.name.startswith("cosine"):  # An even number of bars, with an edge at 0.
-        half = max(last - fine // 2, fine // 2 - int(np.searchsorted(cdf, 0, side="right")) + 1)
-        step = 2 ** max(round(math.log2(2 * half / bins)), 0)
-        steps = np.arange(-math.ceil(half / step), math.ceil(half / step) + 1)
-        places = np.unique(np.clip(fine // 2 + step * steps, 0, fine))
-    else:
-        # A long tail is cut, or the bulk would shrink to a few bars.
-        median, bulk = np.searchsorted(cdf, [0.5, 0.999])
-        last = (
-            last if last <= 1.2 * bulk else min(bulk, max(3 * median, np.searchsorted(cdf, 0.95)))
-        )
-        last = min(max(int(last), 1), fine)
-        step = math.ceil(last / bins)
-        if quantity.name.startswith("length"):  # An edge then falls on 1, where the laws break.
-            step = 2 ** max(round(math.log2(last / bins)), 0)
-        places = np.unique(np.minimum(np.arange(0, last + step, step), fine))
+    zero = int(np.searchsorted(quantity.edges, 0))
+    last = _reach(quantity) if end is None else int(np.searchsorted(quantity.edges, end))
+    if zero and end is None:  # Cosines are drawn as far to the left as to the right.
+        last = max(last, fine + 1 - int(np.searchsorted(cdf, 0, side="right")))
+    span = min(max(last - zero, 1), fine - zero)
+    step = math.ceil(span * (2 if zero else 1) / bins)
+    if quantity.name.startswith(("length", "cosine")):  # Edges then fall on 1 and on 1/2.
+        step = 2 ** round(math.log2(step))
+    right = np.arange(0, span + step, step)
+    places = np.unique(np.clip(zero + np.concatenate([-right, right]), 0, fine))
     edges = quantity.edges[places]
     return np.diff(cdf[places]) / np.diff(edges), edges
 
 
 def _draw_law(ax: Axes, law: KnownLaw, edges: Doubles, style: dict[str, Any]) -> float:
-    """Draw a density, and return its greatest mean over a bar, which is finite even at a pole."""
+    """Draw a density, and return the height that shows it, which is finite even at a pole."""
     points = np.linspace(edges[0], min(edges[-1], law.end), _CURVE_POINTS)
-    label = f"{'exact' if law.exact else 'limit'}: {law.name}"
-    ax.plot(points, law.pdf(points), label=label, linewidth=1.4, **style)
-    within = edges[edges <= law.end]
-    return float((np.diff(law.cdf(within)) / np.diff(within)).max(initial=0))
+    label = f"{'exact' if law.exact else 'limit'}: {law.name}".replace(", ", ",\n")
+    density, within = law.pdf(points), edges[edges <= law.end]
+    ax.plot(points, density, label=label, linewidth=1.4, **style)
+    tallest_bar = (np.diff(law.cdf(within)) / np.diff(within)).max(initial=0)
+    return float(min(density.max(), 1.3 * tallest_bar))
 
 
 def _finish(ax: Axes, label: str, edges: Doubles, peak: float, vertical: str = "density") -> Axes:
     ax.set(xlabel=label, ylabel=vertical, xlim=(edges[0], edges[-1]), ylim=(0, _HEADROOM * peak))
-    ax.legend(loc="upper right", fontsize="small", frameon=False)
+    ax.legend(
+        loc="upper right", fontsize="small", frameon=False, handlelength=1.5, borderaxespad=0.1
+    )
     return ax
 
 
 def histogram(
-    run: Statistics, name: str, ax: Axes | None = None, *, bins: int | None = None
+    run: Statistics, name: str, ax: Axes | None = None, *, bins: int | None = None, end: Any = None
 ) -> Axes:
     """Draw the density of one quantity of a run, and each law that is known for it.
 
@@ -116,6 +123,8 @@ def histogram(
         By default, those of a new pyplot figure.
     bins : int, optional
         About how many bars; by default this grows with the sample.
+    end : real, optional
+        About where the bars stop, within the range of the run's bins.
 
     Returns
     -------
@@ -129,10 +138,11 @@ def histogram(
     ['1,000 lattices', 'exact: (4.15)']
     """
     quantity = _checked_run(run)[name]
-    heights, edges = _bars(quantity, _bin_count(bins, quantity.count))
+    end = None if end is None else float(exact_radius(end, "end"))
+    heights, edges = _bars(quantity, _bin_count(bins, quantity.count), end)
     ax, sample = checked_axes(ax), f"{run.size:,} lattices"
     if name == "primitive_pairs":
-        edges = np.arange(int(edges[-1]) + 1) - 0.5
+        edges = np.arange(-0.5, edges[-1], dtype=np.float64)
         shares = quantity.counts[: len(edges) - 1] / quantity.count
         ax.stairs(shares, edges, fill=True, color=BARS, label=sample)
         mean = next(each.expected for each in run.comparisons if each.quantity == name)

@@ -1,0 +1,126 @@
+import _thread
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from selbergvol import lattices
+from selbergvol.lattices import _comparisons, _runner
+
+CHUNK = 8192
+LONG = ("lattices", 5, "--size", 20 * CHUNK, "--seed", 4, "--workers", 1)
+
+
+def test_summary_file_and_plot(cli, tmp_path):
+    path, picture = tmp_path / "run.json", tmp_path / "run.png"
+    code, out, _ = cli("lattices", 2, "--size", "2e3", "--seed", 1, "-o", path, "--plot", picture)
+    run = lattices.statistics(2, 2000, rng=1)
+    assert (code, out) == (0, f"{run}\n")
+    assert lattices.load(path) == run
+    assert picture.read_bytes().startswith(b"\x89PNG")
+
+
+def test_json_is_strict_and_holds_the_drawn_seed(cli):
+    code, out, _ = cli("lattices", 2, "--size", 50, "-k", 2, "-R", 3, "--json")
+    document = json.loads(out, parse_constant=pytest.fail)
+    run = lattices.statistics(2, 50, k=2, R=3, rng=document["seeds"][0])
+    assert (code, document["method"], document["R"]) == (0, "ball", 3)
+    assert document["quantities"]["volume_2"]["mean"] == run["volume_2"].mean
+    assert document["quantities"]["length_2"]["standard_error"] == "inf"
+    assert {each["kind"] for each in document["comparisons"]} == {"exact", "limit"}
+
+
+def test_a_rejected_law_fails_unless_the_method_is_biased(cli, monkeypatch):
+    code, out, _ = cli("lattices", 2, "-R", 2, "--seed", 0)
+    assert (code, "FAILED" in out) == (0, True)
+    monkeypatch.setattr(_comparisons, "siegel_acceptance", lambda n: 0.8)
+    assert cli("lattices", 2, "--seed", 0).code == 1
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_run_resumes_to_the_same_file(cli, refused, tmp_path, monkeypatch, number):
+    path, measure = tmp_path / "run.json", _runner.measure_chunk
+
+    def interrupting(plan, entropy, index, count, stop):
+        if index == 3:
+            _thread.interrupt_main(number)
+            while not stop[0]:
+                time.sleep(0.01)
+        return measure(plan, entropy, index, count, stop)
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with monkeypatch.context() as patch:
+            patch.setattr(_runner, "measure_chunk", interrupting)
+            code, out, err = cli(*LONG, "-o", path)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert (code, out, "--resume" in err) == (130, "", True)
+    assert 2 * CHUNK <= lattices.load(path).size <= 3 * CHUNK
+
+    assert "unfinished" in refused(*LONG, "-o", path)
+    for other in (["3"], ["--seed", 5], ["--size", 9], ["-k", 1], ["--method", "hecke"], ["-R", 4]):
+        assert "cannot resume" in refused("lattices", *other, "--resume", "-o", path)
+    resumed = cli(*LONG, "--method", "auto", "--resume", "-o", path)
+    assert resumed[:2] == cli(*LONG, "-o", tmp_path / "whole.json")[:2]
+    assert path.read_bytes() == (tmp_path / "whole.json").read_bytes()
+    assert cli("lattices", "--resume", "-o", path)[:2] == resumed[:2]
+
+
+def test_a_killed_process_leaves_its_last_checkpoint(tmp_path):
+    path = tmp_path / "run.json"
+    arguments = ["lattices", "8", "--size", "1e9", "--seed", "4", "--workers", "1", "-o", path]
+    with subprocess.Popen([sys.executable, "-m", "selbergvol", *arguments]) as process:
+        try:
+            deadline = time.monotonic() + 200
+            while not (path.exists() and lattices.load(path).size):
+                assert process.poll() is None
+                assert time.monotonic() < deadline
+                time.sleep(0.2)
+        finally:
+            process.kill()
+    part = lattices.load(path)
+    same = lattices.statistics(8, part.size, rng=4)
+    assert (part.planned, part.comparisons) == (10**9, same.comparisons)
+
+
+def test_merge(cli, refused, tmp_path):
+    a, b, both = (tmp_path / name for name in ("a.json", "b.npz", "both.json"))
+    for seed, path in enumerate((a, b)):
+        cli("lattices", 3, "--size", 100, "--seed", seed, "-o", path)
+    code, out, _ = cli("lattices", "--merge", a, "--merge", b, "-o", both)
+    assert (code, out.startswith("200 lattices")) == (0, True)
+    assert lattices.load(both) == lattices.merge(a, b)
+    assert "twice" in refused("lattices", "--merge", both, "--merge", a)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("", "dimension"),
+        ("1", "at least 2"),
+        ("51", "limit"),
+        ("3 --size 0", "at least 1"),
+        ("3 --size 2.5", "whole number"),
+        ("3 --size many", "--size"),
+        ("3 --method best", "one of"),
+        ("3 --method siegel -R 4", "radius"),
+        ("3 --workers 0", "workers"),
+        ("3 --plot picture.bmp", ".png"),
+        ("3 --plot absent/picture.png", "folder"),
+        ("3 -o absent/run.json", "folder"),
+        ("3 --resume", "-o FILE"),
+        ("3 --resume -o absent.json", "cannot read"),
+        ("3 --resume -o kept.json", "not a whole file"),
+        ("3 --merge kept.json", "only with"),
+    ],
+)
+def test_bad_input_loses_nothing(refused, tmp_path, monkeypatch, arguments, words):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "kept.json").write_text("mine")
+    output = [] if "-o" in arguments or "--resume" in arguments else ["-o", "kept.json"]
+    assert words in refused("lattices", *arguments.split(), *output)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
