@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import reduce
 from operator import add, mul
 from typing import Any
@@ -18,7 +18,7 @@ from selbergvol._core.arguments import shown
 from selbergvol.errors import AccuracyError
 
 MAX_BITS = 1 << 22
-_MAX_SIGN_BITS = 1 << 18
+_SIGN_BITS = (64, 1024, 16384, 1 << 17)
 
 # FLINT and mpmath each have one precision for the whole process.
 PRECISION_LOCK = threading.RLock()
@@ -46,15 +46,30 @@ _CONSTANTS = {sp.pi: arb.pi, sp.E: arb.const_e, sp.EulerGamma: arb.const_euler}
 
 
 @contextmanager
-def working_precision(bits: int) -> Iterator[None]:
-    """Set FLINT's precision inside a block, and put it back however the block ends."""
+def _flint_setting(name: str, value: int) -> Iterator[None]:
     with PRECISION_LOCK:
-        previous = ctx.prec
+        previous = getattr(ctx, name)
         try:
-            ctx.prec = bits
+            setattr(ctx, name, value)
             yield
         finally:
-            ctx.prec = previous
+            setattr(ctx, name, previous)
+
+
+def working_precision(bits: int) -> AbstractContextManager[None]:
+    """Set FLINT's precision inside a block, and put it back however the block ends."""
+    return _flint_setting("prec", bits)
+
+
+def series_length(length: int) -> AbstractContextManager[None]:
+    """Set the length at which FLINT cuts power series, as `working_precision` sets the bits."""
+    return _flint_setting("cap", length)
+
+
+def log2_size(ball: arb) -> float:
+    """Return log2 of a ball's size, roughly: for choosing a precision or a number of terms."""
+    mantissa, exponent = ball.abs_upper().man_exp()
+    return math.log2(int(mantissa) or 1) + int(exponent)
 
 
 def bits_for(digits: int) -> int:
@@ -114,14 +129,24 @@ def sign_of(number: sp.Expr) -> int:
     """Return the sign of an exact real number: -1, 0 or 1, proved."""
     if number.is_Rational:
         return int(number.p > 0) - int(number.p < 0)
-    for precision in (64, 1024, 16384, _MAX_SIGN_BITS):
+    # SymPy would take hours to refine a root object past the first two.
+    for precision in _SIGN_BITS[:2] if number.has(sp.CRootOf) else _SIGN_BITS:
         with working_precision(precision):
             ball = enclose(number)
         if ball > 0 or ball < 0:
             return 1 if ball > 0 else -1
-        if precision == 1024 and (sp.expand(number) == 0 or number.equals(0)):
+        if precision == _SIGN_BITS[1] and sp.expand(number) == 0:
+            return 0
+    # SymPy's test for zero is slow, and can overflow on a tiny number, so it comes last.
+    with suppress(OverflowError):
+        if number.equals(0):
             return 0
     raise AccuracyError(f"cannot decide the sign of {shown(number)}")
+
+
+def positive_ball(number: sp.Expr) -> arb:
+    """Return a ball with a few good bits of a number that is known to be positive."""
+    return refine(lambda: enclose(number), 16)
 
 
 def from_mpf(number: Any) -> arb:

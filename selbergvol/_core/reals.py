@@ -50,6 +50,15 @@ def exact_radius(value: Any, name: str = "R", *, symbolic: bool = False) -> sp.E
     return radius
 
 
+def exact_variable(value: Any, name: str) -> sp.Expr:
+    """Return the argument of a formula that takes any SymPy expression, complex ones too."""
+    if isinstance(value, sp.Expr):
+        return value
+    if isinstance(value, complex):
+        return exact_real(value.real, name) + sp.I * exact_real(value.imag, name)
+    return exact_real(value, name)
+
+
 def _not_real(value: Any, name: str) -> InputError:
     return InputError(f"{name} must be a finite real number, not {shown(value)}")
 

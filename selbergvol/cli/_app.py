@@ -61,6 +61,8 @@ def run(arguments: Sequence[str]) -> int:
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
             code = _application(arguments)(arguments, prog_name="selbergvol", standalone_mode=False)
         sys.stdout.flush()
+        if code == _INTERRUPTED:  # Typer turns Ctrl-C into this code.
+            raise KeyboardInterrupt
     except (KeyboardInterrupt, typer.Abort):
         note("interrupted")
         return _INTERRUPTED

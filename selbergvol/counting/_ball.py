@@ -15,10 +15,9 @@ from typing import Any
 import sympy as sp
 
 from selbergvol._core.arguments import Norm
-from selbergvol._core.balls import enclose, refine, sign_of, working_precision
+from selbergvol._core.balls import enclose, refine, sign_of
 
 _BRACKET_BITS = 128
-_SIGN_BITS = (1 << 11, 1 << 14, 1 << 18)
 
 
 class Ball:
@@ -36,7 +35,7 @@ class Ball:
 
     def exceeds(self, square: int) -> bool:
         """Return whether ``square < radius**2``."""
-        return square < self.low or (square < self.high and _sign(self.square - square) > 0)
+        return square < self.low or (square < self.high and sign_of(self.square - square) > 0)
 
     def is_empty(self) -> bool:
         """Return whether even the identity, which has the least norm, lies outside."""
@@ -93,7 +92,7 @@ class Ball:
     def _decide(self, invariants: tuple[int, ...]) -> bool:
         if self.square.is_Rational:
             return _no_root_above(invariants, Fraction(self.square.p, self.square.q))
-        return all(_sign(value) >= 0 for value in _derivatives(invariants, self.square, 1))
+        return all(sign_of(value) >= 0 for value in _derivatives(invariants, self.square, 1))
 
 
 def _derivatives(invariants: Sequence[int], numerator: Any, denominator: int) -> Iterator[Any]:
@@ -110,21 +109,10 @@ def _no_root_above(invariants: Sequence[int], point: Fraction) -> bool:
     return all(value >= 0 for value in _derivatives(invariants, *point.as_integer_ratio()))
 
 
-def _sign(number: sp.Expr) -> int:
-    """Return a proved sign. SymPy's test for zero can fail on a tiny number, so it comes last."""
-    # SymPy would take hours to refine a root object that far.
-    for bits in () if number.has(sp.CRootOf) else _SIGN_BITS:
-        with working_precision(bits):
-            value = enclose(number)
-        if value > 0 or value < 0:
-            return 1 if value > 0 else -1
-    return sign_of(number)
-
-
 def _bracket(square: sp.Expr) -> tuple[Fraction, Fraction]:
     if square.is_Rational and square.q.bit_length() <= _BRACKET_BITS:
         return Fraction(square.p, square.q), Fraction(square.p, square.q)
-    if _sign(square) == 0:
+    if sign_of(square) == 0:
         return Fraction(0), Fraction(0)
     mantissa, exponent = refine(lambda: enclose(square), _BRACKET_BITS + 8).mid().man_exp()
     middle = int(mantissa) * Fraction(2) ** int(exponent)

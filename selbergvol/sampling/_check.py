@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from scipy import stats
 from selbergvol import laws
 from selbergvol._core.arguments import shown
 from selbergvol._core.reals import exact_real
+from selbergvol._core.reports import Finding, Report
 from selbergvol.errors import InputError, LimitError
 from selbergvol.sampling._ball import Ball, checked_ball
 from selbergvol.sampling._coefficients import coefficient_scores
@@ -27,68 +27,6 @@ _MAX_PRODUCT_ERROR = 1e-4
 _MIN_DRAWS_FOR_CORRELATION = 100
 _MIN_EFFECTIVE_SIZE = 50
 _SERIAL_SCORE = 4.5
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One test of a sample.
-
-    Attributes
-    ----------
-    name : str
-    passed : bool or None
-        None if the test could not be made; `detail` then says why.
-    statistic, pvalue : float or None
-    detail : str
-        What the statistic is.
-    """
-
-    name: str
-    passed: bool | None
-    statistic: float | None
-    pvalue: float | None
-    detail: str
-
-    @property
-    def status(self) -> str:
-        """One of "passed", "failed" and "skipped"."""
-        return "skipped" if self.passed is None else "passed" if self.passed else "failed"
-
-    def __str__(self) -> str:
-        figures = "" if self.statistic is None else f" {self.statistic:.3g}"
-        figures += "" if self.pvalue is None else f", p = {self.pvalue:.2g}"
-        return f"{self.name:<13}{self.status:<9}{self.detail}{figures}"
-
-
-@dataclass(frozen=True)
-class Report:
-    """The result of `check`; it is true if the sample passed, and prints as a table.
-
-    Attributes
-    ----------
-    size : int
-        The number of draws.
-    ess : float
-        How many independent draws their norms are worth.
-    findings : tuple of Finding
-    """
-
-    size: int
-    ess: float
-    findings: tuple[Finding, ...]
-
-    @property
-    def passed(self) -> bool:
-        """Whether no test failed."""
-        return all(finding.passed is not False for finding in self.findings)
-
-    def __bool__(self) -> bool:
-        return self.passed
-
-    def __str__(self) -> str:
-        verdict = "passed" if self.passed else "FAILED"
-        head = f"check {verdict}: {self.size} draws, worth {self.ess:.0f} independent ones"
-        return "\n".join([head, *(f"  {finding}" for finding in self.findings)])
 
 
 def _product(logs: Doubles, epsilon: float) -> Finding:

@@ -1,0 +1,74 @@
+"""``selbergvol charpoly``: the averaged characteristic polynomial and its zeros."""
+
+from functools import partial
+from typing import Annotated, Any
+
+import typer
+
+from selbergvol._core.arguments import MAX_DIGITS
+from selbergvol.cli._digits import DEFAULT_DIGITS, AsLatex, Digits, decimal_text, with_guard_digits
+from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension
+from selbergvol.cli._output import print_json
+from selbergvol.errors import InputError
+
+
+def charpoly(
+    n: Dimension,
+    radius: Annotated[
+        str | None, typer.Option("-R", "--radius", metavar="RADIUS", help=RADIUS_HELP)
+    ] = None,
+    digits: Digits = None,
+    latex: AsLatex = False,
+    as_json: AsJson = False,
+) -> None:
+    """Print the mean of prod(x - sigma^2) over an operator-norm ball in SL_N(R).
+
+    With -R it prints the coefficients' values and the certified zeros; without, or with --latex,
+    the coefficients as formulas in R.
+
+    Example: selbergvol charpoly 6 -R 2 --digits 30
+    """
+    if radius is None and digits is not None:
+        raise InputError("--digits needs a radius: add -R")
+    digits = DEFAULT_DIGITS if digits is None else digits
+    document: dict[str, Any] = {"n": n}
+    if radius is not None:
+        document |= {"R": radius, "digits": digits, **_values(n, radius, digits)}
+    if radius is None or latex:
+        document |= _formulas(n, latex)
+    if as_json:
+        print_json(document)
+        return
+    print(f"p_{n}(x), the sum of c_k x^k, is the mean of prod(x - sigma^2) for norm at most R")
+    if "numerators" in document:
+        print(f"Coefficients, with J = {document['denominator']}")
+        for k, numerator in enumerate(document["numerators"]):
+            print(f"  c_{k} J = {numerator}")
+    if radius is not None:
+        print(f"Coefficients at R = {radius}, to {digits} digits")
+        for k, value in enumerate(document["coefficients"]):
+            print(f"  c_{k} = {value}")
+        print("Zeros", *document["zeros"], sep="\n  ")
+
+
+def _values(n: int, radius: str, digits: int) -> dict[str, list[str]]:
+    from selbergvol import numeric
+
+    values = {}
+    for key in ("zeros", "coefficients"):
+        function = partial(getattr(numeric, f"charpoly_{key}"), n, radius)
+        values[key] = [
+            decimal_text(value, digits) for value in with_guard_digits(function, digits, MAX_DIGITS)
+        ]
+    return values
+
+
+def _formulas(n: int, latex: bool) -> dict[str, Any]:
+    import sympy as sp
+
+    from selbergvol.exact._tables import check_charpoly_dimension, symmetric_function_integrals
+
+    tables = symmetric_function_integrals(check_charpoly_dimension(n))
+    r, text = sp.Symbol("R", positive=True), sp.latex if latex else str
+    signed = [text((-1) ** m * table.to_sympy(r)) for m, table in enumerate(tables)]
+    return {"denominator": signed[0], "numerators": signed[::-1]}

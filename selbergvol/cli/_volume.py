@@ -1,0 +1,150 @@
+"""``selbergvol volume``: exact formulas, and their values."""
+
+from functools import partial
+from typing import Annotated, Any
+
+import typer
+
+from selbergvol._core.arguments import MAX_DIGITS, check_choice, check_norm
+from selbergvol.cli._digits import DEFAULT_DIGITS, AsLatex, Digits, decimal_text, with_guard_digits
+from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension, NormName
+from selbergvol.cli._output import print_json
+from selbergvol.errors import InputError
+
+_LABELS = {
+    "integral": "integral",
+    "expansion": "expansion",
+    "volume": "volume",
+    "leading_term": "leading term of the volume",
+}
+_BOUNDS = {
+    "operator": "operator norm at most R",
+    "frobenius": "Frobenius norm at most R",
+    "two-sided": "operator norms of M and its inverse at most R",
+}
+
+
+def volume(
+    n: Dimension,
+    radius: Annotated[
+        str | None, typer.Option("-R", "--radius", metavar="RADIUS", help=RADIUS_HELP)
+    ] = None,
+    norm: NormName = "operator",
+    group: Annotated[str, typer.Option("--group", metavar="sl|gl", help="The group.")] = "sl",
+    first: Annotated[
+        str | None, typer.Option("--R1", metavar="RADIUS", help="For gl: bounds the inverse.")
+    ] = None,
+    second: Annotated[
+        str | None, typer.Option("--R2", metavar="RADIUS", help="For gl: bounds the matrix.")
+    ] = None,
+    digits: Digits = None,
+    latex: AsLatex = False,
+    as_json: AsJson = False,
+) -> None:
+    """Print the exact Haar volume of a ball in SL_N(R) or GL_N(R), and its value.
+
+    Example: selbergvol volume 3 -R 2 --digits 50
+
+    Example: selbergvol volume 4 --group gl --R1 2 --R2 3/2
+    """
+    from selbergvol._core.reals import exact_radius
+    from selbergvol.exact._tables import check_ball, check_gl_dimension
+
+    group, norm = check_choice(group, "--group", ("sl", "gl")), check_norm(norm)
+    if group == "sl":
+        check_ball(n, norm)
+        if first is not None or second is not None:
+            raise InputError("--R1 and --R2 go with --group gl; SL_N takes -R")
+        given = {"R": radius}
+        title = (
+            f"SL_{n}(R), {_BOUNDS[norm]}, for R{f'^2 >= {n}' if norm == 'frobenius' else ' >= 1'}"
+        )
+    else:
+        check_gl_dimension(n)
+        if norm != "operator":
+            raise InputError("--group gl has the operator norm only")
+        if radius is not None or (first is None) != (second is None):
+            raise InputError("--group gl takes both radii, as in --R1 2 --R2 3")
+        given = {"R1": first, "R2": second}
+        title = f"GL_{n}(R), singular values between 1/R1 and R2, for X = R1*R2 >= 1"
+    texts = {name: text.strip() for name, text in given.items() if text is not None}
+    radii = [exact_radius(text, name) for name, text in texts.items()]
+    if digits is not None and not radii:
+        raise InputError(
+            f"--digits needs a radius: add {'-R' if group == 'sl' else '--R1 and --R2'}"
+        )
+
+    digits = DEFAULT_DIGITS if digits is None else digits
+    values = _values(n, group, norm, radii, digits) if radii else {}
+    formulas = _formulas(n, group, norm)
+    if as_json:
+        import sympy as sp
+
+        document: dict[str, Any] = {"n": n, "group": group, "norm": norm}
+        document |= {key: sp.latex(f) if latex else str(f) for key, f in formulas.items()}
+        if radii:
+            document |= {**texts, "digits": digits}
+            document |= {f"{key}_value": value for key, value in values.items()}
+        print_json(document)
+        return
+    print(title)
+    for key, formula in formulas.items():
+        tail = r" + \cdots" if latex else " + ..."
+        print(f"  {_LABELS[key]}: {_text(formula, latex)}{tail if key == 'expansion' else ''}")
+    if radii:
+        place = ", ".join(f"{name} = {text}" for name, text in texts.items())
+        print(f"At {place}, to {digits} digits")
+        for key, value in values.items():
+            print(f"  {_LABELS[key]}: {value}")
+
+
+def _values(n: int, group: str, norm: str, radii: list[Any], digits: int) -> dict[str, str]:
+    from selbergvol import numeric
+    from selbergvol.exact._tables import digit_limit
+
+    arguments = (n, *radii, norm) if group == "sl" else (n, *radii)
+    limit = digit_limit(n, norm) if group == "sl" else MAX_DIGITS
+    values = {}
+    for key in ("integral", "volume"):
+        function = partial(getattr(numeric, f"{group}_{key}"), *arguments)
+        values[key] = decimal_text(with_guard_digits(function, digits, limit), digits)
+    return values
+
+
+def _formulas(n: int, group: str, norm: str) -> dict[str, Any]:
+    import sympy as sp
+
+    from selbergvol import exact
+    from selbergvol.exact._constants import gl_angular_factor, sl_angular_factor
+
+    if group == "gl":
+        x = sp.Symbol("X", positive=True)
+        growth = x ** (n * n // 4) * sp.log(x) ** (n % 2)
+        return {
+            "integral": exact.gl_integral(n, x, 1),
+            "volume": exact.gl_volume(n, x, 1),
+            "leading_term": gl_angular_factor(n) * exact.gl_leading_constant(n) * growth,
+        }
+    r = sp.Symbol("R", positive=True)
+    formulas = {"integral": exact.sl_integral(n, r, norm)}
+    if isinstance(formulas["integral"], exact.FrobeniusIntegral):
+        formulas["integral"] = exact.meijer_g(n, r, norm)
+        formulas["expansion"] = exact.expansion(n, r, norm)
+    formulas["volume"] = formulas["integral"] * sl_angular_factor(n)
+    formulas["leading_term"] = exact.expansion(n, r, norm, terms=1) * sl_angular_factor(n)
+    return formulas
+
+
+def _text(formula: Any, latex: bool) -> str:
+    import sympy as sp
+
+    if latex:
+        return str(sp.latex(formula))
+    text = str(formula)
+    for g in formula.atoms(sp.meijerg):
+        upper, lower = (", ".join(map(str, sorted(row, reverse=True))) for row in (g.ap, g.bq))
+        size = len(g.ap)
+        text = text.replace(
+            str(g), f"G^(0,{size})_({size},{size})({upper}; {lower} | {g.argument})"
+        )
+    return text

@@ -1,0 +1,61 @@
+"""Every formula, derived once from the Selberg integral or the measure, as SymPy.
+
+A radius may be a symbol, and so may N wherever a product formula exists. For values, use
+`selbergvol.numeric`: the closed forms cancel by more digits than SymPy's ``evalf`` allows for.
+"""
+
+from selbergvol.exact._charpoly import charpoly
+from selbergvol.exact._constants import (
+    counting_constant,
+    covolume,
+    gl_leading_constant,
+    leading_constant,
+    orthogonal_volume,
+)
+from selbergvol.exact._frobenius import FrobeniusIntegral
+from selbergvol.exact._gl import gl_integral, gl_volume
+from selbergvol.exact._laws import (
+    cosine_cdf,
+    cosine_pdf,
+    fundamental_volume,
+    length_cdf,
+    length_pdf,
+)
+from selbergvol.exact._selberg import selberg, selberg_fixed_trace, selberg_laguerre
+from selbergvol.exact._sl import (
+    expansion,
+    meijer_g,
+    mellin_integrand,
+    residues,
+    sl_integral,
+    sl_volume,
+)
+
+__all__ = [
+    "FrobeniusIntegral",
+    "charpoly",
+    "cosine_cdf",
+    "cosine_pdf",
+    "counting_constant",
+    "covolume",
+    "expansion",
+    "fundamental_volume",
+    "gl_integral",
+    "gl_leading_constant",
+    "gl_volume",
+    "leading_constant",
+    "length_cdf",
+    "length_pdf",
+    "meijer_g",
+    "mellin_integrand",
+    "orthogonal_volume",
+    "residues",
+    "selberg",
+    "selberg_fixed_trace",
+    "selberg_laguerre",
+    "sl_integral",
+    "sl_volume",
+]
+
+# A pickle names the class by this path, so it has to be the public one.
+FrobeniusIntegral.__module__ = __name__

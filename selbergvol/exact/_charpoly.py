@@ -1,0 +1,57 @@
+"""The averaged characteristic polynomial of §3."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+
+from selbergvol._core.arguments import shown
+from selbergvol._core.balls import sign_of
+from selbergvol._core.reals import exact_radius, exact_variable
+from selbergvol.errors import InputError
+from selbergvol.exact._tables import check_charpoly_dimension, symmetric_function_integrals
+
+
+def averaging_radius(R: Any, *, symbolic: bool = False) -> sp.Expr:
+    """Return an exact radius whose ball has a volume to average over."""
+    radius = exact_radius(R, symbolic=symbolic)
+    if not radius.free_symbols and sign_of(radius - 1) <= 0:
+        raise InputError(f"R must be above 1 for an average over the ball, not {shown(R)}")
+    return radius
+
+
+def charpoly(n: int, R: Any, x: Any) -> sp.Expr:
+    r"""Return the averaged characteristic polynomial :math:`p_N(x)` of (3.2).
+
+    It is the mean of :math:`\prod_l (x - \sigma_l^2)` over the Haar matrices of SL_N(R) with
+    operator norm at most R.
+
+    Parameters
+    ----------
+    n : int
+        At most 60.
+    R : real number or sympy.Expr
+        Above 1.
+    x : sympy.Expr or number
+
+    Returns
+    -------
+    sympy.Expr
+        Monic in `x`; each coefficient is a closed form over :math:`J_N(R)`.
+
+    See Also
+    --------
+    selbergvol.numeric.charpoly_zeros, selbergvol.numeric.charpoly_coefficients
+
+    Examples
+    --------
+    >>> from sympy import Symbol
+    >>> charpoly(2, 2, Symbol("x"))
+    x**2 - 25*x/8 + 1
+    """
+    n = check_charpoly_dimension(n)
+    radius, x = averaging_radius(R, symbolic=True), exact_variable(x, "x")
+    integrals = [table.to_sympy(radius) for table in symmetric_function_integrals(n)]
+    means = (integral / integrals[0] for integral in integrals)
+    return sp.Add(*(sp.Mul((-1) ** m, x ** (n - m), mean) for m, mean in enumerate(means)))

@@ -1,0 +1,177 @@
+"""Î_N: its residues, and the SymPy function that stands for their infinite sum."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import count, islice
+from typing import Any
+
+import mpmath
+import sympy as sp
+from flint import arb
+
+from selbergvol._core.arguments import check_digits, check_integer
+from selbergvol._core.balls import bits_for, enclose, positive_ball, refine, sign_of, to_mpf
+from selbergvol._core.gamma_residues import laurent_series, monomial_count, pole_order
+from selbergvol._core.reals import exact_radius
+from selbergvol.errors import LimitError
+from selbergvol.exact._mellin import ball_gammas
+from selbergvol.exact._tables import check_ball, digit_limit, frobenius_series
+
+_MAX_DERIVATIVE = 100
+_MAX_MONOMIALS = 50_000
+_MAX_POLES = 2000
+
+
+def has_finite_sum(n: int) -> bool:
+    """Return whether (2.33) has finitely many poles, as it does for N = 1 and 2."""
+    # Far to the left, the orders of the poles repeat with period 2.
+    return all(pole_order(ball_gammas(n, "frobenius"), -2 * n - k) <= 0 for k in (0, 1))
+
+
+def _poles(n: int) -> Iterator[tuple[int, int]]:
+    product = ball_gammas(n, "frobenius")
+    for point in range(0, -2 * n, -1) if has_finite_sum(n) else count(0, -1):
+        if (order := pole_order(product, point)) > 0:
+            yield point, order
+
+
+def frobenius_residues(n: int, radius: sp.Expr, terms: int | None) -> dict[int, sp.Expr]:
+    """Return the residues of (2.33) at its `terms` rightmost poles, or at all of them."""
+    poles = list(islice(_poles(n), terms and min(terms, _MAX_POLES + 1)))
+    if len(poles) > _MAX_POLES or sum(monomial_count(m) for _, m in poles) > _MAX_MONOMIALS:
+        raise LimitError(
+            f"the expansion is past the limit of {_MAX_POLES} powers of R "
+            f"or {_MAX_MONOMIALS} monomials; ask for fewer terms"
+        )
+    product = ball_gammas(n, "frobenius")
+    return {
+        point: laurent_series(product, point, order).residue(
+            n * sp.log(radius), radius ** (n * (point + n - 1))
+        )
+        for point, order in poles
+    }
+
+
+def meijer_form(n: int, radius: sp.Expr, norm: str) -> sp.Expr:
+    """Return (2.20) or (2.33) as a Meijer G-function."""
+    form = ball_gammas(n, norm).as_meijer(Fraction(1, 2))
+    upper, lower = ([1 - sp.S(shift) for shift in shifts] for shifts in (form.above, form.below))
+    function = sp.meijerg(upper, [], [], lower, sp.S(form.base) * radius ** (2 * n))
+    return form.constant * radius ** (n * (n - 1)) * function
+
+
+def _value(n: int, radius: sp.Expr, order: int, bits: int) -> arb:
+    """Return the derivative of this order at an exact radius, to `bits` bits."""
+    limit = digit_limit(n, "frobenius")
+    if bits > bits_for(limit + 100):  # SymPy asks for some digits more than its caller did.
+        check_digits(round(bits * math.log10(2)), limit, f"for the Frobenius norm at N = {n}")
+    series, excess = frobenius_series(n), radius**2 / n - 1
+    side = sign_of(excess)
+    if side <= 0:
+        return arb(0 if side < 0 or order < series.edge_exponent else "nan")
+    start = bits + 32 + series.lost_bits(positive_ball(excess))
+    return refine(lambda: series.enclose(enclose(radius), order), bits, start=start)
+
+
+def _as_float(ball: arb, bits: int) -> sp.Expr:
+    return sp.Float(to_mpf(ball, bits), precision=bits) if ball.is_finite() else sp.nan
+
+
+class FrobeniusIntegral(sp.Function):  # type: ignore[misc]
+    r"""The integral :math:`\hat I_N(R)` of (2.33) for N >= 3, or its k-th derivative in R.
+
+    It is zero for :math:`R^2 \le N`. It supports ``evalf`` at any precision, ``diff``, ``subs``,
+    ``lambdify``, LaTeX, pickling and ``rewrite(meijerg)``. `sl_integral` returns it.
+
+    Parameters
+    ----------
+    n : int
+        From 3 to 50.
+    R : sympy.Expr
+    k : int, optional
+        The order of the derivative, at most 100.
+
+    Examples
+    --------
+    >>> from sympy import Symbol
+    >>> R = Symbol("R")
+    >>> FrobeniusIntegral(3, R).subs(R, 3).evalf(30)
+    8.23196738242689037631131061132
+    >>> FrobeniusIntegral(3, R).diff(R)
+    FrobeniusIntegral(3, R, 1)
+    >>> FrobeniusIntegral(4, 2)
+    0
+    """
+
+    nargs = (2, 3)
+
+    @classmethod
+    def eval(cls, n: sp.Expr, radius: sp.Expr, order: sp.Expr | None = None) -> sp.Expr | None:
+        """Check the arguments, and evaluate at a float or where the ball is empty."""
+        size = check_integer(check_ball(n, "frobenius")[0], "N", minimum=3)
+        k = 0 if order is None else check_integer(order, "k", maximum=_MAX_DERIVATIVE)
+        if order == 0:
+            return cls(n, radius)
+        if radius.free_symbols:
+            return None
+        exact = exact_radius(radius)
+        if radius.is_Float:
+            return _as_float(_value(size, exact, k, radius._prec + 4), radius._prec)
+        if sign_of(exact**2 - size) <= 0:
+            return sp.S.Zero if _value(size, exact, k, 1).is_zero() else sp.nan
+        return None
+
+    @property
+    def _order(self) -> int:
+        return int(self.args[2]) if len(self.args) == 3 else 0
+
+    def fdiff(self, argindex: int = 2) -> sp.Expr:
+        """Return the derivative with respect to R."""
+        if argindex != 2:
+            raise sp.core.function.ArgumentIndexError(self, argindex)
+        return self.func(*self.args[:2], self._order + 1)
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        n, radius = self.args[:2]
+        if radius.free_symbols:
+            return None
+        return _as_float(_value(int(n), exact_radius(radius), self._order, prec + 4), prec)
+
+    def _eval_is_real(self) -> bool | None:
+        return True if self.args[1].is_nonnegative and not self._order else None
+
+    _eval_is_nonnegative = _eval_is_real
+
+    def _eval_rewrite_as_meijerg(self, n: sp.Expr, radius: sp.Expr, *_: Any, **__: Any) -> sp.Expr:
+        r = sp.Dummy(positive=True)
+        return meijer_form(int(n), r, "frobenius").diff(r, self._order).subs(r, radius)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        n, radius = map(printer._print, self.args[:2])
+        derivative = f"^{{({self._order})}}" if self._order else ""
+        text = rf"\hat{{I}}_{{{n}}}{derivative}\left({radius}\right)"
+        return text if exp is None else f"{{{text}}}^{{{exp}}}"
+
+    def _mpmathcode(self, printer: Any) -> str:
+        # Without the conversion, a Python float or int would be answered in doubles.
+        radius = f"{printer._module_format('mpmath.mpmathify')}({printer._print(self.args[1])})"
+        return f"{type(self).__name__}({self.args[0]}, {radius}, {self._order})"
+
+    @staticmethod
+    def _imp_(n: int, radius: Any, order: int = 0) -> Any:
+        """Evaluate for ``lambdify``, in the kind of number that `radius` is."""
+        if isinstance(radius, sp.Basic):
+            return FrobeniusIntegral(n, radius, order)
+        if hasattr(radius, "_mpf_"):
+            bits = mpmath.mp.prec
+            ball = _value(n, exact_radius(radius), order, bits + 4)
+            return to_mpf(ball, bits) if ball.is_finite() else mpmath.nan
+        import numpy as np
+
+        def double(r: Any) -> float:
+            return float(_value(n, exact_radius(r), order, 60))
+
+        return np.vectorize(double, otypes=[float])(radius)[()]

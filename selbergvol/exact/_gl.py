@@ -1,0 +1,68 @@
+"""Integrals and volumes in GL_N(R), between two bounds on the singular values."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+
+from selbergvol._core.balls import sign_of
+from selbergvol._core.reals import exact_radius
+from selbergvol.exact._constants import gl_angular_factor
+from selbergvol.exact._tables import check_gl_dimension, gl_closed_form
+
+
+def gl_integral(n: int, R1: Any, R2: Any) -> sp.Expr:
+    r"""Return the integral :math:`I_N(R_1, R_2)` of (2.7), in closed form.
+
+    .. math:: \int_{R_2 > \sigma_1 > \dots > \sigma_N > 1/R_1} \prod_l \sigma_l^{-N}
+              \prod_{j<k} (\sigma_j^2 - \sigma_k^2) \, d\sigma
+
+    Parameters
+    ----------
+    n : int
+        At most 18.
+    R1, R2 : real number or sympy.Expr
+        Bounds on the operator norms of the inverse and of the matrix, as in (2.4). Only their
+        product matters. Numbers with a product below 1 give 0; symbols give the formula for
+        a product of at least 1.
+
+    Returns
+    -------
+    sympy.Expr
+
+    Examples
+    --------
+    >>> from sympy import Symbol
+    >>> gl_integral(2, Symbol("X"), 1)
+    X - 2*log(X) - 1/X
+    """
+    n = check_gl_dimension(n)
+    product = exact_radius(R1, "R1", symbolic=True) * exact_radius(R2, "R2", symbolic=True)
+    if not product.free_symbols and sign_of(product - 1) <= 0:
+        return sp.S.Zero
+    return gl_closed_form(n).to_sympy(product)
+
+
+def gl_volume(n: int, R1: Any, R2: Any) -> sp.Expr:
+    r"""Return the Haar volume of the set (2.4) in GL_N(R).
+
+    The measure is :math:`dM / |\det M|^N`, so the volume is
+    :math:`2^{-N} (\operatorname{vol} O(N))^2` times `gl_integral`.
+
+    Parameters
+    ----------
+    n, R1, R2
+        As for `gl_integral`.
+
+    Returns
+    -------
+    sympy.Expr
+
+    Examples
+    --------
+    >>> gl_volume(2, 3, 1)
+    4*pi**2*(8/3 - 2*log(3))
+    """
+    n = check_gl_dimension(n)
+    return gl_integral(n, R1, R2) * gl_angular_factor(n)

@@ -1,0 +1,250 @@
+"""Integrals and volumes of balls in SL_N(R), and the steps of their derivation."""
+
+from __future__ import annotations
+
+from itertools import islice
+from typing import Any
+
+import sympy as sp
+
+from selbergvol._core.arguments import check_integer, check_norm
+from selbergvol._core.balls import sign_of
+from selbergvol._core.log_sums import to_rational
+from selbergvol._core.reals import exact_radius, exact_variable
+from selbergvol.errors import InputError
+from selbergvol.exact._constants import sl_angular_factor, symbolic_transform
+from selbergvol.exact._frobenius import (
+    FrobeniusIntegral,
+    frobenius_residues,
+    has_finite_sum,
+    meijer_form,
+)
+from selbergvol.exact._mellin import ball_gammas
+from selbergvol.exact._selberg import dimension_or_symbol
+from selbergvol.exact._tables import (
+    check_ball,
+    closed_form,
+    least_square_radius,
+    rational_transform,
+)
+
+
+def _is_empty(n: int, radius: sp.Expr, norm: str) -> bool:
+    return not radius.free_symbols and sign_of(radius**2 - least_square_radius(n, norm)) < 0
+
+
+def _positive_radius(R: Any) -> sp.Expr:
+    radius = exact_radius(R, symbolic=True)
+    if radius.is_zero:
+        raise InputError("R must be positive here, not 0")
+    return radius
+
+
+def sl_integral(n: int, R: Any, norm: str = "operator") -> sp.Expr:
+    r"""Return the integral over the singular values of a ball in SL_N(R).
+
+    .. math:: \int \delta\Big(1 - \prod_l \sigma_l\Big) \prod_{j<k} (\sigma_j^2 - \sigma_k^2)
+              \, d\sigma
+
+    over :math:`\sigma_1 > \dots > \sigma_N > 0` with the norm at most R. This is :math:`J_N` of
+    (2.14), :math:`\hat I_N` of (2.33), or (2.30).
+
+    Parameters
+    ----------
+    n : int
+        At most 100 (operator), 50 (Frobenius) or 18 (two-sided).
+    R : real number or sympy.Expr
+        A number is taken exactly, and gives 0 if the ball is empty. A symbol gives the formula
+        that holds where it is not: for R >= 1, or R**2 >= N in the Frobenius norm.
+    norm : {"operator", "frobenius", "two-sided"}
+        The two-sided norm is the larger operator norm of the matrix and its inverse.
+
+    Returns
+    -------
+    sympy.Expr
+        A finite sum, or a `FrobeniusIntegral` for the Frobenius norm with N >= 3. The sums cancel
+        heavily near R = 1, so take values from `selbergvol.numeric`.
+
+    Examples
+    --------
+    >>> from sympy import Symbol
+    >>> R = Symbol("R")
+    >>> sl_integral(3, R)
+    R**6/24 - R**3/3 + 3*log(R)/2 + 1/(3*R**3) - 1/(24*R**6)
+    >>> sl_integral(2, R, "frobenius")
+    R**2/2 - 1
+    >>> sl_integral(2, "3/2")
+    25/72
+    """
+    n, norm = check_ball(n, norm)
+    radius = exact_radius(R, symbolic=True)
+    if _is_empty(n, radius, norm):
+        return sp.S.Zero
+    if norm != "frobenius":
+        return closed_form(n, norm).to_sympy(radius)
+    if has_finite_sum(n):
+        return sp.Add(*frobenius_residues(n, radius, None).values())
+    return FrobeniusIntegral(n, radius)
+
+
+def sl_volume(n: int, R: Any, norm: str = "operator") -> sp.Expr:
+    r"""Return the Haar volume of the ball of radius R in SL_N(R).
+
+    The measure is :math:`\delta(1 - \det M) \, dM`, so the volume is
+    :math:`2^{-N-1} (\operatorname{vol} O(N))^2` times `sl_integral`.
+
+    Parameters
+    ----------
+    n, R, norm
+        As for `sl_integral`.
+
+    Returns
+    -------
+    sympy.Expr
+
+    Examples
+    --------
+    >>> sl_volume(3, 2)
+    16*pi**4*(21/512 + 3*log(2)/2)
+    """
+    n, norm = check_ball(n, norm)
+    return sl_integral(n, R, norm) * sl_angular_factor(n)
+
+
+def expansion(n: int, R: Any, norm: str = "operator", terms: int = 3) -> sp.Expr:
+    """Return the part of `sl_integral` with the highest powers of R.
+
+    Parameters
+    ----------
+    n, R, norm
+        As for `sl_integral`.
+    terms : int
+        How many powers of R to keep, each with all its logarithms. A finite sum with fewer powers
+        is returned whole. The Frobenius series is infinite for N >= 3, and converges for R**2 > N.
+
+    Returns
+    -------
+    sympy.Expr
+
+    Examples
+    --------
+    >>> from sympy import Symbol
+    >>> R = Symbol("R")
+    >>> expansion(4, R, terms=3)
+    R**12/1440 - R**8/60 + R**4*log(R)/2 - 25*R**4/96
+    >>> expansion(3, R, "frobenius")
+    R**6/48 - R**3/3 + 3*log(R)/2 - log(2)/2 + 3/4
+    """
+    n, norm = check_ball(n, norm)
+    radius, terms = _positive_radius(R), check_integer(terms, "terms", minimum=1)
+    if norm == "frobenius":
+        return sp.Add(*frobenius_residues(n, radius, terms).values())
+    return closed_form(n, norm).highest(terms).to_sympy(radius)
+
+
+def mellin_integrand(n: Any, R: Any, s: Any, norm: str = "operator") -> sp.Expr:
+    r"""Return the function of s whose contour integral is `sl_integral`.
+
+    That is :math:`\frac{1}{2 \pi i}` times its integral up any vertical line to the right of
+    its poles. The constant factors are included.
+
+    Parameters
+    ----------
+    n : int or sympy.Expr
+        As for `sl_integral`. A symbol gives a ``Product``, except for the two-sided norm.
+    R, norm
+        As for `sl_integral`.
+    s : sympy.Expr or number
+        The variable of (2.20) and (2.33); that of (2.16) is ``w = s + N - 1``.
+
+    Returns
+    -------
+    sympy.Expr
+        For the operator norm, with its gamma functions cancelled. For the two-sided norm, the
+        terms of the Mellin transform that grow with s; the others integrate to zero.
+
+    Examples
+    --------
+    >>> from sympy import symbols
+    >>> R, s = symbols("R s")
+    >>> mellin_integrand(2, R, s)
+    R**(2*s + 2)/(s*(s + 1)*(s + 2))
+    """
+    norm, radius, s = check_norm(norm), _positive_radius(R), exact_variable(s, "s")
+    if isinstance(n, sp.Expr) and n.free_symbols:
+        return symbolic_transform(dimension_or_symbol(n), radius, s, norm)
+    n, norm = check_ball(n, norm)
+    if norm == "frobenius":
+        return ball_gammas(n, norm).to_sympy(s) * radius ** (n * s + n * (n - 1))
+    terms, denominator = rational_transform(n, norm)
+    numerators = (
+        sp.Add(*(to_rational(c) * s**k for k, c in enumerate(top.coeffs())))
+        * radius ** (slope * s + offset)
+        for top, slope, offset in terms
+    )
+    return sp.Add(*numerators) / denominator.to_sympy(s)
+
+
+def residues(
+    n: int, R: Any, norm: str = "operator", *, terms: int | None = None
+) -> dict[int, sp.Expr]:
+    """Return the residues of `mellin_integrand`, which add up to `sl_integral`.
+
+    Parameters
+    ----------
+    n, R, norm
+        As for `sl_integral`.
+    terms : int, optional
+        Keep only this many poles, from the right. The Frobenius norm needs it for N >= 3, where
+        there are infinitely many.
+
+    Returns
+    -------
+    dict
+        From each pole s, in descending order, to its residue.
+
+    Examples
+    --------
+    >>> from sympy import Symbol
+    >>> residues(2, Symbol("R"))
+    {0: R**2/2, -1: -1, -2: 1/(2*R**2)}
+    """
+    n, norm = check_ball(n, norm)
+    radius = _positive_radius(R)
+    terms = None if terms is None else check_integer(terms, "terms", minimum=1)
+    if norm == "frobenius":
+        if terms is None and not has_finite_sum(n):
+            raise InputError(f"there are infinitely many poles for N = {n}; pass terms=")
+        return frobenius_residues(n, radius, terms)
+    transform = rational_transform(n, norm)
+    sums = ((pole, transform.residue(pole)) for pole in transform.denominator.orders)
+    nonzero = ((pole, total.to_sympy(radius)) for pole, total in sums if total.terms)
+    return dict(islice(nonzero, terms and min(terms, len(transform.denominator.orders))))
+
+
+def meijer_g(n: int, R: Any, norm: str = "operator") -> sp.Expr:
+    """Return `sl_integral` in terms of a Meijer G-function, as in (2.23).
+
+    Parameters
+    ----------
+    n, R
+        As for `sl_integral`.
+    norm : {"operator", "frobenius"}
+
+    Returns
+    -------
+    sympy.Expr
+        SymPy evaluates it with ``mpmath.meijerg``, which is slow here and can fail; take values
+        from `selbergvol.numeric`.
+
+    Examples
+    --------
+    >>> from sympy import Symbol
+    >>> meijer_g(2, Symbol("R"))
+    R**2*meijerg(((1/2, 1), ()), ((), (-1, -1/2)), R**4)/4
+    """
+    n, norm = check_ball(n, norm)
+    if norm == "two-sided":
+        raise InputError("the two-sided integral is no single G-function; use sl_integral")
+    radius = exact_radius(R, symbolic=True)
+    return sp.S.Zero if _is_empty(n, radius, norm) else meijer_form(n, radius, norm)

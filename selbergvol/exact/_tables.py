@@ -1,0 +1,88 @@
+"""Each integral, derived once for each N, as the table behind its SymPy tree and its values."""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import cache, lru_cache
+from typing import Any
+
+from flint import fmpq, fmpq_poly
+
+from selbergvol._core.arguments import MAX_DIGITS, Norm, check_dimension, check_norm
+from selbergvol._core.log_sums import LogSum
+from selbergvol._core.meijer_series import MeijerSeries
+from selbergvol._core.residues import Denominator
+from selbergvol.exact._mellin import (
+    RationalTransform,
+    ball_gammas,
+    operator_transform,
+    shell_transform,
+    symmetric_function_transforms,
+    two_sided_transform,
+)
+
+MAX_N = {"operator": 100, "frobenius": 50, "two-sided": 18}
+MAX_CHARPOLY_N = 60
+
+
+def check_ball(n: Any, norm: Any) -> tuple[int, Norm]:
+    """Return N and the norm's name, within the limit for that norm."""
+    name = check_norm(norm)
+    return check_dimension(n, maximum=MAX_N[name], context=f"for the {name} norm"), name
+
+
+def check_gl_dimension(n: Any) -> int:
+    """Return N, within the limit for GL_N."""
+    return check_dimension(n, maximum=MAX_N["two-sided"], context="for GL_N")
+
+
+def check_charpoly_dimension(n: Any) -> int:
+    """Return N, within the limit for the averaged characteristic polynomial."""
+    return check_dimension(n, maximum=MAX_CHARPOLY_N, context="for the characteristic polynomial")
+
+
+def digit_limit(n: int, norm: str) -> int:
+    """Return the most digits that may be asked of an integral."""
+    return min(20_000, 250_000 // n) if norm == "frobenius" else MAX_DIGITS
+
+
+def least_square_radius(n: int, norm: str) -> int:
+    """Return the squared norm of a rotation, below which the ball is empty."""
+    return n if norm == "frobenius" else 1
+
+
+def rational_transform(n: int, norm: str) -> RationalTransform:
+    """Return the integrand for the operator or the two-sided norm."""
+    return operator_transform(n) if norm == "operator" else two_sided_transform(n)
+
+
+@cache
+def closed_form(n: int, norm: str) -> LogSum:
+    """Return J_N or (2.30)."""
+    return rational_transform(n, norm).inverse()
+
+
+@cache
+def frobenius_series(n: int) -> MeijerSeries:
+    """Return the series for Î_N."""
+    return MeijerSeries(ball_gammas(n, "frobenius"), n, n * (n - 1))
+
+
+@cache
+def gl_closed_form(n: int) -> LogSum:
+    """Return I_N as a function of ``X = R1 R2``.
+
+    It is the transform of (2.30) at s = 1 - N and ``R = sqrt(X)``. Single terms have poles there, so
+    the value is taken as the residue of the transform over ``s + N - 1``.
+    """
+    terms, denominator = shell_transform(n)
+    divided = Denominator(Counter(denominator.orders) + Counter([1 - n]))
+    in_radius = RationalTransform(terms, divided).residue(1 - n)
+    half_log = fmpq_poly([0, fmpq(1, 2)])
+    return LogSum((power // 2, poly(half_log)) for power, poly in in_radius.terms.items())
+
+
+@lru_cache(maxsize=8)
+def symmetric_function_integrals(n: int) -> list[LogSum]:
+    """Return J_N times the mean of ``e_m(sigma**2)``, for m = 0..N."""
+    return [transform.inverse() for transform in symmetric_function_transforms(n)]

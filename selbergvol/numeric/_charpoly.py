@@ -1,0 +1,159 @@
+"""Coefficients and certified zeros of the averaged characteristic polynomial."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from flint import arb, arb_poly, ctx, fmpz_poly
+from numpy.typing import NDArray
+
+from selbergvol._core.arguments import check_digits
+from selbergvol._core.balls import (
+    bits_for,
+    enclose,
+    log2_size,
+    positive_ball,
+    refine,
+    to_mpf,
+    working_precision,
+)
+from selbergvol._core.log_sums import LogSum
+from selbergvol.errors import AccuracyError, LimitError
+from selbergvol.exact._charpoly import averaging_radius
+from selbergvol.exact._tables import check_charpoly_dimension, symmetric_function_integrals
+from selbergvol.numeric._profiles import cancellation, vanishing_order
+from selbergvol.numeric._values import DOUBLE_DIGITS, to_double
+
+_MAX_TERMS_TIMES_BITS = 2e10
+_ATTEMPTS = 3
+
+
+def _arguments(n: Any, R: Any, digits: Any) -> tuple[int, sp.Expr, int]:
+    n, radius = check_charpoly_dimension(n), averaging_radius(R)
+    return n, radius, bits_for(DOUBLE_DIGITS if digits is None else check_digits(digits))
+
+
+def _polynomial(n: int, radius: sp.Expr, bits: int) -> list[arb]:
+    """Return c_0..c_N to `bits` bits each."""
+    start = bits + 32 + cancellation(vanishing_order(n), positive_ball(radius**2 - 1))
+    if start * n * vanishing_order(n) > _MAX_TERMS_TIMES_BITS:
+        raise LimitError(
+            f"N = {n} with {start} bits of working precision is past the limit; "
+            "ask for fewer digits, or take R further from 1"
+        )
+
+    def integral(table: LogSum) -> arb:
+        return table.enclose(enclose(radius))
+
+    tables = symmetric_function_integrals(n)
+    integrals = [refine(partial(integral, table), bits + 2, start=start) for table in tables]
+    with working_precision(bits + 32):
+        return [(-1) ** m * value / integrals[0] for m, value in enumerate(integrals)][::-1]
+
+
+def _estimates(polynomial: arb_poly, width: arb) -> list[arb]:
+    """Return rough zeros, found in ``y = (x - 1) / width``, where they are well apart."""
+    shifted = polynomial(arb_poly([1, width])) * (1 / width ** polynomial.degree())
+    scale = arb(2) ** (8 * polynomial.degree() + 64)
+    integers = fmpz_poly([(c * scale).mid().floor().unique_fmpz() for c in shifted.coeffs()])
+    with working_precision(53):
+        roots = sorted(root.real.mid() for root, _ in integers.complex_roots())
+    others = [(1 + width * root).mid() for root in roots[1:]]
+    # The least zero can be far too small to show in y.
+    return [(abs(polynomial[0]) / math.prod(others, start=arb(1))).mid(), *others]
+
+
+def _polished(polynomial: arb_poly, slope: arb_poly, x: arb, bits: int) -> arb:
+    for _ in range(ctx.prec.bit_length() + 8):
+        step = polynomial(x).mid() / slope(x).mid()
+        x = (x - step).mid()
+        if abs(step) < abs(x) * arb((1, -bits - 8)):
+            break
+    return x
+
+
+def _isolated(polynomial: arb_poly, width: arb, bits: int) -> list[arb] | None:
+    """Return points within ``2**-bits`` of the zeros, relatively, or None if that is unproved.
+
+    A change of sign across each of N disjoint intervals accounts for every zero.
+    """
+    slope, margin = polynomial.derivative(), arb((1, -bits))
+    zeros = [_polished(polynomial, slope, x, bits) for x in _estimates(polynomial, width)]
+    intervals = [(x * (1 - margin), x * (1 + margin)) for x in zeros]
+    ends = [end for interval in intervals for end in interval]
+    disjoint = len(zeros) == polynomial.degree() and all(a < b for a, b in pairwise(ends))
+    changes_sign = all(polynomial(a) * polynomial(b) < 0 for a, b in intervals)
+    return zeros if disjoint and changes_sign else None
+
+
+def _as_array(balls: list[arb], digits: int | None, bits: int) -> NDArray[Any]:
+    if digits is None:
+        return np.array([to_double(ball, has_log=False) for ball in balls])
+    return np.array([to_mpf(ball, bits) for ball in balls], dtype=object)
+
+
+def charpoly_coefficients(n: int, R: Any, *, digits: int | None = None) -> NDArray[Any]:
+    """Return the coefficients :math:`c_0, ..., c_N` of (3.4).
+
+    `selbergvol.exact.charpoly` gives the definition.
+
+    Parameters
+    ----------
+    n, R, digits
+        As for `charpoly_zeros`.
+
+    Returns
+    -------
+    numpy.ndarray
+        From the constant term up: floats, or ``mpmath.mpf`` with `digits`.
+
+    Examples
+    --------
+    >>> charpoly_coefficients(2, 2)
+    array([ 1.   , -3.125,  1.   ])
+    """
+    n, radius, bits = _arguments(n, R, digits)
+    return _as_array(_polynomial(n, radius, bits), digits, bits)
+
+
+def charpoly_zeros(n: int, R: Any, *, digits: int | None = None) -> NDArray[Any]:
+    """Return the zeros of the averaged characteristic polynomial, each certified.
+
+    They are typical squared singular values: they lie in ``(0, R**2)`` and multiply to 1.
+    `selbergvol.exact.charpoly` gives the definition.
+
+    Parameters
+    ----------
+    n : int
+        At most 60.
+    R : real number
+        Above 1.
+    digits : int, optional
+        Return ``mpmath.mpf`` numbers whose relative errors are proved below ``10**-digits``.
+
+    Returns
+    -------
+    numpy.ndarray
+        Ascending.
+
+    Examples
+    --------
+    >>> charpoly_zeros(6, 2).round(6)
+    array([0.044368, 0.577744, 1.417263, 2.335799, 3.153424, 3.737019])
+    """
+    n, radius, bits = _arguments(n, R, digits)
+    closeness = max(0, math.ceil(-log2_size(positive_ball(radius**2 - 1))))
+    precision = bits + 128 + n * (closeness + 10)
+    for _ in range(_ATTEMPTS):
+        polynomial = arb_poly(_polynomial(n, radius, precision))
+        with working_precision(precision):
+            zeros = _isolated(polynomial, enclose(radius**2 - 1), bits + closeness + 8)
+        if zeros is not None:
+            return _as_array(zeros, digits, bits)
+        precision *= 2
+    raise AccuracyError(f"the {n} zeros could not be proved real and distinct")

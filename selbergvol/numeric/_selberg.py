@@ -1,0 +1,64 @@
+"""Values of the Selberg integral."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+from flint import arb
+
+from selbergvol._core.arguments import check_digits, check_dimension
+from selbergvol._core.balls import enclose
+from selbergvol._core.reals import exact_real
+from selbergvol.exact._selberg import MAX_PRODUCT_N, check_convergence, collected, selberg_factor
+from selbergvol.numeric._values import Value, elementwise, rounded
+
+_MAX_DIGITS = 20_000
+_MAX_BITS = 1 << 17
+_MAX_N_TIMES_DIGITS = 1_000_000
+
+
+def selberg(
+    n: int, alpha: Any, beta: Any, gamma: Any, *, digits: int | None = None, log: bool = False
+) -> Value:
+    """Return the value of the Selberg integral.
+
+    `selbergvol.exact.selberg` gives the definition.
+
+    Parameters
+    ----------
+    n : int
+        At most 1000.
+    alpha, beta, gamma : real number or array_like
+        They are broadcast. A divergent integral is refused.
+    digits, log
+        As for `sl_integral`; at most 20,000 digits, and N times digits at most a million.
+
+    Returns
+    -------
+    float, numpy.ndarray or mpmath.mpf
+
+    Examples
+    --------
+    >>> selberg(2, 1, 1, [0, 0.5, 1])
+    array([1.        , 0.33333333, 0.16666667])
+    """
+    n = check_dimension(n, maximum=MAX_PRODUCT_N, context="for product formulas")
+    if digits is not None:
+        limit = min(_MAX_DIGITS, _MAX_N_TIMES_DIGITS // n)
+        digits = check_digits(digits, limit, f"for the Selberg integral at N = {n}")
+
+    def proved(*values: Any) -> Value:
+        a, b, g = map(exact_real, values, ("alpha", "beta", "gamma"))
+        check_convergence(n, g, alpha=a, beta=b)
+        above, below = collected(selberg_factor(j, n, a, b, g) for j in range(n))
+        exponents = Counter(above)
+        exponents.subtract(below)
+
+        def enclosure() -> arb:
+            logarithms = (enclose(x).lgamma() * e for x, e in exponents.items() if e)
+            return sum(logarithms, arb(0)).exp()
+
+        return rounded(enclosure, digits=digits, log=log, max_bits=_MAX_BITS)
+
+    return elementwise(proved, alpha, beta, gamma, digits=digits)

@@ -1,0 +1,140 @@
+"""What every evaluator shares: exact arguments in, a double or an mpmath number out."""
+
+from __future__ import annotations
+
+import math
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from flint import arb
+from numpy.typing import NDArray
+
+from selbergvol._core.balls import MAX_BITS, bits_for, refine, to_mpf
+from selbergvol.errors import InputError, RangeWarning
+
+Doubles: TypeAlias = NDArray[np.float64]
+# A float or an array of floats; with digits, an mpmath.mpf or an object array of them.
+Value: TypeAlias = Any
+
+DOUBLE_DIGITS = 16
+_LARGEST_EXACT_INTEGER = 2**53
+_BELOW_EVERY_DOUBLE = arb((1, -1100))
+
+
+def is_array(value: Any) -> bool:
+    """Return whether an argument holds several numbers."""
+    if isinstance(value, str | bytes):
+        return False
+    return isinstance(value, Sequence) or getattr(value, "ndim", 0) > 0
+
+
+def as_doubles(value: Any) -> Doubles | None:
+    """Return the argument as an array of doubles, or None if that could change a number in it."""
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        raise InputError("masked values have no result; fill or drop them first")
+    array = np.asarray(value) if hasattr(value, "dtype") else _as_objects(value)
+    if array.dtype.kind == "f":
+        exact = array.dtype.itemsize <= 8
+    elif array.dtype.kind in "iu":
+        exact = bool(np.all(np.abs(array.astype(float)) < _LARGEST_EXACT_INTEGER))
+    else:
+        exact = array.dtype == object and all(
+            isinstance(item, float) or (type(item) is int and abs(item) < _LARGEST_EXACT_INTEGER)
+            for item in array.flat
+        )
+    return array.astype(np.float64, copy=False) if exact else None
+
+
+def broadcast(*arrays: NDArray[Any]) -> Sequence[NDArray[Any]]:
+    """Broadcast arrays against each other, with the package's error if they do not fit."""
+    try:
+        return np.broadcast_arrays(*arrays)
+    except ValueError:
+        shapes = " and ".join(str(array.shape) for array in arrays)
+        raise InputError(f"the shapes {shapes} cannot be broadcast together") from None
+
+
+def elementwise(function: Callable[..., Value], *arguments: Any, digits: int | None) -> Value:
+    """Apply a scalar `function` over broadcast arguments, whose elements keep their types."""
+    if not any(map(is_array, arguments)):
+        return function(*arguments)
+    arrays = broadcast(*map(_as_objects, arguments))
+    result = np.empty(arrays[0].shape, dtype=float if digits is None else object)
+    for index in np.ndindex(result.shape):
+        result[index] = function(*(array[index] for array in arrays))
+    return result
+
+
+def rounded(
+    enclosure: Callable[[], arb],
+    *,
+    digits: int | None,
+    log: bool,
+    lost_bits: int = 0,
+    max_bits: int = MAX_BITS,
+) -> Value:
+    """Return the non-negative number that `enclosure` holds, or its logarithm, proved.
+
+    `lost_bits` is a guess at the cancellation, which saves the attempts that would fail.
+    """
+    bits = bits_for(digits or DOUBLE_DIGITS)
+
+    vanishes = False
+
+    def logarithm() -> arb:
+        nonlocal vanishes
+        ball = enclosure()
+        vanishes = ball.is_zero()
+        if vanishes or (digits is None and abs(ball - 1) < _BELOW_EVERY_DOUBLE):
+            return arb(0)
+        return ball.log()
+
+    ball = refine(
+        logarithm if log else enclosure, bits, start=bits + 32 + lost_bits, max_bits=max_bits
+    )
+    if vanishes:
+        return zero(digits=digits, log=log)
+    return to_mpf(ball, bits) if digits else to_double(ball)
+
+
+def zero(*, digits: int | None, log: bool) -> Value:
+    """Return an exact zero, or its logarithm, in the type that `rounded` would."""
+    value = -math.inf if log else 0.0
+    return value if digits is None else to_mpf(arb(0), 1) + value
+
+
+def to_double(ball: arb, *, has_log: bool = True) -> float:
+    """Return the nearest double, with a warning if it cannot hold the value."""
+    value = float(ball)
+    if not ball.is_zero() and not sys.float_info.min <= abs(value) < math.inf:
+        warn_out_of_range(overflow=math.isinf(value), has_log=has_log)
+    return value
+
+
+def warn_out_of_range(*, overflow: bool, has_log: bool = True) -> None:
+    """Warn, at the caller's own line, that a value does not fit a double."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("selbergvol."):
+        frame, level = frame.f_back, level + 1
+    by_log = "log=True for its logarithm, or " if has_log else ""
+    warnings.warn(
+        f"{'overflow' if overflow else 'underflow'}: a value is outside the range of a double; "
+        f"pass {by_log}digits= for an mpmath number",
+        RangeWarning,
+        stacklevel=level,
+    )
+
+
+def _as_objects(value: Any) -> NDArray[np.object_]:
+    if isinstance(value, np.ma.MaskedArray):
+        as_doubles(value)
+    try:
+        array = np.array(value, dtype=object)
+    except ValueError:
+        raise InputError("the array of arguments is ragged") from None
+    if array.size and is_array(array.flat[0]):
+        raise InputError("the array of arguments is ragged")
+    return array

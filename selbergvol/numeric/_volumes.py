@@ -1,0 +1,223 @@
+"""Values of the integrals and volumes in SL_N(R) and GL_N(R)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from selbergvol._core.arguments import check_digits
+from selbergvol._core.reals import exact_radius
+from selbergvol.exact._tables import check_ball, check_gl_dimension, digit_limit
+from selbergvol.numeric import _panels
+from selbergvol.numeric._profiles import (
+    Profile,
+    gl_profile,
+    gl_volume_profile,
+    sl_profile,
+    sl_volume_profile,
+)
+from selbergvol.numeric._values import Doubles, Value, as_doubles, broadcast, elementwise, is_array
+
+
+def _product_less_one(a: Doubles, b: Doubles) -> Doubles:
+    """Return ``a * b - 1`` to full relative accuracy, or infinity, by Dekker's exact product."""
+    (a, a_exponent), (b, b_exponent) = np.frexp(a), np.frexp(b)
+    a_high, b_high = (np.round(factor * 2.0**26) / 2.0**26 for factor in (a, b))
+    a_low, b_low, high = a - a_high, b - b_high, a * b
+    low = a_high * b_high - high + a_high * b_low + a_low * b_high + a_low * b_low
+    with np.errstate(over="ignore", under="ignore"):
+        high, low = (np.ldexp(part, a_exponent + b_exponent) for part in (high, low))
+    return np.asarray(np.add(high - 1, low, out=high, where=np.isfinite(high)))
+
+
+def _gap(profile: Profile, factors: list[Doubles]) -> Doubles:
+    if len(factors) == 2:
+        return _product_less_one(*factors)
+    edge = math.sqrt(profile.edge_square)
+    remainder = float((profile.edge_square - Fraction(edge) ** 2) / Fraction(2 * edge))
+    return factors[0] - edge - remainder if remainder else factors[0] - edge
+
+
+def _evaluate(
+    derive: Callable[[], Profile], radii: Mapping[str, Any], digits: int | None, log: bool
+) -> Value:
+    """Return the profile at the product of the radii, which are checked before it is derived."""
+
+    def exact_product(*values: Any) -> sp.Expr:
+        return math.prod(map(exact_radius, values, radii))
+
+    def proved(*values: Any) -> Value:
+        radius = exact_product(*values)
+        return derive().value(radius, digits, log)
+
+    if digits is None and any(map(is_array, radii.values())):
+        doubles = [array for array in map(as_doubles, radii.values()) if array is not None]
+        if len(doubles) == len(radii):
+            arrays = broadcast(*doubles)
+            flat = [array.ravel() for array in arrays]
+            for name, array in zip(radii, flat, strict=True):
+                for extreme in (array.min(initial=0.0), array.max(initial=0.0)):
+                    exact_radius(extreme, name)
+            gap = _gap(derive(), flat)
+            values = _panels.evaluate(derive(), gap, lambda i: proved(*(a[i] for a in flat)), log)
+            return values.reshape(arrays[0].shape)
+    return elementwise(proved, *radii.values(), digits=digits)
+
+
+def _evaluate_sl(
+    profile: Callable[[int, str], Profile], n: Any, R: Any, norm: Any, digits: Any, log: bool
+) -> Value:
+    n, norm = check_ball(n, norm)
+    if digits is not None:
+        digits = check_digits(digits, digit_limit(n, norm), f"for the {norm} norm at N = {n}")
+    return _evaluate(lambda: profile(n, norm), {"R": R}, digits, log)
+
+
+def _evaluate_gl(
+    profile: Callable[[int], Profile], n: Any, R1: Any, R2: Any, digits: Any, log: bool
+) -> Value:
+    n, digits = check_gl_dimension(n), None if digits is None else check_digits(digits)
+    return _evaluate(lambda: profile(n), {"R1": R1, "R2": R2}, digits, log)
+
+
+def sl_integral(
+    n: int, R: Any, norm: str = "operator", *, digits: int | None = None, log: bool = False
+) -> Value:
+    r"""Return the value of :math:`J_N(R)`, :math:`\hat I_N(R)` or (2.30).
+
+    `selbergvol.exact.sl_integral` gives the definition.
+
+    Parameters
+    ----------
+    n : int
+        At most 100 (operator), 50 (Frobenius) or 18 (two-sided).
+    R : real number or array_like
+        A string is exact, and a float means its binary value. An empty ball gives 0.
+    norm : {"operator", "frobenius", "two-sided"}
+    digits : int, optional
+        Return an ``mpmath.mpf`` whose relative error is proved below ``10**-digits``.
+    log : bool
+        Return the natural logarithm, which does not overflow.
+
+    Returns
+    -------
+    float, numpy.ndarray or mpmath.mpf
+        Doubles have a relative error below 1e-12.
+
+    Warns
+    -----
+    RangeWarning
+        If a double overflows or underflows.
+
+    Examples
+    --------
+    >>> sl_integral(20, 2)
+    2.3001569162182217e-05
+    >>> sl_integral(2, [0.5, 2, 4])
+    array([0.     , 1.125  , 7.03125])
+    >>> from mpmath import nstr
+    >>> nstr(sl_integral(3, "1.001", digits=30), 30)
+    '4.03989617553836116662334602203e-15'
+    """
+    return _evaluate_sl(sl_profile, n, R, norm, digits, log)
+
+
+def sl_integral_derivative(
+    n: int, R: Any, norm: str = "operator", *, digits: int | None = None, log: bool = False
+) -> Value:
+    """Return the derivative of `sl_integral` with respect to R, from the right at the edge.
+
+    Parameters
+    ----------
+    n, R, norm, digits, log
+        As for `sl_integral`.
+
+    Returns
+    -------
+    float, numpy.ndarray or mpmath.mpf
+
+    Examples
+    --------
+    >>> sl_integral_derivative(2, 2)
+    1.875
+    """
+    return _evaluate_sl(lambda n, norm: sl_profile(n, norm, 1), n, R, norm, digits, log)
+
+
+def sl_volume(
+    n: int, R: Any, norm: str = "operator", *, digits: int | None = None, log: bool = False
+) -> Value:
+    """Return the Haar volume of the ball of radius R in SL_N(R).
+
+    `selbergvol.exact.sl_volume` gives the definition.
+
+    Parameters
+    ----------
+    n, R, norm, digits, log
+        As for `sl_integral`.
+
+    Returns
+    -------
+    float, numpy.ndarray or mpmath.mpf
+
+    Examples
+    --------
+    >>> round(sl_volume(3, 2), 9)
+    1684.376799458
+    >>> round(sl_volume(10, 1e100, log=True), 6)
+    20735.7...
+    """
+    return _evaluate_sl(sl_volume_profile, n, R, norm, digits, log)
+
+
+def gl_integral(n: int, R1: Any, R2: Any, *, digits: int | None = None, log: bool = False) -> Value:
+    """Return the value of :math:`I_N(R_1, R_2)`.
+
+    `selbergvol.exact.gl_integral` gives the definition.
+
+    Parameters
+    ----------
+    n : int
+        At most 18.
+    R1, R2 : real number or array_like
+        They are broadcast, and their product is not rounded.
+    digits, log
+        As for `sl_integral`.
+
+    Returns
+    -------
+    float, numpy.ndarray or mpmath.mpf
+
+    Examples
+    --------
+    >>> gl_integral(2, "3/2", 2)
+    0.4694420893304473
+    """
+    return _evaluate_gl(gl_profile, n, R1, R2, digits, log)
+
+
+def gl_volume(n: int, R1: Any, R2: Any, *, digits: int | None = None, log: bool = False) -> Value:
+    """Return the Haar volume of the set (2.4) in GL_N(R).
+
+    `selbergvol.exact.gl_volume` gives the definition.
+
+    Parameters
+    ----------
+    n, R1, R2, digits, log
+        As for `gl_integral`.
+
+    Returns
+    -------
+    float, numpy.ndarray or mpmath.mpf
+
+    Examples
+    --------
+    >>> round(gl_volume(2, "3/2", 2), 9)
+    18.532830844
+    """
+    return _evaluate_gl(gl_volume_profile, n, R1, R2, digits, log)

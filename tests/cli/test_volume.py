@@ -1,0 +1,104 @@
+import json
+import subprocess
+import sys
+
+import mpmath as mp
+import pytest
+import sympy as sp
+
+from selbergvol.cli._app import _COMMANDS
+from selbergvol.cli._digits import decimal_text
+
+
+def test_formulas_are_labelled(cli):
+    code, out, err = cli("volume", 3)
+    assert (code, err) == (0, "")
+    assert "integral: R**6/24 - R**3/3 + 3*log(R)/2 + 1/(3*R**3) - 1/(24*R**6)" in out
+    assert "volume: 16*pi**4*(R**6/24" in out
+    assert "leading term of the volume: 2*pi**4*R**6/3" in out
+    assert r"\frac{2 \pi^{4} R^{6}}{3}" in cli("volume", 3, "--latex").out
+
+
+@pytest.mark.parametrize("digits", [50, 5000])
+def test_every_printed_digit_is_right(cli, digits):
+    document = json.loads(cli("volume", 3, "-R", 2, "--digits", digits, "--json").out)
+    with mp.workdps(digits + 30):
+        expected = 16 * mp.pi**4 * (mp.mpf(21) / 512 + 3 * mp.log(2) / 2)
+        assert document["volume_value"] == mp.nstr(expected, digits, strip_zeros=False)
+
+
+@pytest.mark.parametrize(
+    ("value", "digits", "text"),
+    [
+        ("1684.4", 2, "1.7e+3"),
+        ("1684.4", 4, "1684"),
+        ("0.00099996", 3, "0.00100"),
+        ("2e-9", 2, "2.0e-9"),
+    ],
+)
+def test_decimal_text(value, digits, text):
+    assert decimal_text(mp.mpf(value), digits) == text
+
+
+def test_other_norms_and_groups(cli):
+    out = cli("volume", 3, "--norm", "FRO", "-R", 3).out
+    assert "(1, 1/2, 0; -1/3, -2/3, -1 | R**6/27)" in out
+    assert "integral: 8.23196738242689" in out
+    assert "integral: 0.365022180559945" in cli("volume", 3, "--norm", "two-sided", "-R", 2).out
+    assert "volume: 0\n" in cli("volume", 3, "-R", "1/2").out
+    document = json.loads(cli("volume", 2, "--group", "gl", "--R1", 2, "--R2", "3/2", "--json").out)
+    assert document["integral_value"] == "0.469442089330447"
+    assert document["leading_term"] == str(4 * sp.pi**2 * sp.Symbol("X"))
+
+
+def test_charpoly(cli):
+    assert "0.0443680619558773\n" in cli("charpoly", 6, "-R", 2).out
+    document = json.loads(cli("charpoly", 2, "-R", 2, "--digits", 4, "--json").out)
+    assert document["coefficients"] == ["1.000", "-3.125", "1.000"]
+    assert "c_2 J = R**2/2 - 1 + 1/(2*R**2)" in cli("charpoly", 2).out
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("volume 0", "at least 1"),
+        ("volume 2.5", "integer"),
+        ("volume 101", "limit of 100"),
+        ("volume 3 -R nan", "finite real"),
+        ("volume 3 -R -2", "negative"),
+        ("volume 3 -R 1+2j", "finite real"),
+        ("volume 3 -R 1e99999", "exponent"),
+        ("volume 3 --norm 2", "ambiguous"),
+        ("volume 3 -R 2 --digits 100001", "100001 is past the limit"),
+        ("volume 3 -R 2 --digits 0", "at least 1"),
+        ("volume 3 --digits 20", "needs a radius"),
+        ("volume 3 --group gl -R 2", "both radii"),
+        ("volume 3 --group gl --R1 2", "both radii"),
+        ("volume 3 --R1 2", "--group gl"),
+        ("charpoly 3 -R 1", "above 1"),
+        ("charpoly 61", "limit of 60"),
+        ("volumes 3", "No such command"),
+    ],
+)
+def test_bad_input(refused, line, words):
+    assert words in refused(*line.split())
+
+
+@pytest.mark.parametrize("command", _COMMANDS)
+def test_every_command_has_help_and_json(cli, command):
+    assert "--json" in cli(command, "--help").out
+    assert command in cli().out
+
+
+def test_a_symbolic_query_loads_no_heavy_library():
+    script = (
+        "import sys, selbergvol\n"
+        "assert 'sympy' not in sys.modules\n"
+        "from selbergvol.cli._app import run\n"
+        "assert run(['volume', '4', '--norm', 'fro']) == 0\n"
+        "print(sorted({'numba', 'scipy', 'matplotlib'} & set(sys.modules)))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    assert done.stdout.endswith("[]\n")
