@@ -38,7 +38,7 @@ def lattices(
     ] = None,
     radius: Annotated[
         str | None,
-        typer.Option("-R", "--radius", metavar="RADIUS", help="For ball; 100 by default."),
+        typer.Option("-R", "--radius", metavar="RADIUS", help="For ball; 100 up to N = 5."),
     ] = None,
     k: Annotated[
         int | None,

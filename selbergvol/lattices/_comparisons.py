@@ -132,9 +132,10 @@ def compare(state: State, quantities: Mapping[str, Quantity]) -> tuple[Compariso
         for law in known_laws(n, name)
     ]
     pairs, mean = quantities["primitive_pairs"], COUNTED_VOLUME / (2 * float(special.zeta(n)))
-    found.append(
-        _against_mean(pairs.name, "Siegel's mean", pairs.mean, mean, pairs.standard_error, size)
-    )
+    # For N >= 3 the count has a heavy tail, and by Rogers' formula a variance equal to its mean.
+    # A sample with too little of the tail needs that variance, and one with too much its own.
+    error = max(pairs.standard_error, math.sqrt(mean / size) if n > 2 else 0)
+    found.append(_against_mean(pairs.name, "Siegel's mean", pairs.mean, mean, error, size))
     if proposals:
         rate = siegel_acceptance(n)
         error = rate * math.sqrt((1 - rate) / size)  # Proposals until a success are geometric.

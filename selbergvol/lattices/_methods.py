@@ -17,7 +17,12 @@ from selbergvol.lattices._enumeration import Doubles, Flag
 from selbergvol.lattices._hecke import hecke_bases
 from selbergvol.lattices._siegel import siegel_bases
 from selbergvol.laws._radius import nearest_double
-from selbergvol.sampling._independent import exact_ball, matrix_drawer, require_matrices_in_doubles
+from selbergvol.sampling._independent import (
+    MAX_CONDITION,
+    exact_ball,
+    matrix_drawer,
+    require_matrices_in_doubles,
+)
 
 MAX_DIMENSION = 100
 MAX_SIEGEL_DIMENSION = 8
@@ -25,6 +30,7 @@ MAX_MINKOWSKI_DIMENSION = 4
 MAX_HKZ_DIMENSION = 30
 
 _PAPER_RADIUS = 100
+_MAX_DIMENSION_OF_DEFAULT_RADIUS = 10
 
 # Chunks take some hundredths of a second. Their lengths decide which lattices a seed gives, so a
 # change here is a change of the file format's version.
@@ -68,6 +74,15 @@ class Source:
         return bases
 
 
+def _default_radius(n: int) -> int:
+    """Return the paper's radius, or the largest at which doubles hold every matrix of the ball."""
+    if n > _MAX_DIMENSION_OF_DEFAULT_RADIUS:
+        raise InputError(
+            f"the method 'ball' needs a radius R for N > {_MAX_DIMENSION_OF_DEFAULT_RADIUS}"
+        )
+    return max(R for R in range(1, _PAPER_RADIUS + 1) if R**n <= MAX_CONDITION)
+
+
 def checked_source(n: Any, method: Any, R: Any) -> Source:
     """Return the source that a user's arguments describe."""
     n = check_dimension(n, maximum=MAX_DIMENSION, context="for random lattices")
@@ -75,7 +90,7 @@ def checked_source(n: Any, method: Any, R: Any) -> Source:
     if method == "auto":
         method = "ball" if R is not None else "siegel" if n <= MAX_SIEGEL_DIMENSION else "hecke"
     if method == "ball":
-        radius = nearest_double(exact_radius(_PAPER_RADIUS if R is None else R))
+        radius = nearest_double(exact_radius(_default_radius(n) if R is None else R))
         ball = exact_ball(n, radius if np.isfinite(radius) else R, "operator")
         require_matrices_in_doubles(ball, "give a smaller R, or use the method 'auto' with no R")
         return Source(n, method, radius)

@@ -58,7 +58,7 @@ class Plan:
 
 def checked_plan(n: Any, method: Any, R: Any, k: Any) -> Plan:
     """Return the plan that a user's arguments describe."""
-    context = "for statistics: the search for short vectors would take minutes for each lattice"
+    context = "for statistics: the cost of the search for short vectors explodes with N"
     n = check_dimension(n, minimum=2, maximum=_MAX_DIMENSION, context=context)
     source = checked_source(n, method, R)
     if k is None:

@@ -55,7 +55,9 @@ def report(run: Statistics) -> str:
         [["quantity", "law", "kind", "finding", "p"], *map(_comparison_row, run.comparisons)]
     )
     verdict = "exact laws: " + ("passed" if run.passed else "FAILED")
-    if run.method == "ball":
+    if all(each.pvalue is None for each in run.comparisons if each.exact):
+        verdict = "exact laws: too few lattices to test them"
+    elif run.method == "ball":
         verdict += "; a ball is biased, so with enough lattices it always fails"
     if not all(comparison.exact for comparison in run.comparisons):
         verdict += "\nlimits hold only as N grows, so a small p there is no fault"

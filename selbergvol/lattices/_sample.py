@@ -42,7 +42,8 @@ def sample(
         Haar matrix of operator norm at most `R`, and is biased. "auto" is "ball" if `R` is
         given, and otherwise "siegel" up to N = 8 and "hecke" beyond.
     R : real, optional
-        The radius for "ball"; the paper's 100 if left out.
+        The radius for "ball". The default is the paper's 100 up to N = 5, and falls to 10 at
+        N = 10; beyond that there is none.
     rng : optional
         A seed or generator, as for `numpy.random.default_rng`.
     workers : int, optional

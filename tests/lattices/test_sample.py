@@ -195,6 +195,7 @@ def test_auto(n, options, method):
         ({"n": 3, "R": 1e6}, LimitError, "condition number"),
         ({"n": 3, "R": "1e400"}, LimitError, "limit"),
         ({"n": 10, "R": 100}, LimitError, "smaller R"),
+        ({"n": 11, "method": "ball"}, InputError, "needs a radius"),
         ({"n": 3, "size": -1}, InputError, "size"),
         ({"n": 3, "size": 10**15}, LimitError, "memory"),
         ({"n": 3, "rng": "x"}, InputTypeError, "rng"),

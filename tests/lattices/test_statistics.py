@@ -105,6 +105,19 @@ def test_distance_and_pvalue_are_those_of_scipy():
         assert found.pvalue == pytest.approx(stats.kstwo.sf(found.distance, size), rel=0.01)
 
 
+def test_the_default_ball():
+    radii = [lattices.statistics(n, 1, method="ball").R for n in (2, 5, 6, 10)]
+    assert radii == [100, 100, 46, 10]
+
+
+def test_the_count_of_primitive_pairs_has_the_variance_that_its_z_assumes():
+    pairs = lattices.statistics(10, 10_000, k=1, rng=4)["primitive_pairs"]
+    assert pairs.standard_error**2 * 10_000 == pytest.approx(2 / special.zeta(10), rel=0.08)
+    for seed in range(5):
+        found = comparison(lattices.statistics(3, 1000, rng=seed), "primitive_pairs")
+        assert abs(found.z) <= abs(found.observed - found.expected) / (1.66 / 1000) ** 0.5
+
+
 def test_a_small_ball_is_caught():
     run = lattices.statistics(3, 50_000, R=4, rng=6)
     assert comparison(run, "length_1").distance == pytest.approx(0.05, abs=0.012)
@@ -144,7 +157,7 @@ def test_standard_errors_do_not_mislead():
     single = lattices.statistics(3, 1, rng=8)
     assert single["length_1"].standard_error == math.inf
     assert comparison(single, "primitive_pairs").pvalue is None
-    assert "1 lattices" in str(single)
+    assert "too few lattices" in str(lattices.statistics(10, 50, rng=8))
 
 
 def test_memory_does_not_grow_with_size():
