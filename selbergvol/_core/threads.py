@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import TypeVar
 
 Task = TypeVar("Task")
@@ -28,8 +29,20 @@ def thread_map(
     workers = min(workers or core_count(), len(tasks))
     if workers <= 1:
         return [function(task) for task in tasks]
-    pool = ThreadPoolExecutor(workers)
+    pool, gate, submitted = ThreadPoolExecutor(workers), threading.Event(), False
+
+    # Ctrl-C while a thread starts hides it from the pool, so no task begins before all are in.
+    def gated(task: Task) -> Result:
+        gate.wait()
+        if not submitted:
+            raise CancelledError
+        return function(task)
+
     try:
-        return list(pool.map(function, tasks))
+        results = pool.map(gated, tasks)
+        submitted = True
+        gate.set()
+        return list(results)
     finally:
+        gate.set()
         pool.shutdown(cancel_futures=True)

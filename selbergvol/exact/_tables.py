@@ -72,8 +72,8 @@ def frobenius_series(n: int) -> MeijerSeries:
 def gl_closed_form(n: int) -> LogSum:
     """Return I_N as a function of ``X = R1 R2``.
 
-    It is the transform of (2.30) at s = 1 - N and ``R = sqrt(X)``. Single terms have poles there, so
-    the value is taken as the residue of the transform over ``s + N - 1``.
+    It is the transform of (2.30) at s = 1 - N and ``R = sqrt(X)``. Single terms have poles there,
+    so the value is taken as the residue of the transform over ``s + N - 1``.
     """
     terms, denominator = shell_transform(n)
     divided = Denominator(Counter(denominator.orders) + Counter([1 - n]))

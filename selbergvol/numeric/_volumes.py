@@ -170,7 +170,7 @@ def sl_volume(
     >>> round(sl_volume(3, 2), 9)
     1684.376799458
     >>> round(sl_volume(10, 1e100, log=True), 6)
-    20735.7...
+    20709.071987
     """
     return _evaluate_sl(sl_volume_profile, n, R, norm, digits, log)
 

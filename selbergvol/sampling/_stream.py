@@ -10,8 +10,9 @@ import mpmath
 import numpy as np
 from numpy.typing import NDArray
 
+from selbergvol._core.reports import Report
 from selbergvol.sampling._ball import Ball
-from selbergvol.sampling._check import Report, check
+from selbergvol.sampling._check import check
 from selbergvol.sampling._independent import (
     chunk_streams,
     drawn_chunks,
