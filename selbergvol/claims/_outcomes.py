@@ -1,0 +1,105 @@
+"""The ways in which a stated side is set against a found one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from selbergvol._core.arguments import shown
+from selbergvol.claims._symbolic import is_zero
+
+#: The chance that one statistical claim fails although it is true.
+LEVEL = 1e-4
+
+
+class Outcome(NamedTuple):
+    """Whether a statement passed, the status that passing earns, and by how much it missed."""
+
+    passed: bool
+    status: str
+    discrepancy: str
+
+
+def _some(items: Iterable[Any]) -> list[Any]:
+    listed = list(items)
+    if not listed:
+        raise ValueError("nothing was compared")
+    return listed
+
+
+def identity(pairs: Iterable[tuple[Any, Any]]) -> Outcome:
+    """Pass if SymPy reduces every difference to zero. An undecided one fails."""
+    for stated, found in _some(pairs):
+        if not is_zero(sp.S(stated - found)):
+            sides = f"{shown(stated, 60)} against {shown(sp.factor(found), 60)}"
+            return Outcome(False, "proved", f"not reduced to 0: {sides}")
+    return Outcome(True, "proved", "exactly 0")
+
+
+def _number(value: Any) -> mp.mpf:
+    return mp.mpmathify(value.evalf(mp.mp.dps, maxn=10_000) if hasattr(value, "evalf") else value)
+
+
+def agreement(pairs: Iterable[tuple[Any, Any]], digits: int) -> Outcome:
+    """Pass if every stated number is within ``10**-digits`` of the found one, relatively."""
+    numbers = [(_number(stated), _number(found)) for stated, found in _some(pairs)]
+    errors = [abs(stated - found) / (abs(found) or 1) for stated, found in numbers]
+    worst, (stated, found) = max(
+        zip(errors, numbers, strict=True), key=lambda row: mp.inf if mp.isnan(row[0]) else row[0]
+    )
+    text = f"relative {mp.nstr(worst, 2)}, allowed 1e-{digits}"
+    if worst < mp.mpf(10) ** -digits:
+        return Outcome(True, "confirmed", text)
+    return Outcome(False, "confirmed", f"{mp.nstr(stated, 7)} against {mp.nstr(found, 7)}: {text}")
+
+
+def estimate(rows: Iterable[tuple[Any, float, float]]) -> Outcome:
+    """Pass unless a normal test rejects a stated number; a row is (stated, mean, its error)."""
+    from scipy import stats
+
+    scores = [(mean - float(stated)) / error for stated, mean, error in _some(rows)]
+    worst = float(np.abs(scores).max())
+    passed = bool(2 * len(scores) * stats.norm.sf(worst) > LEVEL)
+    return Outcome(passed, "confirmed", f"|z| = {worst:.2f}, level {LEVEL:g}")
+
+
+def sample_mean(stated: Any, values: np.ndarray) -> tuple[Any, float, float]:
+    """Return a row for `estimate`, from independent values."""
+    return stated, float(values.mean()), float(values.std() / len(values) ** 0.5)
+
+
+def fit(rows: Iterable[tuple[Callable[..., Any], np.ndarray]]) -> Outcome:
+    """Pass unless Kolmogorov's test rejects a distribution function; a row is (it, a sample)."""
+    from scipy import stats
+
+    tests = [stats.kstest(sample, cdf, method="asymp") for cdf, sample in _some(rows)]
+    passed = all(test.pvalue * len(tests) > LEVEL for test in tests)
+    worst = min(tests, key=lambda test: test.pvalue)
+    text = f"distance {worst.statistic:.2g}, p = {worst.pvalue:.2g}, level {LEVEL:g}"
+    return Outcome(passed, "confirmed", text)
+
+
+def approach(rows: Iterable[tuple[Any, Sequence[float]]], tolerance: float) -> Outcome:
+    """Pass if each sequence ends nearer its stated limit than it began, and within `tolerance`.
+
+    The tolerance is relative, or absolute for a limit of 0.
+    """
+    gaps = [
+        [abs(value - float(limit)) / (abs(float(limit)) or 1) for value in values]
+        for limit, values in _some(rows)
+    ]
+    passed = all(gap[-1] < min(gap[0], tolerance) for gap in gaps)
+    worst = " > ".join(f"{gap:.2g}" for gap in max(gaps, key=lambda gap: gap[-1]))
+    return Outcome(passed, "evidence", f"gaps {worst.replace(' >', ',')}; allowed {tolerance:g}")
+
+
+def holds(cases: Iterable[Any]) -> Outcome:
+    """Pass if every case is true."""
+    results = [bool(case) for case in _some(cases)]
+    return Outcome(
+        all(results), "confirmed", f"{results.count(False)} of {len(results)} cases fail"
+    )

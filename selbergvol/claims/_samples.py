@@ -1,0 +1,73 @@
+"""Seeded samples and counts that several claims share. Each part is imported when first needed."""
+
+from __future__ import annotations
+
+import math
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+import selbergvol
+
+SEED = 0
+_DRAWS = 400_000
+
+
+def generator() -> np.random.Generator:
+    """Return a new generator with the ledger's seed, so that no claim depends on another."""
+    return np.random.default_rng(SEED)
+
+
+@cache
+def cone_volumes(n: int, radius: float) -> dict[str, np.ndarray]:
+    """Return values whose mean is the Haar volume of the ball, for each norm.
+
+    Siegel's cone over the ball has 1/N of that volume, in the Lebesgue measure of the entries.
+    Along a random direction it reaches out to the matrix of determinant 1.
+    """
+    matrices = generator().standard_normal((_DRAWS // n, n, n))
+    values = np.linalg.svdvals(matrices)
+    values /= values.prod(axis=1, keepdims=True) ** (1 / n)
+    reach = np.linalg.norm(values, axis=1)
+    unit_ball = math.pi ** (n * n / 2) / math.gamma(n * n / 2 + 1)
+    weights = n * unit_ball * reach ** (n * n) * (np.linalg.det(matrices) > 0)
+    return {
+        "operator": weights * (values[:, 0] <= radius),
+        "frobenius": weights * (reach <= radius),
+    }
+
+
+@cache
+def haar_lattices(n: int) -> np.ndarray:
+    """Return reduced bases of exact Haar lattices."""
+    return np.asarray(selbergvol.lattices.sample(n, _DRAWS // 2, method="siegel", rng=SEED))
+
+
+@cache
+def ball_matrices(n: int, size: int) -> np.ndarray:
+    """Return the paper's sample: Haar matrices of operator norm at most 100."""
+    return np.asarray(selbergvol.sampling.matrices(n, 100, size, rng=SEED))
+
+
+@cache
+def shortest_vectors(n: int) -> Any:
+    """Return the statistics of the five shortest vectors of Hecke lattices."""
+    return selbergvol.lattices.statistics(n, 2000, method="hecke", k=5, rng=SEED, workers=1)
+
+
+@cache
+def count(n: int, radius: int, norm: str) -> int:
+    """Return the exact number of matrices of SL_N(Z) in the ball."""
+    return int(selbergvol.counting.count(n, radius, norm))
+
+
+def lengths(bases: np.ndarray) -> np.ndarray:
+    """Return the lengths of the rows."""
+    return np.asarray(np.linalg.norm(bases, axis=-1))
+
+
+def cosines(bases: np.ndarray, i: int, k: int) -> np.ndarray:
+    """Return the cosines between two rows."""
+    first, second = bases[:, i], bases[:, k]
+    return np.asarray((first * second).sum(axis=1) / (lengths(first) * lengths(second)))

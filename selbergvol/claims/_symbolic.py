@@ -1,0 +1,53 @@
+"""The symbols of the statements, substitution into them, and the test for zero."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+
+N = sp.Symbol("N", integer=True, positive=True)
+j, k = sp.symbols("j k", integer=True)
+R, X, r, s, t, u, w, x, mu = sp.symbols("R X r s t u w x mu", positive=True)
+sigma = sp.IndexedBase("sigma", positive=True)
+HALF = sp.S.Half
+
+_MAX_OPERATIONS_TO_SIMPLIFY = 400
+
+
+def product(factor: sp.Expr, first: Any, last: Any) -> sp.Expr:
+    """Return the product over j."""
+    return sp.Product(factor, (j, first, last))
+
+
+#: The product of differences in (2.6).
+DIFFERENCES = sp.Product(sigma[j] ** 2 - sigma[k] ** 2, (k, j + 1, N), (j, 1, N))
+
+
+def at(expression: sp.Expr, **values: Any) -> sp.Expr:
+    """Substitute for symbols by name, and write out the sums and products."""
+    named = {symbol.name: symbol for symbol in expression.free_symbols}
+    pairs = {named[name]: sp.S(value) for name, value in values.items() if name in named}
+    return _written_out(expression.xreplace(pairs))
+
+
+def _written_out(expression: sp.Expr) -> sp.Expr:
+    if isinstance(expression, sp.Product | sp.Sum):
+        *inner, (index, first, last) = expression.limits
+        body = expression.func(expression.function, *inner) if inner else expression.function
+        parts = (_written_out(body.xreplace({index: sp.S(i)})) for i in range(first, last + 1))
+        return sp.Mul(*parts) if isinstance(expression, sp.Product) else sp.Add(*parts)
+    if expression.has(sp.Product, sp.Sum):
+        return expression.func(*map(_written_out, expression.args))
+    return expression
+
+
+def is_zero(difference: sp.Expr) -> bool:
+    """Return whether SymPy reduces an expression to zero; False leaves it undecided."""
+    if difference.has(sp.gamma):
+        difference = difference.replace(sp.gamma, lambda z: sp.expand_func(sp.gamma(sp.expand(z))))
+    if difference == 0 or sp.expand(sp.numer(sp.together(difference))) == 0:
+        return True
+    if sp.count_ops(difference) > _MAX_OPERATIONS_TO_SIMPLIFY:
+        return False
+    return bool(sp.simplify(difference) == 0)

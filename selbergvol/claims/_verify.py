@@ -1,0 +1,178 @@
+"""Run claims, and say what became of each."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import mpmath as mp
+import sympy as sp
+
+from selbergvol._core.arguments import check_digits, check_integer
+from selbergvol._core.progress import progress_bar
+from selbergvol.claims._ledger import chosen
+from selbergvol.claims._model import BEYOND, Claim, Scope
+from selbergvol.claims._outcomes import Outcome
+from selbergvol.errors import MissingExtraError
+
+STATUSES = ("proved", "confirmed", "erratum", "evidence", "failed", "skipped")
+DEFAULT_DIGITS = 25
+_MAX_DIGITS = 200
+_MAX_N = 60
+_GUARD_DIGITS = 15
+
+
+@dataclass(frozen=True)
+class Result:
+    """What became of one claim. It prints as a full explanation.
+
+    Attributes
+    ----------
+    id : str
+        It never changes.
+    status : str
+        "proved", "confirmed", "erratum", "evidence", "failed" or "skipped".
+    section, place, summary : str
+        The section of the paper, or "beyond"; the equation or remark; what is claimed.
+    statement : sympy.Rel
+        As printed. Its left side names a quantity, and its right side is the formula.
+    corrected : sympy.Rel or None
+        For an erratum, the form that holds.
+    sizes : range
+        The values of N checked. It is empty where the claim has no N or the method names them.
+    method : str
+        The other route to the left side.
+    discrepancy : str
+        What was measured between the two sides of `statement`.
+    corrected_discrepancy : str or None
+        The same for `corrected`.
+
+    Examples
+    --------
+    >>> [result] = verify("2.21")
+    >>> result.status, result.statement.rhs
+    ('proved', (R - 1/R)**2/2)
+    """
+
+    id: str
+    status: str
+    section: str
+    place: str
+    summary: str
+    statement: sp.Rel
+    corrected: sp.Rel | None
+    sizes: range
+    method: str
+    discrepancy: str
+    corrected_discrepancy: str | None
+
+    @property
+    def beyond_paper(self) -> bool:
+        """Whether the claim is the package's own, and not the paper's."""
+        return self.section == BEYOND
+
+    def __repr__(self) -> str:
+        return f"<Result {self.id}: {self.status}>"
+
+    def __str__(self) -> str:
+        rows = [("place", self.place), ("N", size_text(self.sizes)), ("method", self.method)]
+        rows += [("statement" if self.beyond_paper else "printed", statement_text(self.statement))]
+        rows += [("  discrepancy", self.discrepancy)]
+        if self.corrected is not None:
+            rows += [("corrected", statement_text(self.corrected))]
+            rows += [("  discrepancy", str(self.corrected_discrepancy))]
+        lines = (f"  {label:<15}{text}" for label, text in rows)
+        return "\n".join([f"{self.id}, {self.summary}: {self.status}", *lines])
+
+
+def size_text(sizes: range) -> str:
+    """Return a range of N as ``2-5``, ``3`` or ``-``."""
+    return "-".join(map(str, sorted({*sizes[:1], *sizes[-1:]}))) or "-"
+
+
+def statement_text(statement: sp.Rel) -> str:
+    """Return a statement as one line."""
+    right = list(statement.rhs) if statement.rhs.is_Matrix else statement.rhs
+    return f"{statement.lhs} {statement.rel_op.replace('==', '=')} {right}"
+
+
+def _outcome(claim: Claim, statement: sp.Rel, scope: Scope) -> Outcome:
+    try:
+        with mp.workdps(scope.digits + _GUARD_DIGITS):
+            return claim.check(statement.rhs, scope)
+    except MissingExtraError as error:
+        return Outcome(False, "skipped", str(error))
+    except Exception as error:  # A check that breaks must not hide the others, or pass.
+        return Outcome(False, "failed", f"the check raised {type(error).__name__}: {error}")
+
+
+def run_claim(claim: Claim, max_n: int | None = None, digits: int = DEFAULT_DIGITS) -> Result:
+    """Check the printed form of a claim, and its corrected form if it has one."""
+    sizes = claim.size_range(max_n)
+    printed, mended = _outcome(claim, claim.statement, Scope(sizes, digits, False)), None
+    if claim.corrected is not None:
+        mended = _outcome(claim, claim.corrected, Scope(sizes, digits, True))
+    if printed.status in ("skipped", "failed"):
+        status = printed.status
+    elif mended is None:
+        status = printed.status if printed.passed else "failed"
+    else:
+        status = "erratum" if mended.passed and not printed.passed else "failed"
+    return Result(
+        claim.id,
+        status,
+        claim.section,
+        claim.place,
+        claim.summary,
+        claim.statement,
+        claim.corrected,
+        sizes,
+        " ".join((inspect.getdoc(claim.check) or "").split()),
+        printed.discrepancy,
+        mended.discrepancy if mended else None,
+    )
+
+
+def verify(
+    ids: str | Iterable[str] | None = None,
+    *,
+    section: str | Iterable[str] | None = None,
+    max_n: int | None = None,
+    digits: int = DEFAULT_DIGITS,
+    progress: bool = False,
+) -> list[Result]:
+    """Check statements of the paper, each against another route to the same quantity.
+
+    Parameters
+    ----------
+    ids : str or iterable of str, optional
+        The claims to check, such as "2.22" or "remark-2.3-unity"; all by default.
+    section : str or iterable of str, optional
+        Keep only these sections, such as "2", "4.3" or "beyond".
+    max_n : int, optional
+        Check every N up to this, at most 60, as far as each claim's method can go.
+    digits : int
+        The agreement that numerical claims must reach, from 10 to 200. Those that rest on doubles
+        or on samples have a figure of their own.
+    progress : bool
+        Show progress on standard error.
+
+    Returns
+    -------
+    list of Result
+
+    Examples
+    --------
+    >>> verify(["2.22", "4.17"])
+    [<Result 2.22: proved>, <Result 4.17: erratum>]
+    """
+    if max_n is not None:
+        max_n = check_integer(max_n, "max_n", minimum=1, maximum=_MAX_N, context="for claims")
+    digits = check_integer(check_digits(digits, _MAX_DIGITS, "for claims"), "digits", minimum=10)
+    claims, results = chosen(ids, section), []
+    with progress_bar("verifying", len(claims), progress) as advance:
+        for claim in claims:
+            results.append(run_claim(claim, max_n, digits))
+            advance(1)
+    return results

@@ -1,0 +1,114 @@
+import json
+import sys
+from dataclasses import replace
+
+import mpmath as mp
+import pytest
+import sympy as sp
+
+from selbergvol import claims
+from selbergvol.claims._ledger import ledger
+from selbergvol.claims._model import says
+from selbergvol.claims._outcomes import agreement, identity
+from selbergvol.claims._verify import run_claim
+from selbergvol.errors import InputError
+
+ERRATA = {
+    *("2.10", "remark-2.3-unity", "remark-2.10-laplace", "remark-2.10-trace"),
+    *("prop-3.1-scaling", "prop-3.1-average", "4.7-denominator", "4.17", "prop-4.2-top"),
+    *("prop-4.2-second-limit", "orthogonal-factors", "semaev", "first-minimum-bound"),
+    *("second-minimum-bound", "cosine-bound-3", "small-s-density"),
+}
+LIMITS = {"1.1", "2.42", "2.45", "poisson", "half-normal"}
+
+
+def perturbation(result):
+    """A relative change that the claim's stated accuracy must detect."""
+    discrepancy = result.corrected_discrepancy or result.discrepancy
+    if result.statement.rel_op == "<=":
+        return -sp.Rational(1, 5)
+    if discrepancy.startswith(("exactly", "relative")):
+        return sp.Rational(1, 10**7)
+    return sp.Rational(1, 10)
+
+
+@pytest.mark.parametrize("identifier", ledger())
+def test_a_claim_holds_and_fails_when_perturbed(identifier):
+    claim = ledger()[identifier]
+    result = run_claim(claim)
+    expected = {"erratum"} if identifier in ERRATA else {"proved", "confirmed"}
+    assert result.status in ({"evidence"} if identifier in LIMITS else expected), str(result)
+    assert result.method
+
+    field = "corrected" if identifier in ERRATA else "statement"
+    true, change = getattr(claim, field), perturbation(result)
+    false = true.func(
+        true.lhs, change if true.rhs == 0 else true.rhs * (1 + change), evaluate=False
+    )
+    broken = run_claim(replace(claim, **{field: false}), max_n=3)
+    assert broken.status == "failed"
+    assert "raised" not in f"{broken.discrepancy} {broken.corrected_discrepancy}"
+
+
+def test_an_erratum_whose_printed_form_passes_is_a_failure():
+    claim = ledger()["prop-4.2-top"]
+    assert run_claim(replace(claim, statement=claim.corrected)).status == "failed"
+
+
+def test_undecided_empty_and_broken_checks_do_not_pass():
+    x = sp.Symbol("x", positive=True)
+    assert not identity([(sp.atan(x) + sp.atan(1 / x), sp.pi / 2)]).passed
+    assert not agreement([(1, 1), (mp.nan, 1), (1, 1)], 10).passed
+    empty = replace(ledger()["2.21"], check=lambda stated, scope: identity([]))
+    assert run_claim(empty).status == "failed"
+
+
+def test_a_missing_extra_is_a_skip(monkeypatch, cli):
+    monkeypatch.setitem(sys.modules, "fpylll", None)
+    code, out, _ = cli("verify", "lll")
+    assert code == 0
+    assert "0 confirmed" in out
+    assert "1 skipped" in out
+    assert ".[fplll]" in out
+
+
+def test_selection():
+    assert [result.id for result in claims.verify(["(2.22)", "2.21", "2.22"])] == ["2.22", "2.21"]
+    assert [result.id for result in claims.verify(["2.21", "4.2"], section="§4")] == ["4.2"]
+    assert claims.verify("two-sided-3")[0].beyond_paper
+    with pytest.raises(InputError, match=r"did you mean 2\.13-2"):
+        claims.verify("2.13")
+    with pytest.raises(TypeError, match="text"):
+        claims.verify([2.10])
+
+
+def test_going_further():
+    [result] = claims.verify("2.36", max_n=8, digits=60)
+    assert (result.status, result.sizes) == ("confirmed", range(1, 9))
+    assert result.discrepancy.endswith("1e-60")
+
+
+def test_the_command(cli):
+    code, out, _ = cli("verify", "2.21", "prop-4.2-top", "--status", "erratum")
+    assert code == 0
+    assert "2.21" not in out
+    assert "2 checked: 1 proved, 0 confirmed, 1 erratum" in out
+    explained = cli("verify", "--explain", "prop-4.2-top").out
+    assert "r11^4 = 3/4" in explained
+    assert "r11^4 = 4/3" in explained
+    [claim] = json.loads(cli("verify", "2.28", "--json").out)["claims"]
+    assert (claim["status"], claim["sizes"]) == ("proved", [2])
+
+
+def test_a_failure_exits_with_one(cli, monkeypatch):
+    monkeypatch.setitem(ledger(), "2.21", replace(ledger()["2.21"], statement=says("J_2", 1)))
+    code, out, _ = cli("verify", "2.21")
+    assert code == 1
+    assert "1 failed" in out
+
+
+@pytest.mark.parametrize(
+    "line", ["9.9", "--section 7", "--status good", "--digits 5", "--max-n 61", "2.21 --section 3"]
+)
+def test_bad_input(refused, line):
+    assert refused("verify", *line.split()).startswith("error:")
