@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from flint import arb, arb_mat, arb_poly
@@ -18,22 +18,24 @@ from selbergvol._core.balls import refine, working_precision
 from selbergvol.numeric._profiles import Profile
 from selbergvol.numeric._values import Doubles, warn_out_of_range
 
-_NODES = [math.cos(math.pi * (k + 0.5) / 12) for k in range(12)]
-_ENDS = [-1.0, 1.0]  # where the interpolant errs most
+_NODES = tuple(math.cos(math.pi * (k + 0.5) / 12) for k in range(12))
+_ENDS = (-1.0, 1.0)  # where the interpolant errs most
 _TOLERANCE = 1e-14
 _BITS_WITHIN_PANEL = 49
 _CHUNK = 1 << 14  # keeps the working arrays in the cache
 
 
-def _logarithm(profile: Profile, centre: float, offset: float) -> arb:
-    def excess() -> arb:
-        ratio = (arb(centre) + offset) / arb(profile.edge_square).sqrt()
-        return ratio * (2 + ratio)
-
+def _logarithm(profile: Profile, centre: float, offset: float, lost_bits: int) -> arb:
     def value() -> arb:
         return profile.enclose(arb(profile.edge_square).sqrt() + centre + offset)
 
-    return refine(value, 64, start=96 + profile.lost_bits(excess())).log()
+    return refine(value, 64, start=96 + lost_bits).log()
+
+
+@cache
+def _interpolation_matrix(nodes: tuple[float, ...]) -> arb_mat:
+    """Return the map from values at the nodes to the coefficients of their polynomial."""
+    return arb_mat([[arb(x) ** k for k in range(len(nodes))] for x in nodes]).inv()
 
 
 @lru_cache(maxsize=1 << 14)
@@ -42,13 +44,18 @@ def _panel(profile: Profile, key: int) -> tuple[float, ...] | None:
 
     None means that the interpolant failed its test.
     """
-    lowest, centre = (np.array([2 * key, 2 * key + 1]) << _BITS_WITHIN_PANEL - 1).view(float)
+    lowest, centre = (
+        (np.array([2 * key, 2 * key + 1]) << _BITS_WITHIN_PANEL - 1).view(float).tolist()
+    )
     with working_precision(192):
-        values = [_logarithm(profile, centre, x * (centre - lowest)) for x in _NODES + _ENDS]
+        ratio = arb(lowest) / arb(profile.edge_square).sqrt()
+        lost_bits = profile.lost_bits(ratio * (2 + ratio))
+        offsets = [x * (centre - lowest) for x in (*_NODES, *_ENDS)]
+        values = [_logarithm(profile, centre, offset, lost_bits) for offset in offsets]
         if not all(value.is_finite() for value in values):
             return None
-        powers = arb_mat([[arb(x) ** k for k in range(len(_NODES))] for x in _NODES])
-        coefficients = powers.solve(arb_mat(len(_NODES), 1, values[: len(_NODES)])).entries()
+        at_nodes = arb_mat(len(_NODES), 1, values[: len(_NODES)])
+        coefficients = (_interpolation_matrix(_NODES) * at_nodes).entries()
         errors = (arb_poly(coefficients)(x) - y for x, y in zip(_ENDS, values[-2:], strict=True))
         if not all(abs(error) < _TOLERANCE for error in errors):
             return None

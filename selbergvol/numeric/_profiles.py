@@ -36,7 +36,7 @@ class Profile:
 
     def value(self, radius: sp.Expr, digits: int | None, log: bool) -> Value:
         """Return the value at an exact radius, proved."""
-        excess = radius**2 / self.edge_square - 1
+        excess = radius * radius / self.edge_square - 1  # SymPy is slow to take a power.
         side = sign_of(excess)
         if side < 0 or (side == 0 and self.vanishes_at_edge):
             return zero(digits=digits, log=log)

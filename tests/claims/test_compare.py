@@ -47,9 +47,9 @@ def test_a_tiny_error_is_found_and_shown():
 
 
 def test_an_error_only_near_one_is_found():
-    assert sp.Rational(
-        101, 100
-    ) == compare(sp.Abs(R - sp.Rational(21, 20)), R - sp.Rational(21, 20)).R
+    assert (
+        sp.Rational(101, 100) == compare(sp.Abs(R - sp.Rational(21, 20)), R - sp.Rational(21, 20)).R
+    )
 
 
 def test_a_domain_of_ones_own():
