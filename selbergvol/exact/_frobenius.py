@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import count, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import mpmath
 import sympy as sp
@@ -17,6 +17,7 @@ from selbergvol._core.balls import bits_for, enclose, positive_ball, refine, sig
 from selbergvol._core.gamma_residues import laurent_series, monomial_count, pole_order
 from selbergvol._core.reals import exact_radius
 from selbergvol.errors import LimitError
+from selbergvol.exact._frobenius_edge import edge_series
 from selbergvol.exact._mellin import ball_gammas
 from selbergvol.exact._tables import check_ball, digit_limit, frobenius_series
 
@@ -80,11 +81,21 @@ def _as_float(ball: arb, bits: int) -> sp.Expr:
     return sp.Float(to_mpf(ball, bits), precision=bits) if ball.is_finite() else sp.nan
 
 
+class _End(NamedTuple):
+    """The approach of R to infinity or to the edge, on which `small` falls like ``x**rate``."""
+
+    is_far: bool
+    small: sp.Expr
+    rate: sp.Expr
+    is_empty: bool
+
+
 class FrobeniusIntegral(sp.Function):  # type: ignore[misc]
     r"""The integral :math:`\hat I_N(R)` of (2.33) for N >= 3, or its k-th derivative in R.
 
     It is zero for :math:`R^2 \le N`. It supports ``evalf`` at any precision, ``diff``, ``subs``,
-    ``lambdify``, LaTeX, pickling and ``rewrite(meijerg)``. `sl_integral` returns it.
+    ``series``, ``limit``, ``lambdify``, LaTeX, pickling and ``rewrite(meijerg)``. `sl_integral`
+    returns it.
 
     Parameters
     ----------
@@ -111,12 +122,18 @@ class FrobeniusIntegral(sp.Function):  # type: ignore[misc]
     @classmethod
     def eval(cls, n: sp.Expr, radius: sp.Expr, order: sp.Expr | None = None) -> sp.Expr | None:
         """Check the arguments, and evaluate at a float or where the ball is empty."""
+        given = (n,) if order is None else (n, order)
+        if any(part.is_Float and sp.Rational(part).is_Integer for part in given):  # from nfloat
+            size, *rest = map(sp.Rational, given)
+            return cls(size, radius, *rest)
         size = check_integer(check_ball(n, "frobenius")[0], "N", minimum=3)
         k = 0 if order is None else check_integer(order, "k", maximum=_MAX_DERIVATIVE)
         if order == 0:
             return cls(n, radius)
         if radius.free_symbols:
             return None
+        if radius is sp.oo and k < size * (size - 1):
+            return sp.oo
         exact = exact_radius(radius)
         if radius.is_Float:
             return _as_float(_value(size, exact, k, radius._prec + 4), radius._prec)
@@ -139,6 +156,50 @@ class FrobeniusIntegral(sp.Function):  # type: ignore[misc]
         if radius.free_symbols:
             return None
         return _as_float(_value(int(n), exact_radius(radius), self._order, prec + 4), prec)
+
+    def _end(self, x: sp.Symbol, logx: Any, cdir: Any) -> _End | None:
+        """Return the end that R tends to as x falls to 0, or None at an ordinary point."""
+        n, radius = int(self.args[0]), self.args[1]
+        _, rate = radius.leadterm(x, logx=logx, cdir=cdir)
+        is_far = bool(rate < 0)
+        small = 1 / radius if is_far else sp.expand(radius / sp.sqrt(n) - 1)
+        factor, rate = small.leadterm(x, logx=logx, cdir=cdir)
+        if rate == 0 and not factor.has(x):
+            return None
+        factor *= (-1) ** rate if cdir == -1 else 1
+        if not (rate > 0 and (factor.is_positive or (factor.is_negative and not is_far))):
+            raise sp.PoleError(f"cannot expand {self} in {x}")
+        return _End(is_far, small, rate, bool(factor.is_negative))
+
+    def _near(self, end: _End, terms: int) -> sp.Expr:
+        """Return this many terms of the series at an end."""
+        n, r = int(self.args[0]), sp.Dummy(positive=True)
+        if end.is_empty:
+            return sp.S.Zero
+        if end.is_far:
+            series = sp.Add(*frobenius_residues(n, r, terms).values())
+            return series.diff(r, self._order).subs(r, self.args[1])
+        series = edge_series(n, r, terms).diff(r, self._order) / sp.sqrt(n) ** self._order
+        return sp.expand(series).subs(r, end.small)
+
+    def _eval_nseries(self, x: sp.Symbol, n: Any, logx: Any, cdir: Any = 0) -> sp.Expr:
+        end, size = self._end(x, logx, cdir), int(self.args[0])
+        if end is None:
+            return super()._eval_nseries(x, n, logx, cdir)
+        reach = n / end.rate + (-self._order if end.is_far else self._order)
+        edge_exponent = frobenius_series(size).edge_exponent
+        beyond = reach / size + size - 1 if end.is_far else reach - edge_exponent
+        series = self._near(end, max(1, int(sp.ceiling(beyond))))
+        return series._eval_nseries(x, n, logx, cdir) + sp.Order(x**n, x)
+
+    def _eval_as_leading_term(self, x: sp.Symbol, logx: Any = None, cdir: Any = 0) -> sp.Expr:
+        end = self._end(x, logx, cdir)
+        if end is None:
+            factor, rate = self.args[1].leadterm(x, logx=logx, cdir=cdir)
+            return self.func(self.args[0], factor if rate == 0 else 0, self._order)
+        # Differentiation can remove the first terms, but no more of them than its order.
+        series = self._near(end, self._order + 1)
+        return series.as_leading_term(x, logx=logx, cdir=cdir)
 
     def _eval_is_real(self) -> bool | None:
         return True if self.args[1].is_nonnegative and not self._order else None

@@ -78,3 +78,26 @@ def test_expansion_converges_to_the_integral(n):
 def test_bad_arguments(arguments):
     with pytest.raises(ValueError, match=r"must|limit"):
         exact.FrobeniusIntegral(*arguments)
+
+
+@pytest.mark.parametrize("n", [3, 4, 5])
+def test_series_and_limit_at_the_edge(n):
+    integral, edge = exact.sl_integral(n, R, "fro"), sp.sqrt(n)
+    power, near = sp.Rational(n * (n + 1) - 2, 4), edge + sp.Rational(1, 10**6)
+    expected = frobenius_talbot(n, near.evalf(60), 40)
+    series = integral.series(R, edge, int(power) + 4).removeO()
+    assert close(series.subs(R, near).evalf(30), expected, 20)
+    constant = sp.limit(integral / (R - edge) ** power, R, edge)
+    assert close((constant * (near - edge) ** power).evalf(20), expected, 4)
+    assert integral.series(R, edge, 9, dir="-").removeO() == 0
+
+
+def test_series_and_limits_at_infinity():
+    assert sp.limit(I3 / exact.sl_integral(3, R), R, sp.oo) == sp.S.Half  # (2.41) over (2.29)
+    assert sp.limit(I3.subs(R, sp.log(R)) / sp.log(R) ** 6, R, sp.oo) == sp.Rational(1, 48)
+    series = I3.series(R, sp.oo, 7).removeO()
+    assert close(series.subs(R, 100).evalf(40), frobenius_talbot(3, 100, 40), 27)
+
+
+def test_nfloat_leaves_the_integers_alone():
+    assert sp.nfloat(I3.diff(R) / 2) == 0.5 * I3.diff(R)

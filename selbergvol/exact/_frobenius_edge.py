@@ -1,0 +1,33 @@
+"""The exact series of Î_N at R**2 = N, where it has no Taylor series."""
+
+from __future__ import annotations
+
+import sympy as sp
+from flint import fmpq, fmpq_series
+
+from selbergvol._core.balls import series_length
+from selbergvol._core.gamma_products import to_fmpq
+from selbergvol._core.log_sums import to_rational
+from selbergvol.exact._tables import frobenius_series
+
+
+def edge_series(n: int, u: sp.Expr, terms: int) -> sp.Expr:
+    """Return the first terms of Î_N at ``R = sqrt(N) (1 + u)``, from Nørlund's series."""
+    series = frobenius_series(n)
+    leading, *others = series.recurrence
+    coefficients = [fmpq(1)]
+    for m in range(1, terms):
+        earlier = zip(reversed(coefficients), others, strict=False)
+        coefficients.append(-sum(c * p(m) for c, p in earlier) / leading(m))
+    with series_length(terms + 1):
+        growth = fmpq_series([1, 1]).log()
+        w = 1 - (-2 * n * growth).exp()
+        ratio = fmpq_series(w.coeffs()[1:], prec=terms) / (2 * n)
+        total = (ratio.log() * to_fmpq(series.edge_exponent) + series.offset * growth).exp()
+        total *= fmpq_series(coefficients, prec=terms)(w)
+    power = sp.S(series.edge_exponent)
+    scale = series.form.constant * sp.sqrt(n) ** series.offset * (2 * n) ** power
+    scale /= sp.gamma(power + 1)
+    return sp.Add(
+        *(scale * to_rational(c) * u ** (power + i) for i, c in enumerate(total.coeffs()))
+    )
