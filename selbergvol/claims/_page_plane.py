@@ -14,8 +14,23 @@ from selbergvol import exact, numeric
 from selbergvol.claims import _reductions
 from selbergvol.claims._jacobians import rotation_generators, unit, volume_element
 from selbergvol.claims._model import Page, Scope, says
-from selbergvol.claims._outcomes import Outcome, agreement, fit, holds, identity
-from selbergvol.claims._samples import ball_matrices, cosines, generator, lengths
+from selbergvol.claims._outcomes import (
+    Outcome,
+    agreement,
+    estimate,
+    fit,
+    holds,
+    identity,
+    sample_mean,
+)
+from selbergvol.claims._samples import (
+    ball_matrices,
+    cosines,
+    generator,
+    haar_lattices,
+    lengths,
+    points_on_line,
+)
 from selbergvol.claims._symbolic import HALF, N, R, at, j, product, r, s, x
 
 bases_page, page = Page("4.2"), Page("4.3")
@@ -250,6 +265,15 @@ def _disc(stated: sp.Expr, scope: Scope) -> Outcome:
     law = exact.length_cdf(2, 1, s)
     below_one = next(form for form, holds_at in law.args if holds_at.subs(s, HALF))
     return identity([(stated, sp.summation(2 * below_one.subs(s, R / p), (p, 1, sp.oo)))])
+
+
+@page("siegel-mean-2", "Remark 4.5", "the same mean, past R = 1", says("Omega(R)", pi * R**2), 2)
+def _large_disc(stated: sp.Expr, scope: Scope) -> Outcome:
+    """Counting within R = 3/2 in 200000 Haar lattices, line by line along the shortest vector."""
+    first, second = haar_lattices(2).transpose(1, 0, 2)
+    # The lines are 1/|b1| > 0.9 apart, so only three meet the disc.
+    counts = sum(points_on_line(first, a * second, 1.5) for a in (-1, 0, 1)) - 1
+    return estimate([sample_mean(at(stated, R=3 * HALF), np.asarray(counts))])
 
 
 def floor_integral(power: int) -> mp.mpf:

@@ -21,6 +21,7 @@ from selbergvol.claims._samples import (
     generator,
     haar_lattices,
     lengths,
+    points_on_line,
     shortest_vectors,
 )
 from selbergvol.claims._symbolic import HALF, N, R, at, j, k, s, x
@@ -111,7 +112,7 @@ def _first_cosine(stated: sp.Expr, scope: Scope) -> Outcome:
 @page(
     "cosine-bound-3",
     "§4.4",
-    "the greatest cosines with the third vector",
+    "cosines with the third vector: the printed bound is not sharp",
     says("sup |cos|", 1 / sqrt(3)),
     3,
     corrected=HALF,
@@ -125,13 +126,10 @@ def _third_cosines(stated: sp.Expr, scope: Scope) -> Outcome:
 def _vectors_within(radius: float) -> np.ndarray:
     """Count the vectors in a ball, line by line along the shortest."""
     first, second, third = haar_lattices(3)[:50_000].transpose(1, 0, 2)
-    step, total = (first**2).sum(axis=1), np.full(len(first), -1.0)
+    total = np.full(len(first), -1.0)
     reach = int(2 * radius / lengths(second).min()) + 2
     for through in (a * second + b * third for a in range(-reach, reach + 1) for b in range(-2, 3)):
-        centre = -(through * first).sum(axis=1) / step
-        room = centre**2 + (radius**2 - (through**2).sum(axis=1)) / step
-        half = np.sqrt(np.maximum(room, 0))
-        total += (room > 0) * (np.floor(centre + half) - np.ceil(centre - half) + 1)
+        total += points_on_line(first, through, radius)
     return total
 
 

@@ -21,7 +21,9 @@ def semaev(basis: np.ndarray, *, closest: bool) -> np.ndarray:
     while True:
         *plane, b3 = sorted(basis, key=np.linalg.norm)
         b1, b2 = lagrange_gauss(*plane)
-        x1, x2 = np.linalg.lstsq(np.transpose([b1, b2]), b3)[0]
+        c = 1 - (b1 @ b2) ** 2 / ((b1 @ b1) * (b2 @ b2))
+        x2 = (b2 @ b3 / (b2 @ b2) - b1 @ b2 / (b2 @ b2) * (b1 @ b3) / (b1 @ b1)) / c
+        x1 = (b1 @ b3 / (b1 @ b1) - b1 @ b2 / (b1 @ b1) * (b2 @ b3) / (b2 @ b2)) / c
         a = b3 - round(x2) * b2 - round(x1) * b1
         if closest:
             tries = (b3 - neighbour * b2 for neighbour in (np.floor(x2), np.ceil(x2)))

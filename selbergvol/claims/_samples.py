@@ -71,3 +71,12 @@ def cosines(bases: np.ndarray, i: int, k: int) -> np.ndarray:
     """Return the cosines between two rows."""
     first, second = bases[:, i], bases[:, k]
     return np.asarray((first * second).sum(axis=1) / (lengths(first) * lengths(second)))
+
+
+def points_on_line(first: np.ndarray, through: np.ndarray, radius: float) -> np.ndarray:
+    """Count, row by row, the integers n for which ``through + n * first`` is within `radius`."""
+    step = (first**2).sum(axis=1)
+    centre = -(through * first).sum(axis=1) / step
+    room = centre**2 + (radius**2 - (through**2).sum(axis=1)) / step
+    half = np.sqrt(np.maximum(room, 0))
+    return np.asarray((room > 0) * (np.floor(centre + half) - np.ceil(centre - half) + 1))
