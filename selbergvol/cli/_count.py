@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from selbergvol._core.arguments import check_digits, check_dimension, check_norm
+from selbergvol.cli._digits import decimal_text, with_guard_digits
 from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension, NormName
 from selbergvol.cli._output import note, print_json, print_table
 from selbergvol.errors import LimitError
@@ -14,7 +15,7 @@ from selbergvol.errors import LimitError
 if TYPE_CHECKING:
     from selbergvol._core.arguments import Norm
 
-_GUARD_DIGITS = 10
+_GUARD_DIGITS = 20
 _MAX_DIGITS = 10_000
 _HEADINGS = {
     "R": "R",
@@ -93,15 +94,21 @@ def _estimates(n: int, text: str, norm: Norm, digits: int, *, required: bool) ->
     """Return the prediction and its leading term, or None for both if N is past their limit."""
     from selbergvol._core.reals import exact_radius
     from selbergvol.counting._prediction import leading_term, predict
+    from selbergvol.exact._tables import check_ball, digit_limit
 
-    radius, working = exact_radius(text), digits + _GUARD_DIGITS
+    radius = exact_radius(text)
+
+    def both(digits: int) -> tuple[Any, Any]:
+        return predict(n, radius, norm, digits=digits), leading_term(n, radius, norm, digits)
+
     try:
-        return predict(n, radius, norm, digits=working), leading_term(n, radius, norm, working)
+        prediction, leading = with_guard_digits(both, digits, digit_limit(*check_ball(n, norm)))
     except LimitError as error:
         if required:
             raise
         note(f"no prediction for R = {text}: {error}")
         return None, None
+    return prediction, leading
 
 
 def _row(
@@ -110,7 +117,7 @@ def _row(
     import mpmath
 
     def decimal(value: Any) -> str | None:
-        return None if value is None else str(mpmath.nstr(value, digits, strip_zeros=False))
+        return None if value is None else decimal_text(value, digits)
 
     def ratio(estimate: Any) -> str | None:
         if number is None or not estimate:

@@ -1,6 +1,5 @@
 """``selbergvol figures``: draw the paper's figures, and two that it leaves open."""
 
-import secrets
 from pathlib import Path
 from typing import Annotated
 
@@ -44,6 +43,7 @@ def figures(
       selbergvol figures figures --only 4 --format pdf --seed 0
     """  # noqa: D301
     from selbergvol import plots
+    from selbergvol._core.seeds import seed_for_json, seed_or_drawn
     from selbergvol.plots._canvas import PICTURE_FORMATS, check_picture_file, load, write_picture
     from selbergvol.plots._figures import FIGURES
 
@@ -61,7 +61,7 @@ def figures(
     }
     for path in paths.values():
         check_picture_file(path)
-    seed = secrets.randbits(48) if seed is None else seed
+    seed = seed_or_drawn(seed)
     note(f"seed: {seed}")
     for number, path in paths.items():
         write_picture(plots.figure(number, quick=quick, rng=seed, progress=True), path)
@@ -69,4 +69,4 @@ def figures(
             print(path, flush=True)
     if as_json:
         files = [str(path) for path in paths.values()]
-        print_json({"seed": seed if seed < 2**53 else str(seed), "quick": quick, "files": files})
+        print_json({"seed": seed_for_json(seed), "quick": quick, "files": files})

@@ -1,8 +1,6 @@
 """``selbergvol lattices``: gather the statistics of random lattices, and save or plot them."""
 
 import math
-import signal
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -12,7 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from selbergvol._core.arguments import shown
-from selbergvol.cli._options import AsJson, Seed
+from selbergvol._core.termination import sigterm_as_interrupt
+from selbergvol.cli._options import AsJson, Seed, whole_number
 from selbergvol.cli._output import note, print_json
 from selbergvol.errors import InputError
 
@@ -83,7 +82,8 @@ def lattices(
     from selbergvol import lattices as library
     from selbergvol.plots._canvas import check_picture_file
 
-    given = {"N": n, "--size": _count(size), "--method": method, "-R": radius}
+    count = None if size is None else whole_number(size, "--size")
+    given = {"N": n, "--size": count, "--method": method, "-R": radius}
     given |= {"-k": k, "--seed": seed}
     if plot:
         check_picture_file(plot)
@@ -103,7 +103,7 @@ def lattices(
         with _resumable(output):
             run = library.statistics(
                 n,
-                _DEFAULT_SIZE if size is None else _count(size) or 0,
+                _DEFAULT_SIZE if count is None else count,
                 method="auto" if method is None else method,
                 R=radius,
                 k=k,
@@ -115,17 +115,6 @@ def lattices(
     _show(run, output, plot, as_json)
     if not run.passed and run.method != "ball":
         raise typer.Exit(1)
-
-
-def _count(text: str | None) -> int | None:
-    from selbergvol._core.reals import exact_real
-
-    if text is None:
-        return None
-    number = exact_real(text, "--size")
-    if not number.is_Integer:
-        raise InputError(f"--size must be a whole number, such as 5000 or 1e6, not {shown(text)}")
-    return int(number)
 
 
 def _merged(paths: list[Path], output: Path | None) -> "Statistics":
@@ -161,18 +150,13 @@ def _refuse_other_parameters(run: "Statistics", given: dict[str, Any], path: Pat
 @contextmanager
 def _resumable(output: Path | None) -> Iterator[None]:
     """Treat a batch system's SIGTERM as Ctrl-C, and say how a broken run can be finished."""
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if in_main_thread:
-        previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        yield
+        with sigterm_as_interrupt():
+            yield
     except (KeyboardInterrupt, MemoryError):
         if output and output.exists():
             note(f"note: finished chunks are in {output}; run again with --resume to complete them")
         raise
-    finally:
-        if in_main_thread:
-            signal.signal(signal.SIGTERM, previous)
 
 
 def _show(run: "Statistics", output: Path | None, plot: Path | None, as_json: bool) -> None:
@@ -196,8 +180,10 @@ def _strict(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def _document(run: "Statistics") -> dict[str, Any]:
+    from selbergvol._core.seeds import seed_for_json
+
     figures = ("mean", "standard_error", "minimum", "maximum", "note")
-    seeds = [seed if seed is None or seed < 2**53 else str(seed) for seed in run.seeds]
+    seeds = [seed_for_json(seed) for seed in run.seeds]
     return {
         **{name: getattr(run, name) for name in ("n", "method", "R", "k", "size", "planned")},
         "seeds": seeds,

@@ -4,6 +4,9 @@ from typing import Annotated
 
 import typer
 
+from selbergvol._core.arguments import shown
+from selbergvol.errors import InputError
+
 Dimension = Annotated[int, typer.Argument(metavar="N", help="The matrix size.", show_default=False)]
 NormName = Annotated[
     str, typer.Option("--norm", metavar="NORM", help="operator, frobenius or two-sided.")
@@ -15,3 +18,13 @@ Seed = Annotated[
 ]
 
 RADIUS_HELP = "The radius, taken exactly: 1.5, 3/2, 1e6 or sqrt(10)."
+
+
+def whole_number(text: str, option: str) -> int:
+    """Return the value of an option that is a count, which may be written as 1e6."""
+    from selbergvol._core.reals import exact_real
+
+    number = exact_real(text, option)
+    if not number.is_Integer:
+        raise InputError(f"{option} must be a whole number, such as 5000 or 1e6, not {shown(text)}")
+    return int(number)

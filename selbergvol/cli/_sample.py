@@ -1,6 +1,5 @@
 """``selbergvol sample``: draw Haar matrices, write them, and check them."""
 
-import secrets
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from pathlib import Path
@@ -10,7 +9,8 @@ import typer
 
 from selbergvol._core.arguments import check_choice, check_digits, check_integer
 from selbergvol._core.progress import progress_bar
-from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension, NormName, Seed
+from selbergvol._core.termination import sigterm_as_interrupt
+from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension, NormName, Seed, whole_number
 from selbergvol.cli._output import note, print_json
 from selbergvol.errors import InputError, LimitError
 
@@ -26,7 +26,9 @@ _MAX_SIZE_WITHOUT_FILE = 10**6
 def sample(
     n: Dimension,
     radius: Annotated[str, typer.Option("-R", "--radius", metavar="RADIUS", help=RADIUS_HELP)],
-    size: Annotated[int, typer.Option("--size", help="The number of draws.")] = 1000,
+    count: Annotated[
+        str, typer.Option("--size", metavar="COUNT", help="The number of draws, such as 1e6.")
+    ] = "1000",
     norm: NormName = "operator",
     seed: Seed = None,
     output: Annotated[
@@ -70,6 +72,7 @@ def sample(
       selbergvol sample 3 -R 4 --norm two-sided --method metropolis -o sample.npz
     """  # noqa: D301
     from selbergvol import sampling
+    from selbergvol._core.seeds import seed_for_json, seed_or_drawn
     from selbergvol.formats._samples import SampleLayout, check_sample_file, write_sample
     from selbergvol.sampling._ball import checked_ball
     from selbergvol.sampling._independent import exact_ball
@@ -78,15 +81,16 @@ def sample(
     method = check_choice(method, "--method", ("exact", "metropolis"))
     ball = (exact_ball if method == "exact" else checked_ball)(n, radius, norm)
     limit = None if output else _MAX_SIZE_WITHOUT_FILE
+    size = whole_number(count, "--size")
     size = check_integer(size, "--size", minimum=1, maximum=limit, context="without -o FILE")
-    seed = secrets.randbits(48) if seed is None else seed
+    seed = seed_or_drawn(seed)
     digits = None if digits is None else check_digits(digits)
     stream = SampleStream(ball, size, seed, not (singular_values or log), log, digits)
     _refuse_bad_options(stream, method, thin)
 
     name = "matrices" if stream.as_matrices else "log_" * log + "singular_values"
     parameters: dict[str, Any] = {"n": n, "R": radius.strip(), "norm": ball.norm, "size": size}
-    parameters |= {"method": method, "seed": seed if seed < 2**53 else str(seed)}
+    parameters |= {"method": method, "seed": seed_for_json(seed)}
     if method == "metropolis":
         usual = n * n * (_TWO_SIDED_SLOWDOWN if ball.norm == "two-sided" else 1)
         thin = parameters["thin"] = usual if thin is None else thin
@@ -102,7 +106,7 @@ def sample(
         stream.chains = sampling.metropolis(
             n, radius, steps, norm, chains=_CHAINS, start="dirichlet", rng=seed, thin=thin
         )
-    with progress_bar("sampling", size) as advance:
+    with sigterm_as_interrupt(), progress_bar("sampling", size) as advance:
         chunks = _reporting(stream.chunks(), advance)
         if output:
             write_sample(output, layout, chunks)
@@ -117,12 +121,14 @@ def sample(
 
 def _refuse_bad_options(stream: "SampleStream", method: str, thin: int | None) -> None:
     from selbergvol.sampling._independent import require_matrices_in_doubles
+    from selbergvol.sampling._precise import require_affordable
 
     if thin is not None and method == "exact":
         raise InputError("--thin is for --method metropolis; exact draws are independent")
     if stream.digits:
         if method != "exact" or not stream.as_matrices:
             raise InputError("--digits is for matrices from the exact method")
+        require_affordable(stream.ball, stream.digits)
     elif stream.as_matrices:
         remedy = "say --singular-values" + (", or --digits" if method == "exact" else "")
         require_matrices_in_doubles(stream.ball, remedy)

@@ -8,8 +8,10 @@ import mpmath
 import sympy as sp
 
 from selbergvol import exact, numeric
-from selbergvol._core.arguments import MAX_DIGITS, Norm, check_digits, check_dimension
-from selbergvol._core.balls import bits_for, enclose, refine, to_mpf
+from selbergvol._core.arguments import Norm, check_digits
+from selbergvol._core.balls import bits_for, enclose, from_mpf, refine, to_mpf
+from selbergvol.exact._tables import check_ball, digit_limit
+from selbergvol.numeric._values import DOUBLE_DIGITS, elementwise, to_double
 
 _GUARD_DIGITS = 3
 
@@ -25,7 +27,7 @@ def predict(n: int, R: Any, norm: str = "operator", *, digits: int | None = None
     ----------
     n : int
         The matrix size N.
-    R : real number
+    R : real number or array_like
         The radius, as for `selbergvol.numeric.sl_volume`, whose limits apply.
     norm : {"operator", "frobenius", "two-sided"}
         The norm that defines the ball.
@@ -35,6 +37,7 @@ def predict(n: int, R: Any, norm: str = "operator", *, digits: int | None = None
     Returns
     -------
     float or mpmath.mpf
+        An array of them for an array of radii.
 
     Examples
     --------
@@ -42,13 +45,20 @@ def predict(n: int, R: Any, norm: str = "operator", *, digits: int | None = None
     >>> round(counting.predict(2, 20, "frobenius"), 6), counting.count(2, 20, "frobenius")
     (2388.0, 2356)
     """
-    n = check_dimension(n)
-    if digits is None:
-        return numeric.sl_volume(n, R, norm) / float(_value(exact.covolume(n), 17))
-    digits = check_digits(digits)
-    working = min(digits + _GUARD_DIGITS, MAX_DIGITS)
-    volume = numeric.sl_volume(n, R, norm, digits=working)
-    return mpmath.fdiv(volume, _value(exact.covolume(n), working), prec=bits_for(digits))
+    n, name = check_ball(n, norm)
+    limit = digit_limit(n, name)
+    if digits is not None:
+        digits = check_digits(digits, limit, f"for the {name} norm at N = {n}")
+    wanted = digits or DOUBLE_DIGITS + _GUARD_DIGITS
+    working = min(wanted + _GUARD_DIGITS, limit)
+
+    def prediction(radius: Any) -> Any:
+        # The division comes before any rounding: the volume alone can overflow a double.
+        volume = numeric.sl_volume(n, radius, name, digits=working)
+        value = mpmath.fdiv(volume, _value(exact.covolume(n), working), prec=bits_for(wanted))
+        return value if digits else to_double(from_mpf(value), has_log=False)
+
+    return elementwise(prediction, R, digits=digits)
 
 
 def leading_term(n: int, radius: sp.Expr, norm: Norm, digits: int) -> mpmath.mpf:

@@ -11,9 +11,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.jit import inlined, kernel
 
-Doubles = NDArray[np.float64]
 Flag = NDArray[np.bool_]
 
 # The planes of a workspace. SHAPE[j, j] is the j-th squared Gram-Schmidt length, and SHAPE[j, i]

@@ -7,8 +7,6 @@ import io
 import json
 import math
 import os
-import zipfile
-import zlib
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -26,7 +24,6 @@ FORMAT = "selbergvol lattice statistics"
 VERSION = 1
 
 _OTHER_FORMATS = (".npy", ".csv", ".png", ".pdf", ".svg")
-_UNREADABLE = (ValueError, KeyError, EOFError, RecursionError, zipfile.BadZipFile, zlib.error)
 
 
 def _checked_path(path: Any) -> Path:
@@ -123,6 +120,28 @@ def _state(document: dict[str, Any]) -> State:
     return State(plan, streams, tally)
 
 
+def _parsed(data: bytes) -> dict[str, Any]:
+    """Return the document of a run, or raise the reason why these bytes hold none."""
+    if not data.strip():
+        raise InputError("it is empty")
+    try:
+        if data.startswith(b"PK"):
+            with np.load(io.BytesIO(data)) as archive:
+                data = archive["document"].tobytes()
+        document = json.loads(data)
+    except json.JSONDecodeError as error:
+        raise InputError(f"its JSON breaks at line {error.lineno}, column {error.colno}") from None
+    except Exception:  # A damaged archive raises errors of many kinds, tokenize.TokenError too.
+        raise InputError("it is neither JSON nor an intact .npz archive of a run") from None
+    if not isinstance(document, dict) or "format" not in document:
+        if isinstance(document, dict) and "comparisons" in document:
+            raise InputError("it is the summary that --json prints; a run is saved with -o FILE")
+        raise InputError("it has no item 'format'")
+    if document["format"] != FORMAT:
+        raise InputError(f"its format is {shown(document['format'], 60)}, not {FORMAT!r}")
+    return document
+
+
 def read_state(path: Any) -> State:
     """Read a run, and refuse a file that is anything else or has been changed."""
     try:
@@ -130,14 +149,9 @@ def read_state(path: Any) -> State:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     try:
-        if data.startswith(b"PK"):
-            with np.load(io.BytesIO(data)) as archive:
-                data = archive["document"].tobytes()
-        document = json.loads(data)
-    except _UNREADABLE:
-        document = None
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise InputError(f"{path} is not a whole file of lattice statistics")
+        document = _parsed(data)
+    except InputError as cause:
+        raise InputError(f"{path} is not a whole file of lattice statistics: {cause}") from None
     if document.get("version") != VERSION:
         version = shown(document.get("version"))
         raise InputError(f"{path} has format version {version}, and this release reads {VERSION}")

@@ -11,10 +11,10 @@ from functools import cache
 import numpy as np
 import sympy as sp
 
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.jit import kernel
 from selbergvol.errors import AccuracyError
 from selbergvol.lattices._blocks import DELTA, lll, orthogonalise, tableau
-from selbergvol.lattices._enumeration import Doubles
 
 LIMB_BITS = 20
 

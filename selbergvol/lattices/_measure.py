@@ -6,9 +6,11 @@ import math
 
 import numpy as np
 
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.jit import kernel
-from selbergvol.lattices._enumeration import Doubles, Flag, never
-from selbergvol.lattices._methods import chunk_generator, row_signs
+from selbergvol._core.seeds import chunk_generator
+from selbergvol.lattices._enumeration import Flag, never
+from selbergvol.lattices._methods import row_signs
 from selbergvol.lattices._plan import Plan
 from selbergvol.lattices._tally import Tally, tallied
 from selbergvol.lattices._vectors import shortest_vectors, unit_ball_volume

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from selbergvol import reduction
 from selbergvol._core.arguments import check_choice, check_dimension, shown
-from selbergvol._core.reals import exact_radius
+from selbergvol._core.arrays import Doubles
+from selbergvol._core.seeds import chunk_generator, drawn_entropy  # noqa: F401 (benchmarks)
 from selbergvol.errors import InputError
 from selbergvol.lattices._blocks import block_reduce, search_blocks
-from selbergvol.lattices._enumeration import Doubles, Flag
+from selbergvol.lattices._enumeration import Flag
 from selbergvol.lattices._hecke import hecke_bases
 from selbergvol.lattices._siegel import siegel_bases
 from selbergvol.laws._radius import nearest_double
@@ -90,8 +91,9 @@ def checked_source(n: Any, method: Any, R: Any) -> Source:
     if method == "auto":
         method = "ball" if R is not None else "siegel" if n <= MAX_SIEGEL_DIMENSION else "hecke"
     if method == "ball":
-        radius = nearest_double(exact_radius(_default_radius(n) if R is None else R))
-        ball = exact_ball(n, radius if np.isfinite(radius) else R, "operator")
+        asked = exact_ball(n, _default_radius(n) if R is None else R, "operator")
+        radius = nearest_double(asked.radius.exact)
+        ball = exact_ball(n, radius, "operator")
         require_matrices_in_doubles(ball, "give a smaller R, or use the method 'auto' with no R")
         return Source(n, method, radius)
     if R is not None:
@@ -100,16 +102,6 @@ def checked_source(n: Any, method: Any, R: Any) -> Source:
         context = "for the method 'siegel', which would reject nearly everything; use 'hecke'"
         check_dimension(n, maximum=MAX_SIEGEL_DIMENSION, context=context)
     return Source(n, method, None)
-
-
-def drawn_entropy(rng: np.random.Generator) -> tuple[int, ...]:
-    """Return the 128 bits from which all the chunks of a run are seeded."""
-    return tuple(rng.integers(1 << 32, size=4).tolist())
-
-
-def chunk_generator(entropy: tuple[int, ...], index: int) -> np.random.Generator:
-    """Return the generator of one chunk."""
-    return np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(index,)))
 
 
 def row_signs(n: int, count: int, rng: np.random.Generator) -> NDArray[np.int8]:

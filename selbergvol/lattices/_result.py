@@ -86,7 +86,13 @@ class Statistics:
         return all(pvalue >= _FALSE_ALARM_RATE / len(pvalues) for pvalue in pvalues)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a file that `load` reads, whole or not at all: NumPy's for .npz, otherwise JSON."""
+        """Write a file that `load` reads, whole or not at all.
+
+        Parameters
+        ----------
+        path : path
+            A name that ends in ``.npz`` gives a NumPy archive, and any other gives JSON.
+        """
         write_state(self._state, path)
 
     def __getitem__(self, name: str) -> Quantity:
@@ -113,6 +119,20 @@ class Statistics:
 
 def load(path: str | os.PathLike[str]) -> Statistics:
     """Read a file that `Statistics.save`, a checkpoint or ``selbergvol lattices -o`` wrote.
+
+    Parameters
+    ----------
+    path : path
+        A JSON or ``.npz`` file, of a finished or an unfinished run.
+
+    Returns
+    -------
+    Statistics
+
+    Raises
+    ------
+    InputError
+        If the file is anything else, has another format version, or has been changed.
 
     Examples
     --------
@@ -148,6 +168,11 @@ def merge(*runs: Any) -> Statistics:
     ----------
     *runs : Statistics or path
         Several, or one list of them.
+
+    Returns
+    -------
+    Statistics
+        The totals of all the runs, with the seed of each.
 
     Raises
     ------

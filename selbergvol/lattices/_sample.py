@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from selbergvol._core.arguments import check_size
+from selbergvol._core.arrays import Doubles, require_memory
+from selbergvol._core.options import check_workers
 from selbergvol._core.randomness import check_rng
+from selbergvol._core.seeds import chunk_generator, drawn_entropy
 from selbergvol._core.threads import thread_map
-from selbergvol.lattices._enumeration import Doubles, never
-from selbergvol.lattices._methods import checked_source, chunk_generator, drawn_entropy, row_signs
-from selbergvol.reduction._reductions import check_workers
-from selbergvol.sampling._ball import require_memory
+from selbergvol.lattices._enumeration import never
+from selbergvol.lattices._methods import checked_source, row_signs
 from selbergvol.sampling._rotations import rotated_rows
 
 

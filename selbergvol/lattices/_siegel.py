@@ -9,8 +9,9 @@ import sympy as sp
 
 from selbergvol import exact
 from selbergvol._core.arguments import check_dimension
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.jit import kernel
-from selbergvol.lattices._enumeration import SHAPE, Doubles, Flag, never, search, workspace
+from selbergvol.lattices._enumeration import SHAPE, Flag, never, search, workspace
 
 _MAX_DIMENSION_OF_RATE = 24  # Soon after, the rate underflows.
 _LARGEST_SQUARED_RATIO = 4 / 3
@@ -72,6 +73,10 @@ def siegel_acceptance(n: int) -> float:
     ----------
     n : int
         The dimension, at most 24.
+
+    Returns
+    -------
+    float
 
     Examples
     --------

@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 import os
-import secrets
 from concurrent.futures import Executor
 from numbers import Integral
 from typing import Any
 
 from selbergvol._core.arguments import check_integer, shown
+from selbergvol._core.options import check_workers
 from selbergvol._core.randomness import check_rng
+from selbergvol._core.seeds import drawn_entropy, seed_or_drawn
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.lattices._files import check_run_file, read_state
-from selbergvol.lattices._methods import drawn_entropy
 from selbergvol.lattices._plan import checked_plan
 from selbergvol.lattices._result import Statistics, state_of
 from selbergvol.lattices._runner import finish
 from selbergvol.lattices._state import MAX_SIZE, State, Stream
 from selbergvol.lattices._tally import empty_tally
-
-_MAX_WORKERS = 100_000
 
 
 def refuse_to_lose_a_run(path: str | os.PathLike[str]) -> None:
@@ -42,9 +40,7 @@ def _checked_workers(workers: Any, executor: Any) -> int | None:
             f"executor must be a concurrent.futures.Executor, not {shown(executor)}; "
             "for a Dask client, pass client.get_executor()"
         )
-    if workers is None:
-        return None
-    return check_integer(workers, "workers", minimum=1, maximum=_MAX_WORKERS)
+    return check_workers(workers)
 
 
 def statistics(
@@ -110,7 +106,7 @@ def statistics(
     workers = _checked_workers(workers, executor)
     if checkpoint is not None:
         refuse_to_lose_a_run(checkpoint)
-    rng = secrets.randbits(48) if rng is None else rng
+    rng = seed_or_drawn(rng)
     seed = int(rng) if isinstance(rng, Integral) else None
     stream = Stream(seed, drawn_entropy(check_rng(rng)), size)
     state = State(plan, (stream,), empty_tally(len(plan.axes)))
@@ -133,6 +129,11 @@ def resume(
         A file is also the checkpoint, unless another is given.
     workers, executor, progress, checkpoint
         As for `statistics`.
+
+    Returns
+    -------
+    Statistics
+        The complete run.
 
     Examples
     --------

@@ -6,9 +6,10 @@ import math
 
 import numpy as np
 
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.jit import kernel
 from selbergvol.lattices._blocks import load_shape, orthogonalise, tableau
-from selbergvol.lattices._enumeration import SHAPE, Doubles, Flag, search, workspace
+from selbergvol.lattices._enumeration import SHAPE, Flag, search, workspace
 
 COUNTED_VOLUME = 4
 

@@ -7,9 +7,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import stats
 
-from selbergvol.numeric._values import Doubles
+from selbergvol._core.arrays import Doubles
 
 Frozen: TypeAlias = Any  # SciPy has no public name for the class of a frozen distribution.
+
+_BREAKS = (1e-4, 1e-8, 1e-16)
 
 
 class Distribution(stats.rv_continuous):  # type: ignore[misc]
@@ -22,6 +24,15 @@ class Distribution(stats.rv_continuous):  # type: ignore[misc]
     def _updated_ctor_param(self) -> dict[str, Any]:
         # Freezing builds a new instance from these.
         return {**super()._updated_ctor_param(), **self._parameters}
+
+    def expect(self, *arguments: Any, **options: Any) -> Any:
+        """Integrate as SciPy does, but with breaks in a steep tail, which it would step over."""
+        if np.isfinite(self.b) and "weight" not in options:
+            low, high = self.ppf(_BREAKS), self.isf(_BREAKS)
+            steep = [low] * int(low[-1] - self.a > low[0] - low[-1])
+            steep += [high] * int(self.b - high[-1] > high[-1] - high[0])
+            options.setdefault("points", np.concatenate(steep) if steep else None)
+        return super().expect(*arguments, **options)
 
     def _quantile(self, tail: Doubles, upper: bool) -> Doubles:
         """Return the points that leave each mass of `tail`, at most 1/2, above or below."""

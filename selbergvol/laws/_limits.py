@@ -10,8 +10,8 @@ import numpy as np
 from scipy import integrate, special, stats
 
 from selbergvol._core.arguments import check_dimension, check_integer
+from selbergvol._core.arrays import Doubles
 from selbergvol.laws._distribution import Distribution, Frozen
-from selbergvol.numeric._values import Doubles
 
 _MAX_PARAMETER = 10**9
 _INTENSITY = 1 / 2  # Siegel's theorem gives one vector for each unit of volume, and +-v are one.
@@ -73,6 +73,11 @@ def ball_volume(k: int) -> Frozen:
 
     Each pair +-v counts once. As the dimension grows these volumes become a Poisson process of
     intensity 1/2, so the k-th has the gamma law of shape `k` and scale 2.
+
+    Parameters
+    ----------
+    k : int
+        The place of the vector in order of length, from 1.
 
     Returns
     -------

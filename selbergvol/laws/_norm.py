@@ -11,10 +11,10 @@ import sympy as sp
 from scipy import special
 
 from selbergvol._core.arguments import Norm, check_dimension, check_norm
+from selbergvol._core.arrays import Doubles
 from selbergvol.laws._distribution import Distribution, Frozen
 from selbergvol.laws._norm_table import NormTable, norm_table
 from selbergvol.laws._radius import Radius, checked_radius, nearest_double
-from selbergvol.numeric._values import Doubles
 
 
 class _NormLaw(Distribution):
@@ -84,12 +84,19 @@ class _NormLaw(Distribution):
         log_pdf = np.log(slope / self._depth / self.b) - v + gap - y
         return (halves * weights).ravel() * np.exp(-y), gap, log_pdf
 
-    def _stats(self) -> tuple[float, ...]:
-        # Central moments are taken of 1 - r/R: from raw ones they would cancel.
+    def _shortfall_moments(self) -> tuple[float, ...]:
+        """Return the mean of 1 - r/R, then central moments of r/R; raw ones would cancel."""
         weights, gap, _ = self._quadrature
         shortfall = -np.expm1(-gap)
         mean = float(weights @ shortfall)
-        second, third, fourth = (float(weights @ (mean - shortfall) ** k) for k in (2, 3, 4))
+        return mean, *(float(weights @ (mean - shortfall) ** k) for k in (2, 3, 4))
+
+    def std(self, loc: Any = 0, scale: Any = 1) -> Any:
+        """Return the standard deviation, which fits a double even where the variance does not."""
+        return np.float64(self.b) * math.sqrt(self._shortfall_moments()[1]) * scale
+
+    def _stats(self) -> tuple[float, ...]:
+        mean, second, third, fourth = self._shortfall_moments()
         deviation = self.b * math.sqrt(second)
         return (
             self.b * (1 - mean),

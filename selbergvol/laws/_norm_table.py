@@ -19,10 +19,10 @@ from numpy.polynomial import chebyshev
 
 from selbergvol import numeric
 from selbergvol._core.arguments import Norm
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.balls import enclose, from_mpf, to_mpf, working_precision
 from selbergvol.errors import AccuracyError
 from selbergvol.laws._radius import Radius
-from selbergvol.numeric._values import Doubles
 
 _NODES = chebyshev.chebpts1(24)
 _TOLERANCE = 5e-15

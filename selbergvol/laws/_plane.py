@@ -12,13 +12,13 @@ import numpy as np
 import sympy as sp
 
 from selbergvol._core.arguments import check_integer
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.balls import PRECISION_LOCK
 from selbergvol.exact._laws import Kind, length_law
 from selbergvol.exact._laws_derivation import Law, S
 from selbergvol.exact._laws_derivation import cosine as cosine_law
 from selbergvol.laws._distribution import Distribution, Frozen
 from selbergvol.numeric._laws_values import law_doubles
-from selbergvol.numeric._values import Doubles
 
 _NEWTON_STEPS = 100
 _GRID_POINTS = 2000

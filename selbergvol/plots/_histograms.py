@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from selbergvol import laws
 from selbergvol._core.arguments import check_integer, shown
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.reals import exact_radius
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.lattices import Quantity, Statistics
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-Doubles = NDArray[np.float64]
 
 _CURVE_POINTS = 600
 _MAX_BINS = 2048

@@ -5,16 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from selbergvol._core.arguments import shown
+from selbergvol._core.arrays import Doubles
+from selbergvol._core.options import check_alpha
 from selbergvol._core.reports import Finding, Report
 from selbergvol.errors import InputError, LimitError
-from selbergvol.reduction._input import check_real, read_batch
+from selbergvol.reduction._input import read_batch
 from selbergvol.reduction._predicate import is_minkowski_reduced
 from selbergvol.reduction._reductions import Reduction
-
-Doubles = NDArray[np.float64]
 
 _FEWEST_BASES = 20
 _COVOLUME_ERROR = 1e-3
@@ -47,9 +45,7 @@ def check(bases: Any, *, alpha: Any = 1e-4) -> Report:
     >>> reduction.check(reduction.minkowski(matrices)).passed, reduction.check(matrices).passed
     (True, False)
     """
-    level = check_real(alpha, "alpha")
-    if not 0 < level < 1:
-        raise InputError(f"alpha must lie between 0 and 1, not {shown(alpha)}")
+    level = check_alpha(alpha)
     values = _sample(bases.basis if isinstance(bases, Reduction) else bases)
     size = len(values)
     unreduced = float(np.mean(~is_minkowski_reduced(values, rtol=_REDUCED_RTOL)))

@@ -12,11 +12,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.jit import kernel
 from selbergvol.reduction._lanes import (
     LANES,
     WIDTH,
-    Doubles,
     fma,
     round_to_planes,
     sort_rows,

@@ -14,6 +14,7 @@ from flint import arb, fmpq, fmpz
 from numpy.typing import NDArray
 
 from selbergvol._core.arguments import shown
+from selbergvol._core.options import check_flag
 from selbergvol.errors import InputError, InputTypeError, SelbergvolError
 
 Kind = Literal["integer", "fraction", "float", "mpf", "symbolic"]
@@ -70,23 +71,6 @@ def read_batch(matrices: Any, gram: Any = False) -> Batch:
     values, kind = _with_kind(array, gram)
     batch = Batch(values.reshape(-1, *array.shape[-2:]), array.shape[:-2], kind, gram)
     return _symmetric(batch) if gram else batch
-
-
-def check_flag(value: Any, name: str) -> bool:
-    """Return an option that must be True or False."""
-    if not isinstance(value, bool | np.bool_):
-        raise InputTypeError(f"{name} must be True or False, not {shown(value)}")
-    return bool(value)
-
-
-def check_real(value: Any, name: str) -> float:
-    """Return a real option as a double."""
-    if isinstance(value, float):
-        return value
-
-    from selbergvol._core.reals import exact_real
-
-    return float(exact_real(value, name))
 
 
 def _subject(place: Sequence[Any], gram: bool) -> str:

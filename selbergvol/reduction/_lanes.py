@@ -14,11 +14,9 @@ from typing import Any
 import numpy as np
 from numba import float64
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.jit import kernel
-
-Doubles = NDArray[np.float64]
 
 LANES = 128
 WIDTH = LANES + 8  # Rows a power of two apart would compete for the cache.

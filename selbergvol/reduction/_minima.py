@@ -9,11 +9,11 @@ from flint import fmpz_mat
 from numpy.typing import NDArray
 
 from selbergvol._core.arguments import check_dimension, check_integer
+from selbergvol._core.options import check_flag, check_workers
 from selbergvol.reduction._batch import reduce_minkowski, squared_lengths, suits_doubles
 from selbergvol.reduction._exact import minima_coefficients, short_coefficients
-from selbergvol.reduction._input import Batch, check_flag, read_batch
+from selbergvol.reduction._input import Batch, read_batch
 from selbergvol.reduction._lattice import as_array, as_integers, lattice_at
-from selbergvol.reduction._reductions import check_workers
 
 _MAX_ROWS = 60
 _MAX_VECTORS = 1_000_000

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selbergvol._core.arguments import check_dimension, shown
+from selbergvol._core.options import check_real
 from selbergvol.errors import InputError
 from selbergvol.reduction._batch import suits_doubles
 from selbergvol.reduction._frame import Frame, identity, integer_rows
-from selbergvol.reduction._input import Batch, check_real, read_batch
+from selbergvol.reduction._input import Batch, read_batch
 from selbergvol.reduction._lattice import Lattice, lattice_at
 from selbergvol.reduction._reductions import MAX_MINKOWSKI_ROWS
 from selbergvol.reduction._search import Ties, shortest

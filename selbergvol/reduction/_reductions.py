@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from selbergvol._core.arguments import check_dimension, check_integer, shown
+from selbergvol._core.arguments import check_dimension, shown
+from selbergvol._core.options import check_real, check_workers
 from selbergvol.errors import InputError
 from selbergvol.reduction._batch import Arrays, reduce_exactly, reduce_minkowski
 from selbergvol.reduction._exact import lll_reducing_transform
-from selbergvol.reduction._input import Batch, check_real, read_batch
+from selbergvol.reduction._input import Batch, read_batch
 
 MAX_MINKOWSKI_ROWS = 32
 
@@ -35,11 +36,6 @@ class Reduction(NamedTuple):
 
     basis: NDArray[Any]
     transform: NDArray[Any]
-
-
-def check_workers(workers: Any) -> int | None:
-    """Return a number of threads; None stands for every core."""
-    return None if workers is None else check_integer(workers, "workers", minimum=1)
 
 
 def _packed(batch: Batch, arrays: Arrays) -> Reduction:
@@ -96,8 +92,16 @@ def _of_rank(name: str, rank: int, basis: Any, gram: bool, workers: int | None) 
 def lagrange_gauss(basis: Any, *, gram: bool = False, workers: int | None = None) -> Reduction:
     """Reduce two vectors, so that ``2 |b1 . b2| <= |b1|^2 <= |b2|^2``.
 
-    The longer vector is shortened by a multiple of the shorter until neither changes. The
-    arguments and the result are those of `minkowski`.
+    The longer vector is shortened by a multiple of the shorter until neither changes.
+
+    Parameters
+    ----------
+    basis, gram, workers
+        As for `minkowski`, with two rows in each basis.
+
+    Returns
+    -------
+    Reduction
 
     Examples
     --------
@@ -113,7 +117,16 @@ def semaev(basis: Any, *, gram: bool = False, workers: int | None = None) -> Red
 
     The longest vector is shortened by the closest vector in the lattice of the other two, until
     none changes. Section 4.4 of the paper rounds the two coordinates of the projection instead,
-    which does not always find that vector. The arguments and the result are those of `minkowski`.
+    which does not always find that vector.
+
+    Parameters
+    ----------
+    basis, gram, workers
+        As for `minkowski`, with three rows in each basis.
+
+    Returns
+    -------
+    Reduction
 
     Examples
     --------

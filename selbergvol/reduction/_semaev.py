@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.jit import kernel
-from selbergvol.reduction._lanes import WIDTH, Doubles, exact_sum
+from selbergvol.reduction._lanes import WIDTH, exact_sum
 
 Row = tuple[float, float, float]
 

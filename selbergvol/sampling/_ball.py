@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-import os
 import sys
 from dataclasses import dataclass
 from typing import Any
 
-from selbergvol._core.arguments import Norm, check_dimension, check_norm, shown
+from selbergvol._core.arguments import Norm, check_dimension, check_norm
 from selbergvol.errors import LimitError
 from selbergvol.laws._radius import Radius, checked_radius
 
@@ -56,16 +55,3 @@ def checked_ball(n: Any, R: Any, norm: Any) -> Ball:
     n = check_dimension(n, maximum=MAX_DIMENSION, context="for sampling")
     norm = check_norm(norm)
     return Ball(n, norm, checked_radius(n, R, norm))
-
-
-def require_memory(count: int, bytes_each: float, remedy: str) -> None:
-    """Refuse a result that is larger than the machine's memory, before any of it is drawn."""
-    try:
-        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):  # Windows, whose allocator refuses by itself.
-        memory = sys.maxsize
-    if count > 0.8 * memory / bytes_each:
-        raise LimitError(
-            f"{shown(count)} draws of {bytes_each:.0f} bytes do not fit in "
-            f"{memory / 1e9:.3g} GB of memory; {remedy}"
-        )

@@ -14,14 +14,12 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import brentq
 from scipy.special import digamma
 
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.jit import inlined, kernel
 from selbergvol.sampling._ball import Ball
-
-Doubles = NDArray[np.float64]
 
 _FLUSH = 1e100  # A running product this far from 1 moves into a logarithm.
 

@@ -6,12 +6,11 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import stats
 
 from selbergvol import laws
-from selbergvol._core.arguments import shown
-from selbergvol._core.reals import exact_real
+from selbergvol._core.arrays import Doubles
+from selbergvol._core.options import check_alpha, check_flag
 from selbergvol._core.reports import Finding, Report
 from selbergvol.errors import InputError, LimitError
 from selbergvol.sampling._ball import Ball, checked_ball
@@ -19,8 +18,6 @@ from selbergvol.sampling._coefficients import coefficient_scores
 from selbergvol.sampling._diagnostics import effective_size
 from selbergvol.sampling._metropolis import Chains
 from selbergvol.sampling._values import finite_values, log_norms, positive_values
-
-Doubles = NDArray[np.float64]
 
 _STATISTICAL_TESTS = 3
 _MAX_PRODUCT_ERROR = 1e-4
@@ -93,7 +90,12 @@ def _coefficients(
 
 def _sorted_logs(values: Any, log: bool) -> Doubles:
     name = "singular_values"
-    logs = finite_values(values, name) if log else np.log(positive_values(values, name))
+    array = finite_values(values, name)
+    if not log and array.ndim == 3 and array.shape[1] == array.shape[2] and (array < 0).any():
+        raise InputError(
+            f"{name} must be positive; for matrices, pass numpy.linalg.svdvals of them"
+        )
+    logs = array if log else np.log(positive_values(array, name))
     if not 1 <= logs.ndim <= 3 or not logs.size or logs.shape[-1] < 2:
         raise InputError(
             f"{name} must have shape (size, N) or (chains, steps, N), with at least one draw "
@@ -134,11 +136,9 @@ def check(
     (True, False)
     """
     values = singular_values.samples if isinstance(singular_values, Chains) else singular_values
-    logs = _sorted_logs(values, log)
+    logs = _sorted_logs(values, check_flag(log, "log"))
     ball = checked_ball(logs.shape[-1], R, norm)
-    level = float(exact_real(alpha, "alpha")) / _STATISTICAL_TESTS
-    if not 0 < level < 1 / _STATISTICAL_TESTS:
-        raise InputError(f"alpha must lie between 0 and 1, not {shown(alpha)}")
+    level = check_alpha(alpha) / _STATISTICAL_TESTS
     single = getattr(values, "dtype", None) == np.float32
     epsilon = float(np.finfo(np.float32 if single else np.float64).eps)
     slack = epsilon * (8 + ball.n + 2 * ball.log_radius)

@@ -5,14 +5,12 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from selbergvol import numeric
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.balls import enclose, from_mpf, working_precision
 from selbergvol.sampling._ball import Ball
 from selbergvol.sampling._diagnostics import effective_size
-
-Doubles = NDArray[np.float64]
 
 _MIN_EFFECTIVE_SIZE = 200
 _MAX_SKEW_OF_MEAN = 0.25

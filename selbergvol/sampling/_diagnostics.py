@@ -9,10 +9,9 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft
 
-Doubles = NDArray[np.float64]
+from selbergvol._core.arrays import Doubles
 
 _MAX_BATCHES = 4096
 _MIN_STEPS = 4

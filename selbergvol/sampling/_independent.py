@@ -8,18 +8,19 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from selbergvol._core.arguments import check_digits, check_size
+from selbergvol._core.arrays import Doubles, require_memory
+from selbergvol._core.options import check_flag
 from selbergvol._core.randomness import check_rng
+from selbergvol._core.seeds import chunk_generator, drawn_entropy
 from selbergvol._core.threads import core_count, thread_map
 from selbergvol.errors import InputError, LimitError
-from selbergvol.sampling._ball import Ball, checked_ball, require_memory
+from selbergvol.sampling._ball import Ball, checked_ball
 from selbergvol.sampling._bands import band_matrices, band_singular_values
 from selbergvol.sampling._bidiagonal import draw_bands
-from selbergvol.sampling._precise import entry_bits, precise_matrix
+from selbergvol.sampling._precise import entry_bits, precise_matrix, require_affordable
 
-Doubles = NDArray[np.float64]
 Draw = Callable[[int, np.random.Generator], Doubles]
 
 MAX_CONDITION = 1e10
@@ -69,10 +70,9 @@ def chunk_streams(
 ) -> Iterator[tuple[int, np.random.Generator]]:
     """Cut `size` draws into chunks with a generator each, in a way that depends on N alone."""
     length = max(4, (1 << 17) // (n * n))
-    entropy = rng.integers(1 << 32, size=4).tolist()
+    entropy = drawn_entropy(rng)
     for index, start in enumerate(range(0, size, length)):
-        seed = np.random.SeedSequence(entropy, spawn_key=(index,))
-        yield min(length, size - start), np.random.default_rng(seed)
+        yield min(length, size - start), chunk_generator(entropy, index)
 
 
 def drawn_chunks(draw: Draw, n: int, size: int, rng: np.random.Generator) -> Iterator[Doubles]:
@@ -153,7 +153,7 @@ def singular_values(
     ((1000, 10), True, True)
     """
     ball, size = exact_ball(n, R, norm), check_size(size)
-    if not log:
+    if not check_flag(log, "log"):
         ball.require_values_in_range("pass log=True for logarithms")
     return _gathered(value_drawer(ball, log=log), (ball.n,), size, rng)
 
@@ -189,7 +189,8 @@ def matrices(
     ------
     LimitError
         Without `digits`, if the condition number can pass 1e10. Rounding the entries to doubles
-        moves the determinant by about 1e-16 times that number.
+        moves the determinant by about 1e-16 times that number. With `digits`, if the entries
+        would be longer than ``1e8 / n^2`` digits.
 
     Examples
     --------
@@ -210,6 +211,7 @@ def matrices(
         )
         return _gathered(matrix_drawer(ball), (ball.n, ball.n), size, rng)
     digits, count = check_digits(digits), 1 if size is None else size
+    require_affordable(ball, digits)
     require_memory(count, ball.n**2 * (300 + entry_bits(ball, digits) / 7), _STREAM_REMEDY)
     drawn = list(precise_matrices(ball, count, digits, check_rng(rng)))
     return drawn[0] if size is None else drawn

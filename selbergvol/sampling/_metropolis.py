@@ -8,19 +8,18 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from selbergvol._core.arguments import check_dimension, check_integer, shown
+from selbergvol._core.arrays import Doubles, require_memory
 from selbergvol._core.jit import kernel
 from selbergvol._core.randomness import check_rng
 from selbergvol._core.reals import exact_real
+from selbergvol._core.seeds import chunk_generator, drawn_entropy
 from selbergvol._core.threads import thread_map
 from selbergvol.errors import InputError, LimitError, MixingWarning
-from selbergvol.sampling._ball import Ball, checked_ball, require_memory
+from selbergvol.sampling._ball import Ball, checked_ball
 from selbergvol.sampling._diagnostics import effective_size, rhat
 from selbergvol.sampling._starts import starting_points
-
-Doubles = NDArray[np.float64]
 
 MAX_CHAINS = 1000
 _MAX_STEPS = 10**12
@@ -117,8 +116,8 @@ class _Walkers:
         floor = 1 / radius if ball.norm == "two-sided" else 0.0
         self._bounds = np.array([radius, floor, radius**2 if ball.norm == "frobenius" else np.inf])
         self._states = [np.array(state) for state in states]
-        seeds = np.random.SeedSequence(rng.integers(1 << 32, size=4).tolist()).spawn(len(states))
-        self._streams = [np.random.default_rng(seed) for seed in seeds]
+        entropy = drawn_entropy(rng)
+        self._streams = [chunk_generator(entropy, index) for index in range(len(states))]
         self._moves_per_call = _WORK_PER_CALL // ball.n
         self.steps = [step] * len(states)
 

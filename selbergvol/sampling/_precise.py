@@ -10,13 +10,27 @@ from flint import arb, arb_mat
 from numpy.typing import NDArray
 
 from selbergvol._core.balls import bits_for, enclose, to_mpf, working_precision
+from selbergvol.errors import LimitError
 from selbergvol.sampling._ball import Ball
+
+# A matrix takes about N^3 products, whose cost grows like their length to the power 3/2.
+_MAX_DIGITS_IN_ALL = 10**8
 
 
 def entry_bits(ball: Ball, digits: int) -> int:
     """Return the bits that entries need for the determinant to be 1 to `digits` digits."""
     condition = (ball.log_radius - ball.log_least_value) / math.log(2)
     return bits_for(digits) + math.ceil(condition) + 2 * ball.n.bit_length()
+
+
+def require_affordable(ball: Ball, digits: int) -> None:
+    """Refuse entries so long that one matrix would take more than some minutes."""
+    length = round(entry_bits(ball, digits) * math.log10(2))
+    if length > (limit := _MAX_DIGITS_IN_ALL // ball.n**2):
+        raise LimitError(
+            f"for {ball} and digits = {digits} the entries need {length} digits, past the limit "
+            f"of {limit} for this N; ask for fewer digits, a smaller R, or singular values"
+        )
 
 
 def _extended(value: float, bits: int, rng: np.random.Generator) -> arb:

@@ -5,11 +5,9 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.jit import kernel
-
-Doubles = NDArray[np.float64]
 
 
 @kernel

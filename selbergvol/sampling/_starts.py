@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 
 from selbergvol import numeric
 from selbergvol._core.arguments import check_choice
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.balls import from_mpf, working_precision
 from selbergvol.errors import InputError, LimitError
 from selbergvol.sampling._ball import Ball
 from selbergvol.sampling._values import log_norms, positive_values
-
-Doubles = NDArray[np.float64]
 
 _SHRINK = 0.9
 _PRODUCT_TOLERANCE = 1e-4

@@ -10,6 +10,7 @@ import mpmath
 import numpy as np
 from numpy.typing import NDArray
 
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.reports import Report
 from selbergvol.sampling._ball import Ball
 from selbergvol.sampling._check import check
@@ -23,8 +24,6 @@ from selbergvol.sampling._independent import (
 from selbergvol.sampling._metropolis import Chains
 from selbergvol.sampling._precise import entry_bits
 from selbergvol.sampling._rotations import rotated_on_both_sides
-
-Doubles = NDArray[np.float64]
 
 _MAX_CHECKED_VALUES = 3_000_000
 

@@ -5,12 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from selbergvol._core.arguments import Norm
+from selbergvol._core.arrays import Doubles
 from selbergvol.errors import InputError, InputTypeError
-
-Doubles = NDArray[np.float64]
 
 
 def finite_values(values: Any, name: str) -> Doubles:

@@ -6,7 +6,7 @@ import pytest
 
 from selbergvol import counting
 from selbergvol.counting import _limits
-from selbergvol.errors import InputError, LimitError
+from selbergvol.errors import InputError, LimitError, RangeWarning
 
 
 def two_sided_prediction(R):
@@ -135,3 +135,21 @@ def test_command_keeps_finished_counts_after_ctrl_c(cli, monkeypatch):
     code, out, err = cli("count", 3, "-R", "2,50")
     assert (code, out) == (130, "")
     assert "R = 2, count = 2040" in err
+
+
+def test_prediction_fits_a_double_where_the_volume_does_not():
+    # For N = 2 and the Frobenius norm the prediction is 6 (R^2 - 2), and the volume is larger.
+    assert counting.predict(2, "5e153", "frobenius") == pytest.approx(1.5e308, rel=1e-15)
+    with pytest.warns(RangeWarning, match="pass digits="):
+        assert counting.predict(2, "6e153", "frobenius") == math.inf
+
+
+@pytest.mark.parametrize("digits", [None, 20])
+def test_prediction_takes_an_array_of_radii(digits):
+    values = counting.predict(2, [1, 2, 20], "frobenius", digits=digits)
+    assert [float(value) for value in values] == [0, 12, 2388]
+
+
+def test_command_prints_plain_zeros_and_no_bare_point(cli):
+    out = cli("count", 2, "-R", "1,20", "--norm", "fro", "--digits", 4).out
+    assert [line.split()[2] for line in out.splitlines()[1:]] == ["0", "2388"]

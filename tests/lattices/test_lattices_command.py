@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+import zipfile
 
 import pytest
 
@@ -124,3 +125,30 @@ def test_bad_input_loses_nothing(refused, tmp_path, monkeypatch, arguments, word
     output = [] if "-o" in arguments or "--resume" in arguments else ["-o", "kept.json"]
     assert words in refused("lattices", *arguments.split(), *output)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_a_file_that_holds_no_run_is_refused_with_the_cause(cli, refused, tmp_path):
+    path = tmp_path / "run.json"
+    summary = cli("lattices", 2, "--size", 10, "--seed", 0, "-o", path, "--json").out
+    run, text = lattices.load(path), json.dumps(json.loads(path.read_text()), indent=1)
+    for encoding in ("utf-8-sig", "utf-16"):
+        path.write_text(text, encoding=encoding, newline="\r\n")
+        assert lattices.load(path) == run
+    for content, cause in [
+        ("", "empty"),
+        (summary, "-o FILE"),
+        (text.replace('"version": 1', '"version": one'), "line 3, column 13"),
+        (text.replace("lattice statistics", "sample"), "'selbergvol sample'"),
+    ]:
+        path.write_text(content)
+        assert cause in refused("lattices", "--merge", path)
+
+
+def test_a_radius_that_rounds_to_one_is_refused_for_that_reason(refused):
+    assert "relative 1e-12" in refused("lattices", 3, "-R", "1 + 1e-20")
+
+
+def test_an_archive_with_a_damaged_array_header_is_refused(refused, tmp_path):
+    with zipfile.ZipFile(tmp_path / "run.npz", "w") as archive:
+        archive.writestr("document.npy", b"\x93NUMPY\x01\x00\x0a\x00{'descr':\n")
+    assert "intact .npz" in refused("lattices", "--merge", tmp_path / "run.npz")

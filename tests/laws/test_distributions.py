@@ -163,3 +163,13 @@ def test_limit_laws():
 def test_refusals(function, arguments, error):
     with pytest.raises(error):
         function(*arguments)
+
+
+def test_expect_finds_a_tail_that_is_narrow_beside_the_support():
+    assert laws.angle(10**9).expect() == pytest.approx(math.sqrt(2 / math.pi), rel=1e-8)
+    assert laws.sl_norm(2, 4).expect(lambda r: 1, lb=2) == pytest.approx(0.84, rel=1e-8)
+
+
+def test_deviation_of_the_norm_fits_a_double_where_the_variance_does_not():
+    # For a large R the density of r/R is 2x, whose variance is 1/18.
+    assert laws.sl_norm(2, 1e200).std() == pytest.approx(1e200 / math.sqrt(18), rel=1e-11)

@@ -123,3 +123,15 @@ def test_small_sample_says_what_it_skipped(values):
 def test_refusals(sample, options, error):
     with pytest.raises(error):
         sampling.check(sample, 4, **options)
+
+
+def test_matrices_in_place_of_singular_values_are_named():
+    with pytest.raises(InputError, match="svdvals"):
+        sampling.check(sampling.matrices(3, 4, 10, rng=0), 4)
+
+
+def test_text_is_not_taken_for_a_flag():
+    with pytest.raises(TypeError, match="True or False"):
+        sampling.singular_values(3, 4, log="no")
+    with pytest.raises(TypeError, match="True or False"):
+        sampling.check([[2, 0.5]], 4, log="no")

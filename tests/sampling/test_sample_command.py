@@ -1,4 +1,5 @@
 import json
+import signal
 import tracemalloc
 
 import mpmath
@@ -6,6 +7,7 @@ import numpy as np
 import pytest
 
 from selbergvol import formats, sampling
+from selbergvol.errors import LimitError
 from selbergvol.formats._samples import SampleLayout, write_sample
 from selbergvol.sampling import _stream
 
@@ -138,4 +140,26 @@ def test_interrupted_write_keeps_the_old_file(tmp_path, suffix):
 def test_refusals(refused, tmp_path, monkeypatch, arguments, message):
     monkeypatch.chdir(tmp_path)
     assert message in refused("sample", *arguments.split())
+    assert not list(tmp_path.iterdir())
+
+
+def test_size_may_have_an_exponent(cli, refused):
+    assert "size: 200\n" in cli("sample", 2, "-R", 4, "--size", "2e2", "--no-check").out
+    assert "whole number" in refused("sample", 2, "-R", 4, "--size", "2.5")
+
+
+def test_entries_too_long_to_compute_are_refused(refused):
+    assert "limit of 2500" in refused("sample", 200, "-R", 2, "--digits", 100000)
+    with pytest.raises(LimitError, match="limit of 2500"):
+        sampling.matrices(200, 1e300, digits=5)
+
+
+def test_sigterm_leaves_no_part_of_a_file(cli, tmp_path, monkeypatch):
+    def chunks(self):
+        yield np.ones((1, 2, 2))
+        assert signal.getsignal(signal.SIGTERM) != signal.SIG_DFL
+        signal.raise_signal(signal.SIGTERM)
+
+    monkeypatch.setattr("selbergvol.sampling._stream.SampleStream.chunks", chunks)
+    assert cli("sample", 2, "-R", 4, "-o", tmp_path / "a.csv").code == 130
     assert not list(tmp_path.iterdir())
