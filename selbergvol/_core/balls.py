@@ -6,7 +6,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import add, mul
 from typing import Any
 
@@ -81,7 +81,7 @@ def enclose(expression: sp.Expr, values: Mapping[sp.Symbol, arb] | None = None) 
     """Return a ball that holds a real expression, at the working precision.
 
     `values` gives balls for its symbols. A function that FLINT lacks falls to SymPy's
-    ``evalf``, whose error is tracked and not proved.
+    ``evalf``, whose error is estimated from two precisions and not proved.
     """
     if expression.is_Rational:
         return arb(fmpq(expression.p, expression.q))
@@ -97,13 +97,20 @@ def enclose(expression: sp.Expr, values: Mapping[sp.Symbol, arb] | None = None) 
         return base ** (int(exponent) if exponent.is_Integer else enclose(exponent, values))
     if expression.func in _FUNCTIONS and len(expression.args) == 1:
         return getattr(enclose(expression.args[0], values), _FUNCTIONS[expression.func])()
+    # SymPy claims every digit even at a zero of the function, where all are noise.
+    rough, fine = (_evaluated(expression, ctx.dps + extra) for extra in (10, 30))
+    return fine * arb(1, (1, -ctx.prec)) + arb(0, 2) * (fine - rough).abs_upper()
+
+
+@lru_cache(maxsize=64)
+def _evaluated(expression: sp.Expr, digits: int) -> arb:
     try:
-        number = expression.evalf(ctx.dps + 10, strict=True)
+        number = expression.evalf(digits, strict=True)
     except sp.PrecisionExhausted:
         number = sp.nan
     if not number.is_Float:
         raise AccuracyError(f"{shown(expression)} cannot be evaluated as a real number")
-    return from_mpf(number) * arb(1, (1, -ctx.prec))
+    return from_mpf(number)
 
 
 def refine(

@@ -66,3 +66,25 @@ def test_bad_sides():
         compare(R, sp.Symbol("y"))
     with pytest.raises(AccuracyError):
         compare(sp.Function("f")(R), R)
+
+
+def test_noise_at_a_zero_is_no_refutation():
+    assert compare(sp.besselj(sp.S.Half, sp.pi * R), sp.sqrt(2 / R) * sp.sin(sp.pi * R) / sp.pi)
+
+
+def test_fast_growth_is_served():
+    assert compare(sp.gamma(R + 1), R * sp.gamma(R)).status == "proved"
+    assert compare(1 - sp.tanh(R), 2 / (sp.exp(2 * R) + 1)).status == "proved"
+
+
+def test_sums_are_written_out_and_integrals_refused():
+    index = sp.Symbol("R", positive=True)
+    assert compare(sp.Sum(index * R, (index, 1, 3)), 6 * R).status == "proved"
+    for side in (sp.Integral(index * R, (index, 0, 1)), sp.Sum(R**-index, (index, 0, sp.oo))):
+        with pytest.raises(InputError, match="no error bound"):
+            compare(side, R / 2)
+
+
+def test_an_error_is_found_where_the_expanded_difference_cancels():
+    true, near = (R - 1) ** 40, sp.Rational(201, 200) > R
+    assert not compare(true, true * sp.Piecewise((2, near), (1, True)))
