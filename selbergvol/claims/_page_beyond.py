@@ -91,9 +91,10 @@ def _vanishing(stated: sp.Expr, scope: Scope) -> Outcome:
     """Differentiating the closed form at R = 1."""
 
     def order(form: sp.Expr) -> int:
-        count = 0
-        while form.subs(R, 1) == 0:
-            form, count = sp.expand(R * form.diff(R)), count + 1
+        count, parts = 0, {a: sp.Poly(c.subs(log(R), s), s) for a, c in powers_of(form, R)}
+        while sum(part.eval(0) for part in parts.values()) == 0:
+            # R d/dR, on R^a times a polynomial in s = log R
+            count, parts = count + 1, {a: part * a + part.diff() for a, part in parts.items()}
         return count
 
     return identity((at(stated, N=n), order(exact.sl_integral(n, R))) for n in scope.sizes)

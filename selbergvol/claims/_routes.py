@@ -8,7 +8,9 @@ from typing import Any
 
 import mpmath as mp
 import sympy as sp
+from flint import acb
 
+from selbergvol._core.balls import working_precision
 from selbergvol.claims._symbolic import DIFFERENCES, R, X, at, s, sigma
 
 
@@ -141,9 +143,16 @@ def direct_frobenius(n: int, radius: int) -> mp.mpf:
     )
 
 
+def _gamma(z: Any) -> mp.mpc:
+    """Return FLINT's gamma function: mpmath's takes minutes on a contour at 200 digits."""
+    with working_precision(mp.mp.prec + 32):
+        return mp.mpc(acb(mp.mpc(z)).gamma())
+
+
 def contour_integral(integrand: sp.Expr, rate: sp.Expr) -> mp.mpf:
     """Integrate in s along Talbot's contour, over 2 pi i; the integrand grows like exp(rate s)."""
-    function, time = sp.lambdify(s, integrand, "mpmath"), mp.mpf(rate.evalf(mp.mp.dps))
+    function = sp.lambdify(s, integrand, [{"gamma": _gamma}, "mpmath"])
+    time = mp.mpf(rate.evalf(mp.mp.dps))
     return mp.invertlaplace(lambda z: function(z) * mp.exp(-time * z), time, method="talbot")
 
 
