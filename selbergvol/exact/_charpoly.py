@@ -38,7 +38,8 @@ def charpoly(n: int, R: Any, x: Any) -> sp.Expr:
     Returns
     -------
     sympy.Expr
-        Monic in `x`; each coefficient is a closed form over :math:`J_N(R)`.
+        Monic in `x`; each coefficient is a closed form over :math:`J_N(R)`. These cancel
+        heavily, and ``evalf`` can then be wrong without warning: take values from `numeric`.
 
     See Also
     --------
