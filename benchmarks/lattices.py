@@ -15,6 +15,7 @@ from fpylll import BKZ, GSO, LLL, Enumeration, EnumerationError, IntegerMatrix
 from timing import best_time, compare
 
 from selbergvol import lattices
+from selbergvol._core.seeds import chunk_generator, drawn_entropy
 from selbergvol.lattices import _blocks, _enumeration, _hecke, _methods, _vectors
 
 TINY = "--tiny" in sys.argv
@@ -41,10 +42,10 @@ def exact_lattices():
 
 def hecke_limbs(n, size, seed):
     """Return the first columns of the very lattices that `statistics` draws for a seed."""
-    entropy = _methods.drawn_entropy(np.random.default_rng(seed))
+    entropy = drawn_entropy(np.random.default_rng(seed))
     length = _methods.Source(n, "hecke", None).chunk_length
     chunks = (
-        _hecke.first_columns(n, min(length, size - start), _methods.chunk_generator(entropy, index))
+        _hecke.first_columns(n, min(length, size - start), chunk_generator(entropy, index))
         for index, start in enumerate(range(0, size, length))
     )
     return np.concatenate(list(chunks))

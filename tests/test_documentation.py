@@ -13,7 +13,7 @@ from selbergvol.claims._ledger import ledger
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SESSIONS = [
+CONSOLE_EXAMPLES = [
     pytest.param(command, output, id=f"{page.name}: {command}")
     for page in PAGES
     for block in re.findall(r"```console\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
@@ -21,7 +21,7 @@ SESSIONS = [
 ]
 
 
-@pytest.mark.parametrize(("command", "output"), SESSIONS)
+@pytest.mark.parametrize(("command", "output"), CONSOLE_EXAMPLES)
 def test_console_examples(command, output, tmp_path):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     environment = os.environ | {"PATH": path}

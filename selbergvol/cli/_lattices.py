@@ -22,8 +22,8 @@ _DEFAULT_SIZE = 10_000
 
 
 def lattices(
-    n: Annotated[
-        int | None, typer.Argument(metavar="N", help="The dimension.", show_default=False)
+    words: Annotated[
+        list[str] | None, typer.Argument(metavar="N", help="The dimension.", show_default=False)
     ] = None,
     size: Annotated[
         str | None,
@@ -62,7 +62,7 @@ def lattices(
     ] = False,
     merge: Annotated[
         list[Path] | None,
-        typer.Option("--merge", metavar="FILE", help="Combine saved runs; repeat for each file."),
+        typer.Option("--merge", metavar="FILE", help="Combine the saved runs that follow."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -77,11 +77,18 @@ def lattices(
       selbergvol lattices 3 --size 1e7 --seed 0 -o run.json --plot run.png
       selbergvol lattices 30 --size 2000 -k 10
       selbergvol lattices --resume -o run.json
-      selbergvol lattices --merge a.json --merge b.json -o both.json
+      selbergvol lattices --merge a.json b.json -o both.json
     """  # noqa: D301
     from selbergvol import lattices as library
     from selbergvol.plots._canvas import check_picture_file
 
+    words = words or []
+    if merge:  # What follows the first file reaches us as arguments.
+        merge += [Path(word) for word in words if not word.isdecimal()]
+        words = [word for word in words if word.isdecimal()]
+    if len(words) > 1 or not all(word.isdecimal() for word in words):
+        raise InputError(f"N must be one positive integer, not {shown(' '.join(words))}")
+    n = int(words[0]) if words else None
     count = None if size is None else whole_number(size, "--size")
     given = {"N": n, "--size": count, "--method": method, "-R": radius}
     given |= {"-k": k, "--seed": seed}

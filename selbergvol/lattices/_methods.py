@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from selbergvol import reduction
 from selbergvol._core.arguments import check_choice, check_dimension, shown
 from selbergvol._core.arrays import Doubles
-from selbergvol._core.seeds import chunk_generator, drawn_entropy  # noqa: F401 (benchmarks)
 from selbergvol.errors import InputError
 from selbergvol.lattices._blocks import block_reduce, search_blocks
 from selbergvol.lattices._enumeration import Flag

@@ -152,3 +152,10 @@ def test_an_archive_with_a_damaged_array_header_is_refused(refused, tmp_path):
     with zipfile.ZipFile(tmp_path / "run.npz", "w") as archive:
         archive.writestr("document.npy", b"\x93NUMPY\x01\x00\x0a\x00{'descr':\n")
     assert "intact .npz" in refused("lattices", "--merge", tmp_path / "run.npz")
+
+
+def test_merge_takes_the_files_that_follow_it(cli, tmp_path):
+    files = [tmp_path / f"{seed}.json" for seed in range(3)]
+    for seed, file in enumerate(files):
+        lattices.statistics(2, 100, rng=seed).save(file)
+    assert cli("lattices", "--merge", *files).out.startswith("300 lattices")
