@@ -8,6 +8,7 @@ from decimal import Decimal
 from numbers import Complex, Rational
 from typing import Any
 
+import mpmath
 import sympy as sp
 
 from selbergvol._core.arguments import shown
@@ -90,6 +91,8 @@ def _converted(value: Any, name: str) -> sp.Expr:
         if not value.is_finite():
             raise _not_real(value, name)
         return decimal_value(value, name)
+    if isinstance(value, mpmath.mp.constant):
+        raise InputTypeError(f"{name} is an mpmath constant, which is not exact; pass SymPy's")
     if hasattr(value, "_mpf_"):
         return _binary_value(value, name)
     if not isinstance(value, bool):

@@ -10,8 +10,9 @@ import sympy as sp
 from selbergvol import exact, numeric
 from selbergvol._core.arguments import Norm, check_digits
 from selbergvol._core.balls import bits_for, enclose, from_mpf, refine, to_mpf
+from selbergvol._core.doubles import to_double
 from selbergvol.exact._tables import check_ball, digit_limit
-from selbergvol.numeric._values import DOUBLE_DIGITS, elementwise, to_double
+from selbergvol.numeric._values import DOUBLE_DIGITS, elementwise
 
 _GUARD_DIGITS = 3
 

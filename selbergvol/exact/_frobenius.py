@@ -14,6 +14,7 @@ from flint import arb
 
 from selbergvol._core.arguments import check_digits, check_integer
 from selbergvol._core.balls import bits_for, enclose, positive_ball, refine, sign_of, to_mpf
+from selbergvol._core.doubles import to_double
 from selbergvol._core.gamma_residues import laurent_series, monomial_count, pole_order
 from selbergvol._core.reals import exact_radius
 from selbergvol.errors import LimitError
@@ -233,6 +234,7 @@ class FrobeniusIntegral(sp.Function):  # type: ignore[misc]
         import numpy as np
 
         def double(r: Any) -> float:
-            return float(_value(n, exact_radius(r), order, 60))
+            ball = _value(n, exact_radius(r), order, 60)
+            return to_double(ball, has_log=False) if ball.is_finite() else math.nan
 
         return np.vectorize(double, otypes=[float])(radius)[()]

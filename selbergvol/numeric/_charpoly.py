@@ -22,12 +22,13 @@ from selbergvol._core.balls import (
     to_mpf,
     working_precision,
 )
+from selbergvol._core.doubles import to_double
 from selbergvol._core.log_sums import LogSum
 from selbergvol.errors import AccuracyError, LimitError
 from selbergvol.exact._charpoly import averaging_radius
 from selbergvol.exact._tables import check_charpoly_dimension, symmetric_function_integrals
 from selbergvol.numeric._profiles import cancellation, vanishing_order
-from selbergvol.numeric._values import DOUBLE_DIGITS, to_double
+from selbergvol.numeric._values import DOUBLE_DIGITS
 
 _MAX_TERMS_TIMES_BITS = 2e10
 _ATTEMPTS = 3

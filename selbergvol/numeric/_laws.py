@@ -11,20 +11,13 @@ import sympy as sp
 
 from selbergvol._core.arguments import check_digits
 from selbergvol._core.balls import enclose
+from selbergvol._core.doubles import warn_out_of_range
 from selbergvol._core.reals import exact_real
 from selbergvol.errors import InputError
 from selbergvol.exact._laws import Kind, length_law, piece_at
 from selbergvol.exact._laws_derivation import Law, S, cosine
 from selbergvol.numeric._laws_values import law_doubles
-from selbergvol.numeric._values import (
-    Value,
-    as_doubles,
-    elementwise,
-    is_array,
-    rounded,
-    warn_out_of_range,
-    zero,
-)
+from selbergvol.numeric._values import Value, as_doubles, elementwise, is_array, rounded, zero
 
 
 def _at_exact_number(law: Law, kind: Kind, s: Any, digits: int | None, log: bool) -> Value:

@@ -7,9 +7,8 @@ from functools import cache
 
 import numpy as np
 import sympy as sp
-from numpy.typing import NDArray
 
-Doubles = NDArray[np.float64]
+from selbergvol._core.arrays import Doubles
 
 # Inside this range no power in the laws overflows or becomes subnormal.
 _SAFE_MAGNITUDE = 1e30

@@ -14,9 +14,10 @@ from functools import cache, lru_cache
 import numpy as np
 from flint import arb, arb_mat, arb_poly
 
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.balls import refine, working_precision
+from selbergvol._core.doubles import warn_out_of_range
 from selbergvol.numeric._profiles import Profile
-from selbergvol.numeric._values import Doubles, warn_out_of_range
 
 _NODES = tuple(math.cos(math.pi * (k + 0.5) / 12) for k in range(12))
 _ENDS = (-1.0, 1.0)  # where the interpolant errs most

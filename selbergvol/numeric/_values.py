@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
-import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
@@ -12,15 +10,17 @@ import numpy as np
 from flint import arb
 from numpy.typing import NDArray
 
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.balls import MAX_BITS, bits_for, refine, to_mpf
-from selbergvol.errors import InputError, RangeWarning
+from selbergvol._core.doubles import to_double
+from selbergvol.errors import InputError
 
-Doubles: TypeAlias = NDArray[np.float64]
 # A float or an array of floats; with digits, an mpmath.mpf or an object array of them.
 Value: TypeAlias = Any
 
 DOUBLE_DIGITS = 16
 _LARGEST_EXACT_INTEGER = 2**53
+_BITS_TO_TELL_FROM_ONE = 1 << 16
 _BELOW_EVERY_DOUBLE = arb((1, -1100))
 
 
@@ -80,9 +80,10 @@ def rounded(
 
     `lost_bits` is a guess at the cancellation, which saves the attempts that would fail.
     """
-    bits = bits_for(digits or DOUBLE_DIGITS)
-
-    vanishes = False
+    bits, vanishes = bits_for(digits or DOUBLE_DIGITS), False
+    start = bits + 32 + lost_bits
+    if log:  # The logarithm of an inexact 1 never becomes tight, so give up long before the cap.
+        max_bits = min(max_bits, 4 * start + _BITS_TO_TELL_FROM_ONE)
 
     def logarithm() -> arb:
         nonlocal vanishes
@@ -92,9 +93,7 @@ def rounded(
             return arb(0)
         return ball.log()
 
-    ball = refine(
-        logarithm if log else enclosure, bits, start=bits + 32 + lost_bits, max_bits=max_bits
-    )
+    ball = refine(logarithm if log else enclosure, bits, start=start, max_bits=max_bits)
     if vanishes:
         return zero(digits=digits, log=log)
     return to_mpf(ball, bits) if digits else to_double(ball)
@@ -104,28 +103,6 @@ def zero(*, digits: int | None, log: bool) -> Value:
     """Return an exact zero, or its logarithm, in the type that `rounded` would."""
     value = -math.inf if log else 0.0
     return value if digits is None else to_mpf(arb(0), 1) + value
-
-
-def to_double(ball: arb, *, has_log: bool = True) -> float:
-    """Return the nearest double, with a warning if it cannot hold the value."""
-    value = float(ball)
-    if not ball.is_zero() and not sys.float_info.min <= abs(value) < math.inf:
-        warn_out_of_range(overflow=math.isinf(value), has_log=has_log)
-    return value
-
-
-def warn_out_of_range(*, overflow: bool, has_log: bool = True) -> None:
-    """Warn, at the caller's own line, that a value does not fit a double."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("selbergvol."):
-        frame, level = frame.f_back, level + 1
-    by_log = "log=True for its logarithm, or " if has_log else ""
-    warnings.warn(
-        f"{'overflow' if overflow else 'underflow'}: a value is outside the range of a double; "
-        f"pass {by_log}digits= for an mpmath number",
-        RangeWarning,
-        stacklevel=level,
-    )
 
 
 def _as_objects(value: Any) -> NDArray[np.object_]:

@@ -11,6 +11,7 @@ import numpy as np
 import sympy as sp
 
 from selbergvol._core.arguments import check_digits
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.reals import exact_radius
 from selbergvol.exact._tables import check_ball, check_gl_dimension, digit_limit
 from selbergvol.numeric import _panels
@@ -21,7 +22,7 @@ from selbergvol.numeric._profiles import (
     sl_profile,
     sl_volume_profile,
 )
-from selbergvol.numeric._values import Doubles, Value, as_doubles, broadcast, elementwise, is_array
+from selbergvol.numeric._values import Value, as_doubles, broadcast, elementwise, is_array
 
 
 def _product_less_one(a: Doubles, b: Doubles) -> Doubles:

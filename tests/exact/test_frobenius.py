@@ -7,6 +7,7 @@ import sympy as sp
 from independent import close, frobenius_talbot
 
 from selbergvol import exact, numeric
+from selbergvol.errors import RangeWarning
 
 R = sp.Symbol("R", positive=True)
 I3 = exact.sl_integral(3, R, "frobenius")
@@ -101,3 +102,8 @@ def test_series_and_limits_at_infinity():
 
 def test_nfloat_leaves_the_integers_alone():
     assert sp.nfloat(I3.diff(R) / 2) == 0.5 * I3.diff(R)
+
+
+def test_a_lambdified_overflow_warns():
+    with pytest.warns(RangeWarning, match="overflow"):
+        assert sp.lambdify(R, I3)(1e100) == np.inf

@@ -150,3 +150,10 @@ def test_zeros_multiply_to_one_inside_the_support(n, radius):
         assert zeros == sorted(zeros)
         assert 0 < zeros[0] <= zeros[-1] < mp.mpf(radius) ** 2
         assert close(mp.fprod(zeros), 1, 58)
+
+
+def test_what_cannot_give_its_digits_raises():
+    with pytest.raises(TypeError, match="not exact"):
+        numeric.sl_integral(3, mp.pi, digits=50)
+    with pytest.raises(AccuracyError, match="cap"):
+        numeric.gl_integral(1, sp.E, 1, digits=20, log=True)
