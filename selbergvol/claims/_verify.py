@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Iterable
+import signal
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
+from multiprocessing import get_context
 
 import mpmath as mp
 import sympy as sp
 
 from selbergvol._core.arguments import check_digits, check_integer
 from selbergvol._core.progress import progress_bar
-from selbergvol.claims._ledger import chosen
+from selbergvol.claims._ledger import chosen, ledger
 from selbergvol.claims._model import BEYOND, Claim, Scope
 from selbergvol.claims._outcomes import Outcome
 from selbergvol.errors import MissingExtraError
@@ -107,12 +112,24 @@ def _outcome(claim: Claim, statement: sp.Rel, scope: Scope) -> Outcome:
         return Outcome(False, "failed", f"the check raised {type(error).__name__}: {error}")
 
 
+def _outcomes(claim: Claim, max_n: int | None, digits: int) -> tuple[Outcome, Outcome | None]:
+    sizes = claim.size_range(max_n)
+    printed = _outcome(claim, claim.statement, Scope(sizes, digits, False))
+    if claim.corrected is None:
+        return printed, None
+    return printed, _outcome(claim, claim.corrected, Scope(sizes, digits, True))
+
+
+def _outcomes_by_id(name: str, max_n: int | None, digits: int) -> tuple[Outcome, Outcome | None]:
+    return _outcomes(ledger()[name], max_n, digits)
+
+
 def run_claim(claim: Claim, max_n: int | None = None, digits: int = DEFAULT_DIGITS) -> Result:
     """Check the printed form of a claim, and its corrected form if it has one."""
-    sizes = claim.size_range(max_n)
-    printed, mended = _outcome(claim, claim.statement, Scope(sizes, digits, False)), None
-    if claim.corrected is not None:
-        mended = _outcome(claim, claim.corrected, Scope(sizes, digits, True))
+    return _result(claim, max_n, *_outcomes(claim, max_n, digits))
+
+
+def _result(claim: Claim, max_n: int | None, printed: Outcome, mended: Outcome | None) -> Result:
     if printed.status in ("skipped", "failed"):
         status = printed.status
     elif mended is None:
@@ -127,11 +144,35 @@ def run_claim(claim: Claim, max_n: int | None = None, digits: int = DEFAULT_DIGI
         claim.summary,
         claim.statement,
         claim.corrected,
-        sizes,
+        claim.size_range(max_n),
         " ".join((inspect.getdoc(claim.check) or "").split()),
         printed.discrepancy,
         mended.discrepancy if mended else None,
     )
+
+
+def run_claims(
+    claims: list[Claim], max_n: int | None, digits: int, *, progress: bool, workers: int
+) -> list[Result]:
+    """Check claims of the ledger. Several workers are processes, which re-import ``__main__``."""
+    if max_n is not None:
+        max_n = check_integer(max_n, "max_n", minimum=1, maximum=_MAX_N, context="for claims")
+    digits = check_integer(check_digits(digits, _MAX_DIGITS, "for claims"), "digits", minimum=10)
+    results = []
+    with ExitStack() as stack:
+        mapped: Callable[..., Iterator[tuple[Outcome, Outcome | None]]] = map
+        if workers > 1:
+            # Ctrl-C ends a worker without a traceback.
+            quiet = signal.SIGINT, signal.SIG_DFL
+            pool = ProcessPoolExecutor(workers, get_context("spawn"), signal.signal, quiet)
+            stack.callback(pool.shutdown, cancel_futures=True)
+            mapped = pool.map
+        advance = stack.enter_context(progress_bar("verifying", len(claims), progress))
+        check = partial(_outcomes_by_id, max_n=max_n, digits=digits)
+        for claim, outcomes in zip(claims, mapped(check, [c.id for c in claims]), strict=True):
+            results.append(_result(claim, max_n, *outcomes))
+            advance(1)
+    return results
 
 
 def verify(
@@ -167,12 +208,4 @@ def verify(
     >>> verify(["2.22", "4.17"])
     [<Result 2.22: proved>, <Result 4.17: erratum>]
     """
-    if max_n is not None:
-        max_n = check_integer(max_n, "max_n", minimum=1, maximum=_MAX_N, context="for claims")
-    digits = check_integer(check_digits(digits, _MAX_DIGITS, "for claims"), "digits", minimum=10)
-    claims, results = chosen(ids, section), []
-    with progress_bar("verifying", len(claims), progress) as advance:
-        for claim in claims:
-            results.append(run_claim(claim, max_n, digits))
-            advance(1)
-    return results
+    return run_claims(chosen(ids, section), max_n, digits, progress=progress, workers=1)

@@ -13,6 +13,8 @@ from selbergvol.errors import InputError
 if TYPE_CHECKING:
     from selbergvol.claims import Result
 
+_CLAIMS_FOR_A_WORKER = 25  # Fewer do not repay the start of a process.
+
 
 def verify(
     ids: Annotated[
@@ -46,15 +48,16 @@ def verify(
 
     Example: selbergvol verify --explain 4.17
     """
-    from selbergvol import claims
-    from selbergvol.claims._verify import STATUSES, size_text
+    from selbergvol._core.threads import core_count
+    from selbergvol.claims._ledger import chosen
+    from selbergvol.claims._verify import STATUSES, run_claims, size_text
 
     wanted = [check_choice(status, "--status", STATUSES) for status in statuses or STATUSES]
-    results = claims.verify(
-        ids or None, section=sections or None, max_n=max_n, digits=digits, progress=True
-    )
-    if not results:
+    claims = chosen(ids or None, sections or None)
+    if not claims:
         raise InputError("none of those claims is in that section")
+    workers = min(core_count(), len(claims) // _CLAIMS_FOR_A_WORKER)
+    results = run_claims(claims, max_n, digits, progress=True, workers=workers)
     counts = Counter(result.status for result in results)
     kept = [result for result in results if result.status in wanted]
     if as_json:

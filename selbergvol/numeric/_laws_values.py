@@ -9,10 +9,11 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
+from selbergvol._core.arrays import Doubles
 from selbergvol._core.balls import enclose, refine, sign_of
 from selbergvol.exact._laws import Kind, out_of_range
 from selbergvol.exact._laws_derivation import Law, Piece, S
-from selbergvol.numeric._laws_rounding import Doubles, guarded
+from selbergvol.numeric._laws_rounding import guarded
 
 _TOLERANCE = 1e-12
 

@@ -10,7 +10,7 @@ from selbergvol import claims
 from selbergvol.claims._ledger import ledger
 from selbergvol.claims._model import says
 from selbergvol.claims._outcomes import agreement, identity
-from selbergvol.claims._verify import run_claim
+from selbergvol.claims._verify import run_claim, run_claims
 from selbergvol.errors import InputError
 
 ERRATA = {
@@ -80,6 +80,12 @@ def test_selection():
         claims.verify("2.13")
     with pytest.raises(TypeError, match="text"):
         claims.verify([2.10])
+
+
+def test_worker_processes_give_the_same_results():
+    ids = ["2.28", "4.17", "2.21"]
+    spread = run_claims([ledger()[i] for i in ids], None, 25, progress=False, workers=2)
+    assert spread == claims.verify(ids)
 
 
 def test_going_further():
