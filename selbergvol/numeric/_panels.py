@@ -23,6 +23,8 @@ _NODES = tuple(math.cos(math.pi * (k + 0.5) / 12) for k in range(12))
 _ENDS = (-1.0, 1.0)  # where the interpolant errs most
 _TOLERANCE = 1e-14
 _BITS_WITHIN_PANEL = 49
+# For large N the logarithm bends sharply near R = 2, and needs narrower panels there.
+_FEWEST_BITS_WITHIN_PANEL = 45
 _CHUNK = 1 << 14  # keeps the working arrays in the cache
 
 
@@ -40,14 +42,12 @@ def _interpolation_matrix(nodes: tuple[float, ...]) -> arb_mat:
 
 
 @lru_cache(maxsize=1 << 14)
-def _panel(profile: Profile, key: int) -> tuple[float, ...] | None:
+def _panel(profile: Profile, key: int, width: int) -> tuple[float, ...] | None:
     """Return (log f, mantissa, exponent) at the centre, then the rest of log f's polynomial.
 
     None means that the interpolant failed its test.
     """
-    lowest, centre = (
-        (np.array([2 * key, 2 * key + 1]) << _BITS_WITHIN_PANEL - 1).view(float).tolist()
-    )
+    lowest, centre = (np.array([2 * key, 2 * key + 1]) << width - 1).view(float).tolist()
     with working_precision(192):
         ratio = arb(lowest) / arb(profile.edge_square).sqrt()
         lost_bits = profile.lost_bits(ratio * (2 + ratio))
@@ -66,9 +66,11 @@ def _panel(profile: Profile, key: int) -> tuple[float, ...] | None:
         return float(logarithm), float(mantissa), exponent, *map(float, rest)
 
 
-def _interpolate(bits: np.ndarray, rows: np.ndarray, table: Doubles, log: bool) -> Doubles:
+def _interpolate(
+    bits: np.ndarray, rows: np.ndarray, table: Doubles, width: int, log: bool
+) -> Doubles:
     logarithms, mantissas, exponents, *coefficients = table
-    x = (bits & ((1 << _BITS_WITHIN_PANEL) - 1)) * 2.0 ** (1 - _BITS_WITHIN_PANEL) - 1
+    x = (bits & ((1 << width) - 1)) * 2.0 ** (1 - width) - 1
     total: Doubles = np.zeros_like(x)
     for column in reversed(coefficients):
         total += column.take(rows, mode="clip")
@@ -81,24 +83,32 @@ def _interpolate(bits: np.ndarray, rows: np.ndarray, table: Doubles, log: bool) 
     return total
 
 
-def evaluate(profile: Profile, gap: Doubles, proved: Callable[[int], float], log: bool) -> Doubles:
+def evaluate(
+    profile: Profile,
+    gap: Doubles,
+    proved: Callable[[int], float],
+    log: bool,
+    width: int = _BITS_WITHIN_PANEL,
+) -> Doubles:
     """Return the profile at the flat array of gaps past the edge.
 
-    ``proved(i)`` gives element i by ball arithmetic. It serves for infinite gaps, and wherever a
-    panel fails its test or would cost more than the points on it.
+    ``proved(i)`` gives element i by ball arithmetic. It serves for infinite gaps, and wherever the
+    narrowest panel fails its test or a panel would cost more than the points on it.
     """
     bits = np.maximum(gap.view(np.int64), 0)  # Gaps that are not positive go to panel 0.
-    keys = bits >> _BITS_WITHIN_PANEL
+    keys = bits >> width
     counts = np.bincount(keys, minlength=1)
     table = np.zeros((len(_NODES) + 2, len(counts)))
     table[0, 0] = -np.inf
     table[1, 1:] = 1.0
-    by_balls = np.zeros(len(counts), dtype=bool)
-    infinite_key = int(np.array(np.inf).view(np.int64)) >> _BITS_WITHIN_PANEL
+    by_balls, too_wide = np.zeros((2, len(counts)), dtype=bool)
+    infinite_key = int(np.array(np.inf).view(np.int64)) >> width
     for key in (np.flatnonzero(counts[1:]) + 1).tolist():
         worth_it = counts[key] > len(_NODES) and key < infinite_key
-        if worth_it and (panel := _panel(profile, key)):
+        if worth_it and (panel := _panel(profile, key, width)):
             table[:, key] = panel
+        elif worth_it and width > _FEWEST_BITS_WITHIN_PANEL:
+            too_wide[key] = True
         else:
             by_balls[key] = True
 
@@ -106,13 +116,16 @@ def evaluate(profile: Profile, gap: Doubles, proved: Callable[[int], float], log
     with np.errstate(over="ignore", under="ignore"):
         for start in range(0, len(gap), _CHUNK):
             part = slice(start, start + _CHUNK)
-            result[part] = _interpolate(bits[part], keys[part], table, log)
+            result[part] = _interpolate(bits[part], keys[part], table, width, log)
     if not log and len(gap):
         if result.max() == np.inf:
             warn_out_of_range(overflow=True)
         if np.count_nonzero(result < sys.float_info.min) > counts[0]:
             warn_out_of_range(overflow=False)
 
+    if too_wide.any():
+        again = np.flatnonzero(too_wide.take(keys))
+        result[again] = evaluate(profile, gap[again], lambda i: proved(again[i]), log, width - 2)
     remaining = np.flatnonzero(by_balls.take(keys)) if by_balls.any() else np.empty(0, dtype=int)
     for index in remaining.tolist():
         result[index] = proved(index)

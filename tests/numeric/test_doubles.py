@@ -131,3 +131,10 @@ def test_the_argument_is_left_alone():
     radii.flags.writeable = False
     assert numeric.gl_integral(3, radii, radii)[-1] == pytest.approx(numeric.gl_integral(3, 9, 1))
     assert numeric.sl_integral(3, radii)[-1] == pytest.approx(numeric.sl_integral(3, 3))
+
+
+def test_a_sharp_bend_gets_narrower_panels(monkeypatch):
+    radii = np.linspace(2.3, 2.45, 400)
+    expected = [numeric.sl_integral(40, r, log=True) for r in radii[::20]]
+    monkeypatch.setattr("selbergvol.numeric._profiles.Profile.value", None)
+    np.testing.assert_allclose(numeric.sl_integral(40, radii, log=True)[::20], expected, rtol=1e-13)
