@@ -6,6 +6,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
+from fractions import Fraction
 from functools import lru_cache, reduce
 from operator import add, mul
 from typing import Any
@@ -160,6 +161,12 @@ def from_mpf(number: Any) -> arb:
     """Return a finite mpmath or SymPy float as an exact ball."""
     negative, mantissa, exponent, _ = number._mpf_
     return arb((-int(mantissa) if negative else int(mantissa), int(exponent)))
+
+
+def to_fraction(ball: arb) -> Fraction:
+    """Return the midpoint, exactly."""
+    mantissa, exponent = ball.mid().man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)
 
 
 def to_mpf(ball: arb, bits: int) -> mpmath.mpf:

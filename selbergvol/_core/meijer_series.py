@@ -22,6 +22,7 @@ from selbergvol._core.gamma_residues import laurent_series
 
 _HALF, _QUARTER = Fraction(1, 2), Fraction(1, 4)
 _MAX_CACHED_BITS = 8192
+_MAX_BITS_FOR_WHOLE_PRODUCT = 8192
 
 
 def _error(bound: arb) -> arb:
@@ -31,7 +32,7 @@ def _error(bound: arb) -> arb:
 def _times(series: arb_poly, factor: fmpz_poly, length: int) -> arb_poly:
     """Return the first `length` terms of a product whose second factor has small coefficients."""
     # FLINT pads a long factor to the full precision, but takes a short one term by term.
-    width = 6 if ctx.prec > _MAX_CACHED_BITS else length
+    width = 6 if ctx.prec > _MAX_BITS_FOR_WHOLE_PRODUCT else length
     product = series * arb_poly(factor.truncate(min(width, length)))
     for k in range(width, length, width):
         piece = arb_poly(factor.right_shift(k).truncate(width))

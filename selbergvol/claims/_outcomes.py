@@ -93,8 +93,8 @@ def approach(rows: Iterable[tuple[Any, Sequence[float]]], tolerance: float) -> O
         for limit, values in _some(rows)
     ]
     passed = all(gap[-1] < min(gap[0], tolerance) for gap in gaps)
-    worst = " > ".join(f"{gap:.2g}" for gap in max(gaps, key=lambda gap: gap[-1]))
-    return Outcome(passed, "evidence", f"gaps {worst.replace(' >', ',')}; allowed {tolerance:g}")
+    worst = ", ".join(f"{gap:.2g}" for gap in max(gaps, key=lambda gap: gap[-1]))
+    return Outcome(passed, "evidence", f"gaps {worst}; allowed {tolerance:g}")
 
 
 def holds(cases: Iterable[Any]) -> Outcome:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from selbergvol._core.arguments import check_digits, check_dimension, check_norm
-from selbergvol.cli._digits import decimal_text, with_guard_digits
+from selbergvol.cli._digits import GUARD_DIGITS, decimal_text, with_guard_digits
 from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension, NormName
 from selbergvol.cli._output import note, print_json, print_table
 from selbergvol.errors import LimitError
@@ -15,7 +15,6 @@ from selbergvol.errors import LimitError
 if TYPE_CHECKING:
     from selbergvol._core.arguments import Norm
 
-_GUARD_DIGITS = 20
 _MAX_DIGITS = 10_000
 _HEADINGS = {
     "R": "R",
@@ -122,7 +121,7 @@ def _row(
     def ratio(estimate: Any) -> str | None:
         if number is None or not estimate:
             return None
-        return decimal(mpmath.fdiv(number, estimate, dps=digits + _GUARD_DIGITS))
+        return decimal(mpmath.fdiv(number, estimate, dps=digits + GUARD_DIGITS))
 
     cells = (
         text,

@@ -6,6 +6,8 @@ import json
 import sys
 from collections.abc import Sequence
 
+from selbergvol._core.tables import table_text
+
 
 def note(text: str) -> None:
     """Print a note, warning or error."""
@@ -18,8 +20,5 @@ def print_json(document: object) -> None:
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    """Print aligned columns that are never cut to the terminal's width, so no digit is lost."""
-    lines = [[str(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        print("  ".join(map(str.ljust, line, widths)).rstrip())
+    """Print rows in aligned columns under a header."""
+    print(table_text([header, *rows]))

@@ -120,10 +120,11 @@ def _formulas(n: int, group: str, norm: str) -> dict[str, Any]:
     if group == "gl":
         x = sp.Symbol("X", positive=True)
         growth = x ** (n * n // 4) * sp.log(x) ** (n % 2)
+        integral, angular = exact.gl_integral(n, x, 1), gl_angular_factor(n)
         return {
-            "integral": exact.gl_integral(n, x, 1),
-            "volume": exact.gl_volume(n, x, 1),
-            "leading_term": gl_angular_factor(n) * exact.gl_leading_constant(n) * growth,
+            "integral": integral,
+            "volume": integral * angular,
+            "leading_term": angular * exact.gl_leading_constant(n) * growth,
         }
     r = sp.Symbol("R", positive=True)
     formulas = {"integral": exact.sl_integral(n, r, norm)}

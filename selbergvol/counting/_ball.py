@@ -15,7 +15,7 @@ from typing import Any
 import sympy as sp
 
 from selbergvol._core.arguments import Norm
-from selbergvol._core.balls import enclose, refine, sign_of
+from selbergvol._core.balls import enclose, refine, sign_of, to_fraction
 
 _BRACKET_BITS = 128
 
@@ -114,7 +114,6 @@ def _bracket(square: sp.Expr) -> tuple[Fraction, Fraction]:
         return Fraction(square.p, square.q), Fraction(square.p, square.q)
     if sign_of(square) == 0:
         return Fraction(0), Fraction(0)
-    mantissa, exponent = refine(lambda: enclose(square), _BRACKET_BITS + 8).mid().man_exp()
-    middle = int(mantissa) * Fraction(2) ** int(exponent)
+    middle = to_fraction(refine(lambda: enclose(square), _BRACKET_BITS + 8))
     error = middle / 2**_BRACKET_BITS
     return middle - error, middle + error

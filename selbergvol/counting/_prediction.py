@@ -8,10 +8,10 @@ import mpmath
 import sympy as sp
 
 from selbergvol import exact, numeric
-from selbergvol._core.arguments import Norm, check_digits
+from selbergvol._core.arguments import Norm
 from selbergvol._core.balls import bits_for, enclose, from_mpf, refine, to_mpf
 from selbergvol._core.doubles import to_double
-from selbergvol.exact._tables import check_ball, digit_limit
+from selbergvol.exact._tables import check_ball, check_ball_digits, digit_limit
 from selbergvol.numeric._values import DOUBLE_DIGITS, elementwise
 
 _GUARD_DIGITS = 3
@@ -49,7 +49,7 @@ def predict(n: int, R: Any, norm: str = "operator", *, digits: int | None = None
     n, name = check_ball(n, norm)
     limit = digit_limit(n, name)
     if digits is not None:
-        digits = check_digits(digits, limit, f"for the {name} norm at N = {n}")
+        digits = check_ball_digits(digits, n, name)
     wanted = digits or DOUBLE_DIGITS + _GUARD_DIGITS
     working = min(wanted + _GUARD_DIGITS, limit)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from selbergvol._core.arguments import MAX_DIGITS, Norm, check_dimension, check_norm
+from selbergvol._core.arguments import MAX_DIGITS, Norm, check_digits, check_dimension, check_norm
 from selbergvol._core.log_sums import LogSum
 from selbergvol._core.meijer_series import MeijerSeries
 from selbergvol._core.residues import Denominator
@@ -44,6 +44,11 @@ def check_charpoly_dimension(n: Any) -> int:
 def digit_limit(n: int, norm: str) -> int:
     """Return the most digits that may be asked of an integral."""
     return min(20_000, 250_000 // n) if norm == "frobenius" else MAX_DIGITS
+
+
+def check_ball_digits(digits: Any, n: int, norm: str) -> int:
+    """Return a count of digits, within the limit for this ball."""
+    return check_digits(digits, digit_limit(n, norm), f"for the {norm} norm at N = {n}")
 
 
 def least_square_radius(n: int, norm: str) -> int:

@@ -3,18 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
+
+from selbergvol._core.tables import table_text
 
 if TYPE_CHECKING:
     from selbergvol.lattices._comparisons import Comparison
     from selbergvol.lattices._quantity import Quantity
     from selbergvol.lattices._result import Statistics
-
-
-def _table(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 def _quantity_row(quantity: Quantity) -> list[str]:
@@ -47,11 +43,11 @@ def report(run: Statistics) -> str:
     if not run.size:
         return head
     quantities = run.quantities.values()
-    figures = _table(
+    figures = table_text(
         [["quantity", "mean", "std. error", "minimum", "maximum"], *map(_quantity_row, quantities)]
     )
     figures += "".join(f"\n* {each.name}: {each.note}" for each in quantities if each.note)
-    comparisons = _table(
+    comparisons = table_text(
         [["quantity", "law", "kind", "finding", "p"], *map(_comparison_row, run.comparisons)]
     )
     verdict = "exact laws: " + ("passed" if run.passed else "FAILED")

@@ -23,6 +23,7 @@ from selbergvol._core.arrays import Doubles
 from selbergvol._core.balls import enclose, from_mpf, to_mpf, working_precision
 from selbergvol.errors import AccuracyError
 from selbergvol.laws._radius import Radius
+from selbergvol.numeric._profiles import vanishing_order
 
 _NODES = chebyshev.chebpts1(24)
 _TOLERANCE = 5e-15
@@ -39,7 +40,7 @@ class NormTable:
         self._n, self._radius, self._norm = n, radius, norm
         # Near the rotations the ball is one in the traceless symmetric matrices, where the
         # operator norm grows linearly and the Frobenius norm quadratically.
-        self._order = (n * (n + 1) // 2 - 1) / (2 if norm == "frobenius" else 1)
+        self._order = vanishing_order(n) / (2 if norm == "frobenius" else 1)
         self._whole = from_mpf(numeric.sl_integral(n, radius.exact, norm, digits=_DIGITS))
         self._panels: dict[tuple[float, float], Doubles | None] = {}
 

@@ -13,6 +13,7 @@ from selbergvol._core.arguments import Norm, shown
 from selbergvol._core.balls import enclose, refine, sign_of
 from selbergvol._core.reals import exact_radius
 from selbergvol.errors import InputError, LimitError
+from selbergvol.exact._tables import least_square_radius
 
 MAX_RADIUS = 1e300
 MIN_DEPTH = 1e-12
@@ -43,7 +44,7 @@ def checked_radius(n: int, R: Any, norm: Norm) -> Radius:
 
 @lru_cache(maxsize=64)
 def _radius(n: int, radius: sp.Expr, norm: Norm) -> Radius:
-    least = sp.sqrt(n) if norm == "frobenius" else sp.S.One
+    least = sp.sqrt(least_square_radius(n, norm))
     side = sign_of(radius - least)
     if side < 0 or (side == 0 and n > 1):
         raise InputError(

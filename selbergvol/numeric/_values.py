@@ -33,8 +33,7 @@ def is_array(value: Any) -> bool:
 
 def as_doubles(value: Any) -> Doubles | None:
     """Return the argument as an array of doubles, or None if that could change a number in it."""
-    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
-        raise InputError("masked values have no result; fill or drop them first")
+    _refuse_masked(value)
     array = np.asarray(value) if hasattr(value, "dtype") else _as_objects(value)
     if array.dtype.kind == "f":
         exact = array.dtype.itemsize <= 8
@@ -105,9 +104,13 @@ def zero(*, digits: int | None, log: bool) -> Value:
     return value if digits is None else to_mpf(arb(0), 1) + value
 
 
+def _refuse_masked(value: Any) -> None:
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        raise InputError("masked values have no result; fill or drop them first")
+
+
 def _as_objects(value: Any) -> NDArray[np.object_]:
-    if isinstance(value, np.ma.MaskedArray):
-        as_doubles(value)
+    _refuse_masked(value)
     try:
         array = np.array(value, dtype=object)
     except ValueError:

@@ -13,7 +13,7 @@ import sympy as sp
 from selbergvol._core.arguments import check_digits
 from selbergvol._core.arrays import Doubles
 from selbergvol._core.reals import exact_radius
-from selbergvol.exact._tables import check_ball, check_gl_dimension, digit_limit
+from selbergvol.exact._tables import check_ball, check_ball_digits, check_gl_dimension
 from selbergvol.numeric import _panels
 from selbergvol.numeric._profiles import (
     Profile,
@@ -75,7 +75,7 @@ def _evaluate_sl(
 ) -> Value:
     n, norm = check_ball(n, norm)
     if digits is not None:
-        digits = check_digits(digits, digit_limit(n, norm), f"for the {norm} norm at N = {n}")
+        digits = check_ball_digits(digits, n, norm)
     return _evaluate(lambda: profile(n, norm), {"R": R}, digits, log)
 
 

@@ -184,19 +184,15 @@ def _symbolic_lattice(batch: Batch, index: int) -> Lattice:
 
 def _rounded(gram: Any, bits: int) -> tuple[fmpz_mat, Fraction]:
     """Return a symbolic Gram matrix in a unit that is no less than the error of any entry."""
-    from selbergvol._core.balls import enclose, working_precision
-
-    def fraction(number: Any) -> Fraction:
-        mantissa, exponent = number.man_exp()
-        return int(mantissa) * Fraction(2) ** int(exponent)
+    from selbergvol._core.balls import enclose, to_fraction, working_precision
 
     n = gram.rows
     with working_precision(bits):
         balls = [enclose(gram[max(i, j), min(i, j)]) for i in range(n) for j in range(n)]
     if not all(ball.is_finite() for ball in balls):
         return fmpz_mat(n, n), Fraction(1)
-    middles = [fraction(ball.mid()) for ball in balls]
-    errors = [fraction(ball.rad()) for ball in balls]
+    middles = [to_fraction(ball) for ball in balls]
+    errors = [to_fraction(ball.rad()) for ball in balls]
     unit = max(*errors, max(map(abs, middles)) / 2**bits) or Fraction(1)
     return fmpz_mat(n, n, [round(middle / unit) for middle in middles]), unit
 

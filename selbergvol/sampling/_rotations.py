@@ -47,13 +47,6 @@ def rotate_from_left(matrices: Doubles, rng: np.random.Generator) -> None:
                     matrices[index, i, j] -= entry * overlap[j]
 
 
-def haar_rotations(n: int, size: int, rng: np.random.Generator) -> Doubles:
-    """Return `size` independent Haar matrices from SO(n), with shape (size, n, n)."""
-    rotations = np.tile(np.eye(n), (size, 1, 1))
-    rotate_from_left(rotations, rng)
-    return rotations
-
-
 def rotated_rows(bases: Doubles, rng: np.random.Generator) -> Doubles:
     """Return B Q for each B of a batch (size, rows, n), with independent Haar Q from SO(n)."""
     columns = np.array(bases.transpose(0, 2, 1), dtype=np.float64, order="C")

@@ -12,7 +12,7 @@ from selbergvol.sampling import _independent
 from selbergvol.sampling._ball import checked_ball
 from selbergvol.sampling._bands import band_singular_values
 from selbergvol.sampling._bidiagonal import draw_bands
-from selbergvol.sampling._rotations import haar_rotations
+from selbergvol.sampling._rotations import rotated_rows
 
 LEVEL = 1e-5
 
@@ -75,7 +75,7 @@ def test_smallest_value_has_full_relative_accuracy(n, radius, norm):
 
 @pytest.mark.parametrize("n", [2, 3, 4, 7])
 def test_rotations_are_haar(n):
-    ours = haar_rotations(n, 20000, np.random.default_rng(0))
+    ours = rotated_rows(np.tile(np.eye(n), (20000, 1, 1)), np.random.default_rng(0)).mT
     np.testing.assert_allclose(ours @ ours.mT, np.broadcast_to(np.eye(n), ours.shape), atol=1e-14)
     np.testing.assert_allclose(np.linalg.det(ours), 1)
     theirs = stats.special_ortho_group.rvs(n, 20000, random_state=1)

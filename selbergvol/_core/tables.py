@@ -1,0 +1,12 @@
+"""Plain-text tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+
+def table_text(rows: Sequence[Sequence[object]]) -> str:
+    """Return aligned columns that are never cut to the terminal's width, so no digit is lost."""
+    lines = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
