@@ -12,6 +12,7 @@ import sympy as sp
 from selbergvol._core.arguments import check_digits
 from selbergvol._core.balls import enclose
 from selbergvol._core.doubles import warn_out_of_range
+from selbergvol._core.options import check_flag
 from selbergvol._core.reals import exact_real
 from selbergvol.errors import InputError
 from selbergvol.exact._laws import Kind, length_law, piece_at
@@ -34,6 +35,7 @@ def _at_exact_number(law: Law, kind: Kind, s: Any, digits: int | None, log: bool
 
 def _evaluate(law: Law, kind: Kind, s: Any, digits: Any, log: bool) -> Value:
     digits = None if digits is None else check_digits(digits)
+    log = check_flag(log, "log")
     points = as_doubles(s) if digits is None and is_array(s) else None
     if points is None:
         return elementwise(lambda x: _at_exact_number(law, kind, x, digits, log), s, digits=digits)

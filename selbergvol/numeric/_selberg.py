@@ -9,6 +9,7 @@ from flint import arb
 
 from selbergvol._core.arguments import check_digits, check_dimension
 from selbergvol._core.balls import enclose
+from selbergvol._core.options import check_flag
 from selbergvol._core.reals import exact_real
 from selbergvol.exact._selberg import MAX_PRODUCT_N, check_convergence, collected, selberg_factor
 from selbergvol.numeric._values import Value, elementwise, rounded
@@ -44,6 +45,7 @@ def selberg(
     array([1.        , 0.33333333, 0.16666667])
     """
     n = check_dimension(n, maximum=MAX_PRODUCT_N, context="for product formulas")
+    log = check_flag(log, "log")
     if digits is not None:
         limit = min(_MAX_DIGITS, _MAX_N_TIMES_DIGITS // n)
         digits = check_digits(digits, limit, f"for the Selberg integral at N = {n}")

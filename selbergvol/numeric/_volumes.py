@@ -12,6 +12,7 @@ import sympy as sp
 
 from selbergvol._core.arguments import check_digits
 from selbergvol._core.arrays import Doubles
+from selbergvol._core.options import check_flag
 from selbergvol._core.reals import exact_radius
 from selbergvol.exact._tables import check_ball, check_ball_digits, check_gl_dimension
 from selbergvol.numeric import _panels
@@ -48,6 +49,7 @@ def _evaluate(
     derive: Callable[[], Profile], radii: Mapping[str, Any], digits: int | None, log: bool
 ) -> Value:
     """Return the profile at the product of the radii, which are checked before it is derived."""
+    log = check_flag(log, "log")
 
     def exact_product(*values: Any) -> sp.Expr:
         return math.prod(map(exact_radius, values, radii))

@@ -138,3 +138,17 @@ def test_a_sharp_bend_gets_narrower_panels(monkeypatch):
     expected = [numeric.sl_integral(40, r, log=True) for r in radii[::20]]
     monkeypatch.setattr("selbergvol.numeric._profiles.Profile.value", None)
     np.testing.assert_allclose(numeric.sl_integral(40, radii, log=True)[::20], expected, rtol=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments"),
+    [
+        (numeric.sl_volume, (3, 2)),
+        (numeric.gl_integral, (2, [2, 3], 1)),
+        (numeric.selberg, (2, 1, 1, 1)),
+        (numeric.cosine_cdf, (0.1,)),
+    ],
+)
+def test_text_is_not_taken_for_a_true_flag(function, arguments):
+    with pytest.raises(InputTypeError, match="True or False"):
+        function(*arguments, log="no")
