@@ -1,21 +1,20 @@
-"""Ball arithmetic on FLINT: enclose a SymPy expression, and raise precision until it is tight."""
+"""Ball arithmetic on FLINT: set the precision, and raise it until a ball is tight."""
 
 from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from fractions import Fraction
-from functools import lru_cache, reduce
-from operator import add, mul
 from typing import Any
 
 import mpmath
 import sympy as sp
-from flint import arb, ctx, fmpq
+from flint import arb, ctx
 
 from selbergvol._core.arguments import shown
+from selbergvol._core.enclosure import enclose as enclose
 from selbergvol.errors import AccuracyError
 
 MAX_BITS = 1 << 22
@@ -23,27 +22,6 @@ _SIGN_BITS = (64, 1024, 16384, 1 << 17)
 
 # FLINT and mpmath each have one precision for the whole process.
 PRECISION_LOCK = threading.RLock()
-
-_FUNCTIONS = {
-    sp.log: "log",
-    sp.exp: "exp",
-    sp.gamma: "gamma",
-    sp.loggamma: "lgamma",
-    sp.sin: "sin",
-    sp.cos: "cos",
-    sp.tan: "tan",
-    sp.asin: "asin",
-    sp.acos: "acos",
-    sp.atan: "atan",
-    sp.sinh: "sinh",
-    sp.cosh: "cosh",
-    sp.asinh: "asinh",
-    sp.acosh: "acosh",
-    sp.atanh: "atanh",
-    sp.zeta: "zeta",
-    sp.Abs: "__abs__",
-}
-_CONSTANTS = {sp.pi: arb.pi, sp.E: arb.const_e, sp.EulerGamma: arb.const_euler}
 
 
 @contextmanager
@@ -76,42 +54,6 @@ def log2_size(ball: arb) -> float:
 def bits_for(digits: int) -> int:
     """Return the bits that hold `digits` decimal digits, with a few to spare."""
     return math.ceil(digits * math.log2(10)) + 12
-
-
-def enclose(expression: sp.Expr, values: Mapping[sp.Symbol, arb] | None = None) -> arb:
-    """Return a ball that holds a real expression, at the working precision.
-
-    `values` gives balls for its symbols. A function that FLINT lacks falls to SymPy's
-    ``evalf``, whose error is estimated from two precisions and not proved.
-    """
-    if expression.is_Rational:
-        return arb(fmpq(expression.p, expression.q))
-    if values and expression in values:
-        return values[expression]
-    if expression in _CONSTANTS:
-        return _CONSTANTS[expression]()
-    if expression.is_Add or expression.is_Mul:
-        parts = (enclose(part, values) for part in expression.args)
-        return reduce(add if expression.is_Add else mul, parts)
-    if expression.is_Pow:
-        base, exponent = enclose(expression.base, values), expression.exp
-        return base ** (int(exponent) if exponent.is_Integer else enclose(exponent, values))
-    if expression.func in _FUNCTIONS and len(expression.args) == 1:
-        return getattr(enclose(expression.args[0], values), _FUNCTIONS[expression.func])()
-    # SymPy claims every digit even at a zero of the function, where all are noise.
-    rough, fine = (_evaluated(expression, ctx.dps + extra) for extra in (10, 30))
-    return fine * arb(1, (1, -ctx.prec)) + arb(0, 2) * (fine - rough).abs_upper()
-
-
-@lru_cache(maxsize=64)
-def _evaluated(expression: sp.Expr, digits: int) -> arb:
-    try:
-        number = expression.evalf(digits, strict=True)
-    except sp.PrecisionExhausted:
-        number = sp.nan
-    if not number.is_Float:
-        raise AccuracyError(f"{shown(expression)} cannot be evaluated as a real number")
-    return from_mpf(number)
 
 
 def refine(
