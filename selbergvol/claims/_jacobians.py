@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import combinations
 from typing import Any
 
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
+
+from selbergvol.claims._symbolic import sigma
 
 
 def rotation_generators(n: int) -> list[sp.Matrix]:
@@ -25,3 +28,14 @@ def volume_element(derivatives: Sequence[sp.Matrix], point: Mapping[sp.Symbol, A
     matrix = DomainMatrix.from_Matrix(sp.Matrix([list(part) for part in derivatives]))
     determinant = matrix.domain.to_sympy(matrix.det())
     return determinant * sp.sign(determinant.subs(point))
+
+
+@cache
+def svd_jacobian(n: int) -> sp.Expr:
+    """Return the determinant of the derivative of (2.5), in the singular values."""
+    values = sp.symbols(f"y1:{n + 1}")
+    diagonal, turns = sp.diag(*values), rotation_generators(n)
+    derivatives = [unit(n, i, i) for i in range(n)]
+    derivatives += [part for turn in turns for part in (turn * diagonal, diagonal * turn.T)]
+    found = volume_element(derivatives, dict(zip(values, range(n, 0, -1), strict=True)))
+    return found.xreplace({y: sigma[i + 1] for i, y in enumerate(values)})

@@ -15,32 +15,38 @@ from selbergvol.errors import InputError, InputTypeError
 
 @cache
 def ledger() -> dict[str, Claim]:
-    """Return the claims by id. Their statements are built on first use."""
-    from selbergvol.claims import (
-        _page_beyond,
-        _page_charpoly,
-        _page_counting,
-        _page_frobenius,
-        _page_gl,
-        _page_operator,
-        _page_plane,
-        _page_sampling,
-        _page_space,
+    """Return the claims by id. Their statements are built on first use, and not by the package."""
+    from selbergvol.claims._beyond import formulas, lattices, laws, volumes
+    from selbergvol.claims._paper import (
+        bases,
+        charpoly,
+        counting,
+        frobenius,
+        gl,
+        operator,
+        plane,
+        plane_samples,
+        sampling,
+        space,
     )
 
     pages = (
-        _page_counting.introduction,
-        _page_gl.page,
-        _page_operator.page,
-        _page_frobenius.page,
-        _page_counting.page,
-        _page_charpoly.page,
-        _page_sampling.page,
-        _page_plane.bases_page,
-        _page_plane.page,
-        _page_space.page,
-        _page_space.limit_page,
-        _page_beyond.page,
+        counting.introduction,
+        gl.page,
+        operator.page,
+        frobenius.page,
+        counting.page,
+        charpoly.page,
+        sampling.page,
+        bases.page,
+        plane.page,
+        plane_samples.page,
+        space.page,
+        space.limit_page,
+        volumes.page,
+        formulas.page,
+        lattices.page,
+        laws.page,
     )
     return {claim.id: claim for page in pages for claim in page.claims}
 

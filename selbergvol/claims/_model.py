@@ -11,6 +11,8 @@ import sympy as sp
 from selbergvol.claims._outcomes import Outcome
 
 BEYOND = "beyond"
+#: The place of a claim in that section.
+NO_PLACE = "beyond the paper"
 
 
 class Scope(NamedTuple):

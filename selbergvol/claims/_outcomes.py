@@ -35,9 +35,21 @@ def identity(pairs: Iterable[tuple[Any, Any]]) -> Outcome:
     """Pass if SymPy reduces every difference to zero. An undecided one fails."""
     for stated, found in _some(pairs):
         if not is_zero(sp.S(stated - found)):
-            sides = f"{shown(stated, 60)} against {shown(sp.factor(found), 60)}"
+            sides = f"{shown(stated, 60)} against {shown(found, 60)}"
             return Outcome(False, "proved", f"not reduced to 0: {sides}")
     return Outcome(True, "proved", "exactly 0")
+
+
+def all_of(*outcomes: Outcome) -> Outcome:
+    """Return the first outcome that fails, or else the first of those with the weakest status."""
+    strength = "evidence", "confirmed", "proved"
+    failed = [outcome for outcome in outcomes if not outcome.passed]
+    return failed[0] if failed else min(outcomes, key=lambda one: strength.index(one.status))
+
+
+def against(stated: Any, *found: Any) -> list[tuple[Any, Any]]:
+    """Return the pairs that set one stated value against several routes to it."""
+    return [(stated, value) for value in found]
 
 
 def _number(value: Any) -> mp.mpf:
@@ -57,6 +69,11 @@ def agreement(pairs: Iterable[tuple[Any, Any]], digits: int) -> Outcome:
     return Outcome(False, "confirmed", f"{mp.nstr(stated, 7)} against {mp.nstr(found, 7)}: {text}")
 
 
+def ratios(stated: Any, pairs: Iterable[tuple[Any, Any]], digits: int) -> Outcome:
+    """Pass if the first number of every pair is `stated` times the second, as in `agreement`."""
+    return agreement(((_number(stated) * _number(found), ours) for ours, found in pairs), digits)
+
+
 def estimate(rows: Iterable[tuple[Any, float, float]]) -> Outcome:
     """Pass unless a normal test rejects a stated number; a row is (stated, mean, its error)."""
     from scipy import stats
@@ -72,8 +89,8 @@ def sample_mean(stated: Any, values: np.ndarray) -> tuple[Any, float, float]:
     return stated, float(values.mean()), float(values.std() / len(values) ** 0.5)
 
 
-def fit(rows: Iterable[tuple[Callable[..., Any], np.ndarray]]) -> Outcome:
-    """Pass unless Kolmogorov's test rejects a distribution function; a row is (it, a sample)."""
+def fit(rows: Iterable[tuple[Callable[..., Any] | np.ndarray, np.ndarray]]) -> Outcome:
+    """Pass unless Kolmogorov's test rejects a row: (a cdf or a second sample, a sample)."""
     from scipy import stats
 
     tests = [stats.kstest(sample, cdf, method="asymp") for cdf, sample in _some(rows)]

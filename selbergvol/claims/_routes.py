@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Any
 
@@ -11,7 +11,7 @@ import sympy as sp
 from flint import acb
 
 from selbergvol._core.balls import working_precision
-from selbergvol.claims._symbolic import DIFFERENCES, R, X, at, s, sigma
+from selbergvol.claims._symbolic import DETERMINANT, DIFFERENCES, N, R, X, at, s, sigma
 
 
 def ordered_power_integral(exponents: Sequence[sp.Expr]) -> sp.Expr:
@@ -33,6 +33,18 @@ def direct_mellin(n: int, raised: int = 0) -> sp.Expr:
     """Return the Mellin transform of (2.17) at R = 1, with ``e_raised(sigma**2)`` inserted."""
     # Multiplying a Vandermonde determinant by e_m raises its m highest powers.
     return ordered_power_integral([s + 2 * (n - 1 - i + (i < raised)) for i in range(n)])
+
+
+@cache
+def direct_residues(n: int, raised: int = 0) -> sp.Expr:
+    """Return the integral over the ball that `direct_mellin` transforms, by partial fractions."""
+    terms = []
+    for fraction in sp.Add.make_args(sp.apart(direct_mellin(n, raised), s)):
+        above, below = (sp.Poly(part, s) for part in fraction.as_numer_denom())
+        [(pole, order)] = sp.roots(below).items()
+        growth = R ** (n * (pole + n - 1) + 2 * raised) * (n * sp.log(R)) ** (order - 1)
+        terms.append(above.as_expr() / below.LC() * growth / sp.factorial(order - 1))
+    return sp.Add(*terms)
 
 
 def _pfaffian(rows: tuple[int, ...], entry: Callable[[int, int], Any]) -> Any:
@@ -59,16 +71,19 @@ def de_bruijn(n: int, single: Callable[[int], Any], ordered: Callable[[int, int]
     return _pfaffian(tuple(range(n + n % 2)), entry)
 
 
-def direct_laguerre(n: int, alpha: Any) -> mp.mpf:
-    """Integrate ``prod(y**(alpha - 1) exp(-y)) |Vandermonde|`` over the positive orthant."""
-    powers = [mp.mpf(alpha) + n - 1 - i for i in range(n)]
+def direct_laguerre(n: int, alpha: Any, rate: Any = 1) -> mp.mpf:
+    """Integrate ``prod(y**(alpha - 1) exp(-rate y)) |Vandermonde|`` over the positive orthant."""
+    powers, rate = [mp.mpf(alpha) + n - 1 - i for i in range(n)], mp.mpf(rate)
+
+    def single(i: int) -> mp.mpf:
+        return mp.gamma(powers[i]) / rate ** powers[i]
 
     def ordered(i: int, k: int) -> mp.mpf:
         a, b = powers[i], powers[k]
-        return mp.gamma(a + b) * mp.betainc(b, a, 0, 0.5)
+        return mp.gamma(a + b) * mp.betainc(b, a, 0, 0.5) / rate ** (a + b)
 
     with mp.extradps(3 * n):
-        return mp.factorial(n) * de_bruijn(n, lambda i: mp.gamma(powers[i]), ordered)
+        return mp.factorial(n) * de_bruijn(n, single, ordered)
 
 
 def direct_shell(n: int, shift: Any, low: Any, high: Any, exp: Callable[[Any], Any]) -> Any:
@@ -85,11 +100,11 @@ def direct_shell(n: int, shift: Any, low: Any, high: Any, exp: Callable[[Any], A
 
 
 @cache
-def direct_gl(n: int) -> sp.Expr:
-    """Integrate (2.7) symbolically, between 1 and X."""
+def direct_gl(n: int, density: sp.Expr = DETERMINANT**-N) -> sp.Expr:
+    """Integrate (2.6) times a density symbolically, between 1 and X: by default that is (2.7)."""
     values = sp.symbols(f"y1:{n + 1}", positive=True)
     integrand = at(DIFFERENCES, N=n).xreplace({sigma[i + 1]: y for i, y in enumerate(values)})
-    integrand /= sp.Mul(*values) ** n
+    integrand *= at(density, N=n, det_G=sp.Mul(*values))
     for y, upper in reversed(list(zip(values, (X, *values), strict=False))):
         integrand = _integrated(integrand, y, 1, upper)
     return integrand
@@ -107,17 +122,22 @@ _primitive = cache(sp.integrate)
 _A, _B = sp.symbols("a b", positive=True)
 
 
-def _density(n: int, observable: sp.Expr) -> sp.Expr:
-    """Return the integrand in the free singular values a and b, after the delta function."""
+def _in_free_values(n: int, density: sp.Expr) -> sp.Expr:
+    """Return a density in the free singular values a and b, with determinant 1."""
     free = (_A, _B)[: n - 1]
     values = {sigma[i + 1]: y for i, y in enumerate((*free, 1 / sp.Mul(*free)))}
-    return (at(DIFFERENCES * observable, N=n) * sigma[n]).xreplace(values)
+    return at(density, N=n).xreplace(values)
+
+
+def direct_sl(n: int, two_sided: bool = False, observable: sp.Expr = sp.S.One) -> sp.Expr:
+    """Integrate (2.14) or (2.30) symbolically, for N = 2 or 3."""
+    return over_ball(n, DIFFERENCES * observable * sigma[n], two_sided)
 
 
 @cache
-def direct_sl(n: int, two_sided: bool = False, observable: sp.Expr = sp.S.One) -> sp.Expr:
-    """Integrate (2.14) or (2.30) symbolically, for N = 2 or 3."""
-    density = _density(n, observable)
+def over_ball(n: int, free_density: sp.Expr, two_sided: bool) -> sp.Expr:
+    """Integrate a density of the first N - 1 singular values over a ball, for N = 2 or 3."""
+    density = _in_free_values(n, free_density)
     if n == 2:
         return _integrated(density, _A, 1, R)
     small = _integrated(_integrated(density, _A, _B**-2, R), _B, 1 / sp.sqrt(R), 1)
@@ -125,22 +145,34 @@ def direct_sl(n: int, two_sided: bool = False, observable: sp.Expr = sp.S.One) -
     return small + _integrated(_integrated(density, _A, _B, top), _B, 1, last)
 
 
-def direct_frobenius(n: int, radius: int) -> mp.mpf:
-    """Integrate (2.32) for N = 2 or 3: exactly in the largest singular value, then numerically."""
+@cache
+def _up_to_largest(n: int) -> Any:
     upper = sp.Dummy(positive=True)
-    primitive = _integrated(_density(n, sp.S.One), _A, 1, upper)
-    inner = sp.lambdify((upper, _B), primitive, "mpmath")
+    primitive = _integrated(_in_free_values(n, DIFFERENCES * sigma[n]), _A, 1, upper)
+    return sp.lambdify((upper, _B), primitive, "mpmath")
+
+
+def direct_frobenius(n: int, radius: Any) -> mp.mpf:
+    """Integrate (2.32) for N = 2 or 3: exactly in the largest singular value, then numerically."""
+    inner, radius = _up_to_largest(n), mp.mpmathify(radius)
 
     def largest(total: mp.mpf, product: mp.mpf) -> mp.mpf:
         return mp.sqrt((total + mp.sqrt(abs(total**2 - 4 * product**2))) / 2)
 
     if n == 2:
-        return inner(largest(mp.mpf(radius) ** 2, mp.mpf(1)), 1)
+        return inner(largest(radius**2, mp.mpf(1)), 1)
     _, low, high = sorted(mp.polyroots([2, -(radius**2), 0, 1], maxsteps=500, extraprec=mp.mp.prec))
     return mp.quad(
         lambda b: inner(largest(radius**2 - b * b, 1 / b), b) - inner(max(b, b**-2), b),
         [mp.sqrt(low), 1, mp.sqrt(high)],
     )
+
+
+def direct_ball(n: int, radius: Any, norm: str) -> Any:
+    """Integrate over the ball of a rational radius in any norm, for N = 2 or 3."""
+    if norm == "frobenius":
+        return direct_frobenius(n, radius)
+    return at(direct_sl(n, norm == "two-sided"), R=radius)
 
 
 def _gamma(z: Any) -> mp.mpc:
@@ -156,10 +188,27 @@ def contour_integral(integrand: sp.Expr, rate: sp.Expr) -> mp.mpf:
     return mp.invertlaplace(lambda z: function(z) * mp.exp(-time * z), time, method="talbot")
 
 
+def circle_integrals(integrand: sp.Expr, poles: Iterable[int]) -> list[mp.mpf]:
+    """Return the residues in s of a real function whose poles are integers, by trapezoids."""
+    function = sp.lambdify(s, integrand, [{"gamma": _gamma}, "mpmath"])
+    # On a circle of radius 1/32 the error falls 32-fold a node. The lower half mirrors the upper.
+    nodes = mp.mp.prec // 10 + 2
+    steps = [mp.expjpi((i + mp.mpf(0.5)) / nodes) / 32 for i in range(nodes)]
+    return [mp.fsum(function(pole + z) * z for z in steps).real / nodes for pole in poles]
+
+
 def powers_of(expression: sp.Expr, variable: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:
     """Return (power, coefficient) from the top down; a coefficient may hold logarithms."""
-    logarithm, parts = sp.Dummy(), dict[sp.Expr, sp.Expr]()
-    for term in sp.Add.make_args(sp.expand(expression).subs(sp.log(variable), logarithm)):
-        coefficient, power = term.as_coeff_exponent(variable)
-        parts[power] = parts.get(power, sp.S.Zero) + coefficient.subs(logarithm, sp.log(variable))
-    return sorted(parts.items(), key=lambda item: item[0], reverse=True)
+    parts = dict[sp.Expr, list[sp.Expr]]()
+    for whole in sp.Add.make_args(expression):
+        for term in sp.Add.make_args(sp.expand(whole) if whole.has(sp.Add) else whole):
+            power = term.as_powers_dict().get(variable, sp.S.Zero)
+            parts.setdefault(sp.S(power), []).append(term / variable**power)
+    return [(power, sp.Add(*parts[power])) for power in sorted(parts, reverse=True)]
+
+
+def floor_integral(power: int) -> mp.mpf:
+    """Return the integral of ``floor(1/s) s**power`` over (0, 1), summed step by step."""
+    return mp.nsum(lambda p: p * (p ** -(power + 1) - (p + 1) ** -(power + 1)), [1, mp.inf]) / (
+        power + 1
+    )

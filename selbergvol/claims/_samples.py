@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -12,6 +13,21 @@ import selbergvol
 
 SEED = 0
 _DRAWS = 400_000
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_clearers: list[Callable[[], None]] = []
+
+
+def shared(function: _Function) -> _Function:
+    """Keep a function's results for one run only, so that the next sees the package as it is."""
+    cached = cache(function)
+    _clearers.append(cached.cache_clear)
+    return cast("_Function", cached)
+
+
+def forget() -> None:
+    """Drop every shared result."""
+    for clear in _clearers:
+        clear()
 
 
 def generator() -> np.random.Generator:
@@ -19,7 +35,7 @@ def generator() -> np.random.Generator:
     return np.random.default_rng(SEED)
 
 
-@cache
+@shared
 def cone_volumes(n: int, radius: float) -> dict[str, np.ndarray]:
     """Return values whose mean is the Haar volume of the ball, for each norm.
 
@@ -38,26 +54,26 @@ def cone_volumes(n: int, radius: float) -> dict[str, np.ndarray]:
     }
 
 
-@cache
+@shared
 def haar_lattices(n: int) -> np.ndarray:
     """Return reduced bases of exact Haar lattices."""
     return np.asarray(selbergvol.lattices.sample(n, _DRAWS // 2, method="siegel", rng=SEED))
 
 
-@cache
+@shared
 def ball_matrices(n: int, size: int) -> np.ndarray:
     """Return the paper's sample: Haar matrices of operator norm at most 100."""
     return np.asarray(selbergvol.sampling.matrices(n, 100, size, rng=SEED))
 
 
-@cache
+@shared
 def shortest_vectors(n: int) -> Any:
     """Return the statistics of the five shortest vectors of Hecke lattices."""
     return selbergvol.lattices.statistics(n, 2000, method="hecke", k=5, rng=SEED, workers=1)
 
 
-@cache
-def count(n: int, radius: int, norm: str) -> int:
+@shared
+def count(n: int, radius: float, norm: str) -> int:
     """Return the exact number of matrices of SL_N(Z) in the ball."""
     return int(selbergvol.counting.count(n, radius, norm))
 

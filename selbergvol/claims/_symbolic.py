@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
@@ -11,6 +12,8 @@ j, k = sp.symbols("j k", integer=True)
 R, X, r, s, t, u, w, x, mu = sp.symbols("R X r s t u w x mu", positive=True)
 sigma = sp.IndexedBase("sigma", positive=True)
 HALF = sp.S.Half
+NORMS = "operator", "frobenius", "two-sided"
+DETERMINANT = sp.Symbol("det_G")
 
 _MAX_OPERATIONS_TO_SIMPLIFY = 400
 
@@ -24,11 +27,41 @@ def product(factor: sp.Expr, first: Any, last: Any) -> sp.Expr:
 DIFFERENCES = sp.Product(sigma[j] ** 2 - sigma[k] ** 2, (k, j + 1, N), (j, 1, N))
 
 
+def selberg_product(n: Any, alpha: Any) -> sp.Expr:
+    """Return the paper's Selberg integral S_n(alpha - 1, 0, 1/2), as Selberg evaluated it."""
+    above = sp.gamma(alpha + j / 2) * sp.gamma(1 + j / 2) * sp.gamma(1 + (j + 1) / 2)
+    return product(above / (sp.gamma(alpha + 1 + (n + j - 1) / 2) * sp.gamma(3 * HALF)), 0, n - 1)
+
+
+def trial_radius(index: int) -> sp.Rational:
+    """Return a radius for each index, since at one radius different formulas can agree."""
+    return sp.Rational(14 + 3 * index, 7)
+
+
+def branch(law: sp.Expr, point: Any) -> sp.Expr:
+    """Return the formula that a piecewise law in s follows at a point."""
+    while cases := law.atoms(sp.Piecewise):
+        law = law.xreplace(
+            {case: next(f for f, where in case.args if where.subs(s, point)) for case in cases}
+        )
+    return law
+
+
+def last_break(law: sp.Expr) -> sp.Expr:
+    """Return the point at which the last case of a piecewise law begins."""
+    return max(relation.canonical.rhs for relation in law.atoms(sp.Rel))
+
+
 def at(expression: sp.Expr, **values: Any) -> sp.Expr:
     """Substitute for symbols by name, and write out the sums and products."""
     named = {symbol.name: symbol for symbol in expression.free_symbols}
     pairs = {named[name]: sp.S(value) for name, value in values.items() if name in named}
     return _written_out(expression.xreplace(pairs))
+
+
+def both_ways(formula: Callable[..., sp.Expr], n: int, *arguments: Any) -> list[sp.Expr]:
+    """Return a formula of the package at a size: asked for that size, and for a symbolic N."""
+    return [formula(n, *arguments), at(formula(N, *arguments), N=n)]
 
 
 def _written_out(expression: sp.Expr) -> sp.Expr:

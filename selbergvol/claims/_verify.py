@@ -19,6 +19,7 @@ from selbergvol._core.progress import progress_bar
 from selbergvol.claims._ledger import chosen, ledger
 from selbergvol.claims._model import BEYOND, Claim, Scope
 from selbergvol.claims._outcomes import Outcome
+from selbergvol.claims._samples import forget
 from selbergvol.errors import MissingExtraError
 
 STATUSES = ("proved", "confirmed", "erratum", "evidence", "failed", "skipped")
@@ -159,7 +160,9 @@ def run_claims(
         max_n = check_integer(max_n, "max_n", minimum=1, maximum=_MAX_N, context="for claims")
     digits = check_integer(check_digits(digits, _MAX_DIGITS, "for claims"), "digits", minimum=10)
     results = []
+    forget()
     with ExitStack() as stack:
+        stack.callback(forget)
         mapped: Callable[..., Iterator[tuple[Outcome, Outcome | None]]] = map
         if workers > 1:
             # Ctrl-C ends a worker without a traceback.
@@ -183,7 +186,10 @@ def verify(
     digits: int = DEFAULT_DIGITS,
     progress: bool = False,
 ) -> list[Result]:
-    """Check statements of the paper, each against another route to the same quantity.
+    """Check statements of the paper against other routes to the same quantity, and the package.
+
+    The checks run in this process and call the package as it is now, so a function of `exact` or
+    `laws` that has been replaced by a wrong one makes a claim fail.
 
     Parameters
     ----------

@@ -33,9 +33,9 @@ def perturbation(result):
 
 
 @pytest.mark.parametrize("identifier", ledger())
-def test_a_claim_holds_and_fails_when_perturbed(identifier):
+def test_a_claim_holds_and_fails_when_perturbed(identifier, traced):
     claim = ledger()[identifier]
-    result = run_claim(claim)
+    result = traced(identifier).result
     expected = {"erratum"} if identifier in ERRATA else {"proved", "confirmed"}
     assert result.status in ({"evidence"} if identifier in LIMITS else expected), str(result)
     assert result.method

@@ -8,8 +8,8 @@ from sympy import Rational, factorial, gamma, log, pi
 
 from selbergvol import exact, numeric
 from selbergvol.claims._model import Page, Scope, says
-from selbergvol.claims._outcomes import Outcome, agreement, holds, identity
-from selbergvol.claims._page_operator import (
+from selbergvol.claims._outcomes import Outcome, against, agreement, holds, identity
+from selbergvol.claims._paper.operator import (
     ANGULAR_FACTOR,
     second_power,
     small_constants,
@@ -22,6 +22,7 @@ from selbergvol.claims._symbolic import (
     N,
     R,
     at,
+    both_ways,
     j,
     mu,
     product,
@@ -29,6 +30,7 @@ from selbergvol.claims._symbolic import (
     s,
     sigma,
     t,
+    trial_radius,
     x,
 )
 
@@ -78,14 +80,16 @@ def _volume(stated: sp.Expr, scope: Scope) -> Outcome:
     (2, 3, 3),
 )
 def _contour(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Talbot's contour at R = 3, against quadrature of (2.32)."""
-    return agreement(
-        (
-            (contour_integral(at(stated, N=n, R=3), growth_rate(n, 3)), direct_frobenius(n, 3))
-            for n in scope.sizes
-        ),
-        scope.digits,
-    )
+    """Talbot's contour, at another radius for each N, against quadrature of (2.32)."""
+    pairs = []
+    for n in scope.sizes:
+        radius = trial_radius(n)
+        pairs += against(
+            contour_integral(at(stated, N=n, R=radius), growth_rate(n, radius)),
+            direct_frobenius(n, radius),
+            exact.sl_integral(n, radius, "frobenius"),
+        )
+    return agreement(pairs, scope.digits)
 
 
 @page("2.34", "(2.34)", "the integral from its shells", says("(d I^_N/dr)/K_N(r, 1)", 2 * r), 2)
@@ -109,11 +113,11 @@ def _scaling(stated: sp.Expr, scope: Scope) -> Outcome:
     for n in scope.sizes:
         integrand = at(DIFFERENCES * product(sigma[j] ** (s - 1), 1, N), N=n)
         scaled = integrand.xreplace({sigma[i]: r * sigma[i] for i in range(1, n + 1)})
-        pairs.append(
-            (
-                at(stated, N=n),
-                sp.factor_terms(sp.expand_power_base(scaled)) / integrand * r**n / r**2,
-            )
+        shell = exact.mellin_integrand(n, r, s, "frobenius").diff(r) / r
+        pairs += against(
+            at(stated, N=n),
+            sp.factor_terms(sp.expand_power_base(scaled)) / integrand * r**n / r**2,
+            shell / at(shell, r=1),
         )
     return identity(pairs)
 
@@ -128,7 +132,12 @@ def _scaling(stated: sp.Expr, scope: Scope) -> Outcome:
 def _fixed_trace_value(stated: sp.Expr, scope: Scope) -> Outcome:
     """De Bruijn's Pfaffian of incomplete beta functions, at two values of s."""
     return agreement(
-        ((at(stated, N=n, s=p), _fixed_trace(n, p)) for n in scope.sizes for p in _POINTS),
+        (
+            (at(stated, N=n, s=p), found)
+            for n in scope.sizes
+            for p in _POINTS
+            for found in (_fixed_trace(n, p), *both_ways(exact.selberg_fixed_trace, n, p / 2, HALF))
+        ),
         scope.digits,
     )
 
@@ -141,19 +150,17 @@ def _fixed_trace_value(stated: sp.Expr, scope: Scope) -> Outcome:
     (1, 4, 8),
 )
 def _integrated_transform(stated: sp.Expr, scope: Scope) -> Outcome:
-    """(2.35) integrated as in (2.34), with the fixed-trace integral by de Bruijn's Pfaffian."""
-    point = _POINTS[0]
-    radial = {
-        n: sp.integrate(2 * r ** (n * (point + n - 1) - 1), (r, 0, 2)) / (2**n * factorial(n))
-        for n in scope.sizes
-    }
-    return agreement(
-        (
-            (at(stated, N=n, s=point, R=2) / factor, _fixed_trace(n, point))
-            for n, factor in radial.items()
-        ),
-        scope.digits,
-    )
+    """(2.35) integrated as in (2.34), with de Bruijn's Pfaffian, at two values of s and R."""
+    pairs = []
+    for n in scope.sizes:
+        for point, radius in zip(_POINTS, (trial_radius(0), trial_radius(n)), strict=True):
+            radial = sp.integrate(2 * r ** (n * (point + n - 1) - 1), (r, 0, radius))
+            pairs += against(
+                at(stated, N=n, s=point, R=radius),
+                radial / (2**n * factorial(n)) * _fixed_trace(n, point),
+                *both_ways(exact.mellin_integrand, n, radius, point, "frobenius"),
+            )
+    return agreement(pairs, scope.digits)
 
 
 @page(
@@ -165,15 +172,15 @@ def _integrated_transform(stated: sp.Expr, scope: Scope) -> Outcome:
     corrected=mu**-_DEGREE * _GAMMAS,
 )
 def _laplace(stated: sp.Expr, scope: Scope) -> Outcome:
-    """De Bruijn's Pfaffian of incomplete beta functions, at mu = 1 and two values of s."""
-    return agreement(
-        (
-            (at(stated, N=n, s=p, mu=1), direct_laguerre(n, float(p) / 2))
-            for n in scope.sizes
-            for p in _POINTS
-        ),
-        scope.digits,
-    )
+    """De Bruijn's Pfaffian of incomplete beta functions, at three pairs of s and mu."""
+    pairs = []
+    for n in scope.sizes:
+        for p, rate in zip((*_POINTS, sp.S(5)), (Rational(5, 2), Rational(3, 4), 1), strict=True):
+            pairs += [
+                (at(stated, N=n, s=p, mu=rate), direct_laguerre(n, float(p) / 2, float(rate)))
+            ]
+            pairs += [(at(stated, N=n, s=p, mu=1), exact.selberg_laguerre(n, p / 2, HALF))]
+    return agreement(pairs, scope.digits)
 
 
 @page(
@@ -194,9 +201,15 @@ def _any_trace(stated: sp.Expr, scope: Scope) -> Outcome:
             else 2 * sp.integrate((x * (t - x)) ** power * (t - 2 * x), (x, 0, t / 2))
         )
 
-    return identity(
-        (at(stated, N=n, s=2 * k + 2), direct(n, k)) for n in scope.sizes for k in (1, 2)
-    )
+    pairs = []
+    for n in scope.sizes:
+        for k in (1, 2):
+            form = at(stated, N=n, s=2 * k + 2)
+            pairs += [
+                (form, direct(n, k)),
+                (at(form, t=1), exact.selberg_fixed_trace(n, k + 1, HALF)),
+            ]
+    return identity(pairs)
 
 
 @page(
@@ -233,7 +246,12 @@ def _error_term(stated: sp.Expr, scope: Scope) -> Outcome:
 def _leading_constant(stated: sp.Expr, scope: Scope) -> Outcome:
     """The first residue of the derived integrand."""
     return identity(
-        (at(stated, N=n), exact.expansion(n, 1, "frobenius", terms=1)) for n in scope.sizes
+        (at(stated, N=n), found)
+        for n in scope.sizes
+        for found in (
+            exact.expansion(n, 1, "frobenius", terms=1),
+            *both_ways(exact.leading_constant, n, "frobenius"),
+        )
     )
 
 

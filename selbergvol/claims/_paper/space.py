@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,10 +10,22 @@ import sympy as sp
 from sympy import Rational, pi, sqrt, zeta
 
 import selbergvol
+from selbergvol import exact
 from selbergvol.claims import _reductions
+from selbergvol.claims._law_routes import DOUBLE_DIGITS
 from selbergvol.claims._model import Page, Scope, says
-from selbergvol.claims._outcomes import Outcome, agreement, approach, estimate, holds, sample_mean
-from selbergvol.claims._page_plane import floor_integral
+from selbergvol.claims._outcomes import (
+    Outcome,
+    against,
+    agreement,
+    all_of,
+    approach,
+    estimate,
+    holds,
+    identity,
+    sample_mean,
+)
+from selbergvol.claims._routes import floor_integral
 from selbergvol.claims._samples import (
     ball_matrices,
     cosines,
@@ -22,9 +33,10 @@ from selbergvol.claims._samples import (
     haar_lattices,
     lengths,
     points_on_line,
+    shared,
     shortest_vectors,
 )
-from selbergvol.claims._symbolic import HALF, N, R, at, j, k, s, x
+from selbergvol.claims._symbolic import HALF, N, R, at, branch, j, k, s, x
 
 page, limit_page = Page("4.4"), Page("4.5")
 
@@ -32,7 +44,7 @@ _FCC = np.array([[1, 1, 0], [1, 0, 1], [0, 1, 1]]) / 2 ** (1 / 3)
 _DIMENSIONS = 3, 12, 24
 
 
-@cache
+@shared
 def _lattices() -> np.ndarray:
     """Return Haar lattices, and the two at which the extremes are reached."""
     return np.concatenate([haar_lattices(3), [_FCC, np.eye(3)]])
@@ -122,14 +134,17 @@ def _third_cosines(stated: sp.Expr, scope: Scope) -> Outcome:
     return _greatest_cosine(stated, (0, 2), (1, 2))
 
 
-@cache
+@shared
 def _vectors_within(radius: float) -> np.ndarray:
     """Count the vectors in a ball, line by line along the shortest."""
     first, second, third = haar_lattices(3)[:50_000].transpose(1, 0, 2)
     total = np.full(len(first), -1.0)
-    reach = int(2 * radius / lengths(second).min()) + 2
-    for through in (a * second + b * third for a in range(-reach, reach + 1) for b in range(-2, 3)):
-        total += points_on_line(first, through, radius)
+    reach = (2 * radius / lengths(second)).astype(int) + 2
+    for a in range(-reach.max(), reach.max() + 1):
+        near = np.flatnonzero(reach >= abs(a))
+        b1, b2, b3 = first[near], second[near], third[near]
+        for b in range(3):  # The lines with -b mirror those with b.
+            total[near] += (2 if b else 1) * points_on_line(b1, a * b2 + b * b3, radius)
     return total
 
 
@@ -141,8 +156,8 @@ def _vectors_within(radius: float) -> np.ndarray:
     3,
 )
 def _siegel_mean(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Counting within R = 6/5 in 50000 Haar lattices."""
-    return estimate([sample_mean(at(stated, R=Rational(6, 5)), _vectors_within(1.2))])
+    """Counting within R = 9/10 and 6/5 in 50000 Haar lattices."""
+    return estimate(sample_mean(at(stated, R=r), _vectors_within(r)) for r in (0.9, 1.2))
 
 
 @page(
@@ -154,13 +169,17 @@ def _siegel_mean(stated: sp.Expr, scope: Scope) -> Outcome:
 )
 def _trial_constant(stated: sp.Expr, scope: Scope) -> Outcome:
     """Numerical summation of the integral of floor(1/s) s^2, against the volume of the ball."""
-    return agreement([(2 * stated * floor_integral(2), 4 * pi / 3)], scope.digits)
+    derived = sp.expand(branch(exact.length_pdf(3, 1, s), HALF)).coeff(s, 2)
+    return agreement(against(stated, 2 * pi / 3 / floor_integral(2), derived), scope.digits)
 
 
-def share_below(law: sp.Expr, column: int, points: tuple[Rational, ...]) -> Outcome:
-    """Set a stated distribution function against the shares of Haar lattices below some points."""
-    minima = lengths(haar_lattices(3))[:, column]
-    return estimate(sample_mean(at(law, s=point), minima <= float(point)) for point in points)
+def share_below(law: sp.Expr, place: int, points: tuple[Rational, ...]) -> Outcome:
+    """Set a stated law of a minimum against the shares of Haar lattices, and the derived law."""
+    minima = lengths(haar_lattices(3))[:, place - 1]
+    return all_of(
+        estimate(sample_mean(at(law, s=point), minima <= float(point)) for point in points),
+        identity([(law, branch(exact.length_cdf(3, place, s), HALF))]),
+    )
 
 
 @page(
@@ -173,7 +192,7 @@ def share_below(law: sp.Expr, column: int, points: tuple[Rational, ...]) -> Outc
 )
 def _small_density(stated: sp.Expr, scope: Scope) -> Outcome:
     """The shares of 200000 Haar lattices below s = 1/5 and 1/3."""
-    return share_below(sp.integrate(stated, s), 0, (Rational(1, 5), Rational(1, 3)))
+    return share_below(sp.integrate(stated, s), 1, (Rational(1, 5), Rational(1, 3)))
 
 
 @limit_page(
@@ -218,6 +237,12 @@ def _distances(name: str, cdf: Callable[[Any], Any]) -> list[float]:
     return [float(np.abs(quantity.cdf - cdf(quantity.edges)).max()) for quantity in quantities]
 
 
+def _limit(name: str, cdf: Callable[[Any], Any], law: Any) -> Outcome:
+    """Set a stated limit law against the lattices, and against the package's law."""
+    derived = agreement(((cdf(point), law.cdf(point)) for point in (0.5, 2.0, 7.0)), DOUBLE_DIGITS)
+    return all_of(approach([(0, _distances(name, cdf))], 0.05), derived)
+
+
 @limit_page(
     "poisson",
     "§4.5",
@@ -229,9 +254,9 @@ def _distances(name: str, cdf: Callable[[Any], Any]) -> list[float]:
 )
 def _poisson(stated: sp.Expr, scope: Scope) -> Outcome:
     """The Kolmogorov distance for k = 2 and 5, from 2000 lattices at each of N = 3, 12 and 24."""
-    return approach(
-        ((0, _distances(f"volume_{i}", sp.lambdify(x, at(stated, k=i)))) for i in (2, 5)), 0.05
-    )
+    cdfs = {i: sp.lambdify(x, at(stated, k=i)) for i in (5, 2)}
+    laws = selbergvol.laws
+    return all_of(*(_limit(f"volume_{i}", cdf, laws.ball_volume(i)) for i, cdf in cdfs.items()))
 
 
 @limit_page(
@@ -242,4 +267,4 @@ def _poisson(stated: sp.Expr, scope: Scope) -> Outcome:
 )
 def _half_normal(stated: sp.Expr, scope: Scope) -> Outcome:
     """The Kolmogorov distance among five vectors, from 2000 lattices at N = 3, 12 and 24."""
-    return approach([(0, _distances("angles", sp.lambdify(x, stated, "scipy")))], 0.05)
+    return _limit("angles", sp.lambdify(x, stated, "scipy"), selbergvol.laws.angle())

@@ -6,11 +6,11 @@ import sympy as sp
 from sympy import gamma, pi
 
 import selbergvol
-from selbergvol import exact, numeric
+from selbergvol import exact
 from selbergvol.claims._model import Page, Scope, says
-from selbergvol.claims._outcomes import Outcome, approach, estimate, identity
+from selbergvol.claims._outcomes import Outcome, against, all_of, approach, estimate, identity
 from selbergvol.claims._samples import SEED, count
-from selbergvol.claims._symbolic import N, R, at, j, product
+from selbergvol.claims._symbolic import N, R, at, both_ways, j, product
 
 introduction, page = Page("1"), Page("2.3")
 
@@ -18,13 +18,12 @@ _K_OPERATOR = (
     pi ** (N**2 / 2) / gamma(N / 2) * product(gamma(1 + j / 2) / gamma((N + 1 + j) / 2), 0, N - 1)
 )
 _K_FROBENIUS = pi ** (N**2 / 2) / (gamma(N / 2) * gamma(N * (N - 1) / 2 + 1))
-_COVOLUME = product(sp.zeta(j), 2, N)
+COVOLUME = product(sp.zeta(j), 2, N)
 _RADII = {2: (3, 30, 1000), 3: (2, 5, 12)}
 
 
 def _ratios(n: int, radii: tuple[int, ...], norm: str) -> list[float]:
-    covolume = float(at(_COVOLUME, N=n))
-    return [count(n, r, norm) * covolume / numeric.sl_volume(n, r, norm) for r in radii]
+    return [count(n, r, norm) / selbergvol.counting.predict(n, r, norm) for r in radii]
 
 
 @introduction(
@@ -42,7 +41,7 @@ def _asymptotic_count(stated: sp.Expr, scope: Scope) -> Outcome:
     )
 
 
-@introduction("1.2", "(1.2)", "the covolume", says("vol(Gamma)", _COVOLUME), (2, 4, 6))
+@introduction("1.2", "(1.2)", "the covolume", says("vol(Gamma)", COVOLUME), (2, 4, 6))
 def _covolume(stated: sp.Expr, scope: Scope) -> Outcome:
     """The share of a Siegel set that is a fundamental domain, by sampling, times its volume."""
     rows, size = [], 50_000
@@ -52,14 +51,17 @@ def _covolume(stated: sp.Expr, scope: Scope) -> Outcome:
         ).acceptance
         found = share * float(exact.covolume(n)) / selbergvol.lattices.siegel_acceptance(n)
         rows.append((at(stated, N=n), found, found * ((1 - share) / size) ** 0.5))
-    return estimate(rows)
+    derived = [
+        (at(stated, N=n), form) for n in scope.sizes for form in both_ways(exact.covolume, n)
+    ]
+    return all_of(estimate(rows), identity(derived))
 
 
 @page(
     "2.42",
     "(2.42)",
     "the leading term of the count, operator norm",
-    says("lim count/R^(N(N-1))", _K_OPERATOR / _COVOLUME),
+    says("lim count/R^(N(N-1))", _K_OPERATOR / COVOLUME),
     (2, 3, 3),
 )
 def _leading_count(stated: sp.Expr, scope: Scope) -> Outcome:
@@ -67,14 +69,24 @@ def _leading_count(stated: sp.Expr, scope: Scope) -> Outcome:
     scaled = {
         n: [count(n, r, "operator") / r ** (n * (n - 1)) for r in _RADII[n]] for n in scope.sizes
     }
-    return approach(((at(stated, N=n), values) for n, values in scaled.items()), 0.03)
+    return all_of(
+        approach(((at(stated, N=n), values) for n, values in scaled.items()), 0.03),
+        identity((at(stated, N=n), exact.counting_constant(n)) for n in scope.sizes),
+    )
 
 
 def _against_first_residue(stated: sp.Expr, scope: Scope, norm: str) -> Outcome:
-    """Set a stated k_N against the first residue."""
-    first = {n: exact.expansion(n, R, norm, terms=1) / R ** (n * (n - 1)) for n in scope.sizes}
-    angular = {n: exact.orthogonal_volume(n) ** 2 / 2 ** (n + 1) for n in scope.sizes}
-    return identity((at(stated, N=n), angular[n] * first[n]) for n in scope.sizes)
+    """Set a stated k_N against the first residue, and against the constant of the counts."""
+    pairs = []
+    for n in scope.sizes:
+        first = exact.expansion(n, R, norm, terms=1) / R ** (n * (n - 1))
+        constants = both_ways(exact.counting_constant, n, norm)
+        pairs += against(
+            at(stated, N=n),
+            exact.orthogonal_volume(n) ** 2 / 2 ** (n + 1) * first,
+            *(constant * at(COVOLUME, N=n) for constant in constants),
+        )
+    return identity(pairs)
 
 
 @page(

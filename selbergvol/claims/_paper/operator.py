@@ -7,11 +7,31 @@ from sympy import Rational, factorial, floor, gamma, log, pi
 
 from selbergvol import exact, numeric
 from selbergvol.claims._model import Page, Scope, says
-from selbergvol.claims._outcomes import Outcome, agreement, estimate, identity, sample_mean
-from selbergvol.claims._page_gl import ORTHOGONAL_VOLUME
+from selbergvol.claims._outcomes import (
+    Outcome,
+    against,
+    agreement,
+    all_of,
+    estimate,
+    identity,
+    sample_mean,
+)
+from selbergvol.claims._paper.gl import ORTHOGONAL_VOLUME
 from selbergvol.claims._routes import contour_integral, direct_mellin, direct_sl, powers_of
 from selbergvol.claims._samples import cone_volumes
-from selbergvol.claims._symbolic import HALF, N, R, at, j, product, s, w
+from selbergvol.claims._symbolic import (
+    HALF,
+    N,
+    R,
+    at,
+    both_ways,
+    j,
+    product,
+    s,
+    selberg_product,
+    trial_radius,
+    w,
+)
 
 page = Page("2.2")
 
@@ -38,8 +58,9 @@ J_3 = (R**6 - R**-6) / 24 - (R**3 - R**-3) / 3 + 3 * log(R) / 2
 G = sp.Symbol("G")
 
 
-def _transform(n: int) -> sp.Expr:
-    return R ** (n * (s + n - 1)) * direct_mellin(n)
+def _transforms(n: int) -> list[sp.Expr]:
+    """Return the Mellin transform by direct integration, and as the package has it."""
+    return [R ** (n * (s + n - 1)) * direct_mellin(n), *both_ways(exact.mellin_integrand, n, R, s)]
 
 
 @page(
@@ -51,7 +72,9 @@ def _transform(n: int) -> sp.Expr:
 )
 def _rational_integrand(stated: sp.Expr, scope: Scope) -> Outcome:
     """The Mellin transform of (2.17), integrated one variable at a time, at w = s + N - 1."""
-    return identity((at(stated, N=n, w=s + n - 1), _transform(n)) for n in scope.sizes)
+    return identity(
+        (at(stated, N=n, w=s + n - 1), found) for n in scope.sizes for found in _transforms(n)
+    )
 
 
 @page(
@@ -60,7 +83,7 @@ def _rational_integrand(stated: sp.Expr, scope: Scope) -> Outcome:
     "the Mellin transform as a Selberg integral",
     says(
         "transform",
-        R ** (N * s + N**2 - N) / (2**N * factorial(N)) * exact.selberg(N, s / 2, 1, HALF),
+        R ** (N * s + N**2 - N) / (2**N * factorial(N)) * selberg_product(N, s / 2),
     ),
     (1, 5, 8),
 )
@@ -73,7 +96,7 @@ def _rational_integrand(stated: sp.Expr, scope: Scope) -> Outcome:
 )
 def _mellin(stated: sp.Expr, scope: Scope) -> Outcome:
     """The transform of (2.17), integrated one variable at a time, for symbolic s."""
-    return identity((at(stated, N=n), _transform(n)) for n in scope.sizes)
+    return identity((at(stated, N=n), found) for n in scope.sizes for found in _transforms(n))
 
 
 @page(
@@ -84,17 +107,16 @@ def _mellin(stated: sp.Expr, scope: Scope) -> Outcome:
     (1, 4, 12),
 )
 def _inverse_mellin(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Talbot's contour at R = 2, against the sum of the exact residues."""
-    return agreement(
-        (
-            (
-                contour_integral(at(stated, N=n, R=2), n * log(2)),
-                numeric.sl_integral(n, 2, digits=scope.digits + 5),
-            )
-            for n in scope.sizes
-        ),
-        scope.digits,
-    )
+    """Talbot's contour, at another radius for each N, against the sum of the exact residues."""
+    pairs = []
+    for n in scope.sizes:
+        radius = trial_radius(n)
+        pairs += against(
+            contour_integral(at(stated, N=n, R=radius), n * log(radius)),
+            numeric.sl_integral(n, radius, digits=scope.digits + 5),
+            exact.sl_integral(n, radius),
+        )
+    return agreement(pairs, scope.digits)
 
 
 @page("2.21", "(2.21)", "J_2 in closed form", says("J_2(R)", (R - 1 / R) ** 2 / 2), 2)
@@ -104,10 +126,10 @@ def _closed_forms(stated: sp.Expr, scope: Scope) -> Outcome:
     return identity([(stated, direct_sl(scope.n)), (stated, exact.sl_integral(scope.n, R))])
 
 
-def g_function(n: int, radius: int) -> sp.Expr:
+def g_function(n: int, radius: sp.Expr) -> sp.Expr:
     """Return the G-function of (2.23)."""
     upper, lower = [1 - HALF * i for i in range(n)], [-HALF * (n - 1 + i) for i in range(n)]
-    return sp.meijerg(upper, [], [], lower, sp.S(radius) ** (2 * n))
+    return sp.meijerg(upper, [], [], lower, radius ** (2 * n))
 
 
 @page(
@@ -118,18 +140,16 @@ def g_function(n: int, radius: int) -> sp.Expr:
     (2, 4, 5),
 )
 def _meijer(stated: sp.Expr, scope: Scope) -> Outcome:
-    """By mpmath.meijerg at R = 3, against the sum of the exact residues; 50 digits at most."""
-    digits = min(scope.digits, 50)
-    return agreement(
-        (
-            (
-                at(stated, N=n, R=3, G=g_function(n, 3).evalf(digits + 5)),
-                numeric.sl_integral(n, 3, digits=digits + 5),
-            )
-            for n in scope.sizes
-        ),
-        digits,
-    )
+    """By mpmath.meijerg, at another radius for each N, against residues; 50 digits at most."""
+    digits, pairs = min(scope.digits, 50), []
+    for n in scope.sizes:
+        radius = trial_radius(n)
+        pairs += against(
+            at(stated, N=n, R=radius, G=g_function(n, radius).evalf(digits + 5)),
+            numeric.sl_integral(n, radius, digits=digits + 5),
+            exact.meijer_g(n, radius).evalf(digits + 5),
+        )
+    return agreement(pairs, digits)
 
 
 def second_power(stated: sp.Expr, scope: Scope, norm: str) -> Outcome:
@@ -156,14 +176,19 @@ def _error_term(stated: sp.Expr, scope: Scope) -> Outcome:
 @page("2.25", "(2.25)", "the leading constant C_N", says("C_N", _C), (1, 5, 8))
 def _leading_constant(stated: sp.Expr, scope: Scope) -> Outcome:
     """The residue at s = 0 of the directly integrated Mellin transform."""
-    return identity((at(stated, N=n), at(s * direct_mellin(n), s=0)) for n in scope.sizes)
+    return identity(
+        (at(stated, N=n), found)
+        for n in scope.sizes
+        for found in (at(s * direct_mellin(n), s=0), *both_ways(exact.leading_constant, n))
+    )
 
 
 def volume_by_cone(stated: sp.Expr, scope: Scope, norm: str) -> Outcome:
     """Set the stated ratio of volume to integral against Monte Carlo over the entries."""
-    return estimate(
-        sample_mean(at(stated, N=n) * numeric.sl_integral(n, 2.5, norm), cone_volumes(n, 2.5)[norm])
-        for n in scope.sizes
+    volumes = {n: at(stated, N=n) * numeric.sl_integral(n, 2.5, norm) for n in scope.sizes}
+    return all_of(
+        estimate(sample_mean(volume, cone_volumes(n, 2.5)[norm]) for n, volume in volumes.items()),
+        agreement(((volume, exact.sl_volume(n, "5/2", norm)) for n, volume in volumes.items()), 10),
     )
 
 
@@ -233,7 +258,8 @@ def _two_sided_growth(stated: sp.Expr, scope: Scope) -> Outcome:
 def _two_sided_leading(stated: sp.Expr, scope: Scope) -> Outcome:
     """Direct symbolic integration of (2.30)."""
     power, coefficient = powers_of(direct_sl(scope.n, two_sided=True), R)[0]
-    return identity([(stated, coefficient * R**power)])
+    constants = coefficient, exact.leading_constant(scope.n, "two-sided")
+    return identity((stated, constant * R**power) for constant in constants)
 
 
 @page("remark-2.8-pole", "Remark 2.8", "the pole that gives that term", says("s", -2), 3)

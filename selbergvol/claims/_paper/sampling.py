@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from functools import cache
-
 import numpy as np
 import sympy as sp
-from sympy import log, sqrt
+from sympy import Rational, log, sqrt
 
 import selbergvol
 from selbergvol import exact
+from selbergvol.claims._jacobians import svd_jacobian
 from selbergvol.claims._model import Page, Scope, says
-from selbergvol.claims._outcomes import Outcome, agreement, fit, identity
-from selbergvol.claims._page_operator import J_3
-from selbergvol.claims._routes import direct_sl
-from selbergvol.claims._samples import SEED, generator
-from selbergvol.claims._symbolic import DIFFERENCES, N, R, at, j, k, product, r, s, sigma, u, x
+from selbergvol.claims._outcomes import Outcome, agreement, all_of, fit, identity
+from selbergvol.claims._paper.operator import J_3
+from selbergvol.claims._routes import direct_sl, over_ball
+from selbergvol.claims._samples import SEED, generator, shared
+from selbergvol.claims._symbolic import N, R, at, j, k, product, r, s, sigma, t, u, x
 
 page = Page("4.1")
 
@@ -25,8 +24,8 @@ _ENERGY = -sp.Sum(log(sigma[j] ** 2 - sigma[k] ** 2), (k, j + 1, N), (j, 1, N))
 
 
 def _without_delta(n: int) -> sp.Expr:
-    """Return the integrand of (2.14) after integrating the delta function over sigma_N."""
-    return at(DIFFERENCES, N=n) / at(product(sigma[j], 1, N), N=n).diff(sigma[n])
+    """Return the Jacobian of (2.5) after integrating the delta function over sigma_N."""
+    return svd_jacobian(n) / at(product(sigma[j], 1, N), N=n).diff(sigma[n])
 
 
 def _on_group(expression: sp.Expr, n: int) -> sp.Expr:
@@ -48,10 +47,10 @@ def _on_group(expression: sp.Expr, n: int) -> sp.Expr:
     (2, 4, 4),
 )
 def _free_density(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Integrating the delta function of (3.1) over the last singular value."""
-    return identity(
-        (_on_group(at(stated, N=n), n), _on_group(_without_delta(n), n)) for n in scope.sizes
-    )
+    """The differentiated decomposition (2.5) on det = 1; up to N = 3 its integral is J_N."""
+    pairs = [(_on_group(at(stated, N=n), n), _on_group(_without_delta(n), n)) for n in scope.sizes]
+    pairs += [(over_ball(n, stated, False), exact.sl_integral(n, R)) for n in scope.sizes if n <= 3]
+    return identity(pairs)
 
 
 @page(
@@ -62,8 +61,9 @@ def _free_density(stated: sp.Expr, scope: Scope) -> Outcome:
     2,
 )
 def _equivalent_radius(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Substituting into the Frobenius norm."""
-    return identity([(stated + 1 / stated, R**2)])
+    """Substituting into the Frobenius norm and the derived integrals; it is the larger root."""
+    volumes = at(exact.sl_integral(2, r), r=sqrt(stated)), exact.sl_integral(2, R, "frobenius")
+    return identity([(stated + 1 / stated, R**2), volumes, (at(stated, R=sqrt(17) / 2), 4)])
 
 
 @page(
@@ -75,7 +75,9 @@ def _equivalent_radius(stated: sp.Expr, scope: Scope) -> Outcome:
 )
 def _norm_law(stated: sp.Expr, scope: Scope) -> Outcome:
     """Direct symbolic integration of (2.14)."""
-    return identity([(stated, at(direct_sl(2), R=r) / direct_sl(2))])
+    return identity(
+        (stated, at(form, R=r) / form) for form in (direct_sl(2), exact.sl_integral(2, R))
+    )
 
 
 @page(
@@ -86,8 +88,9 @@ def _norm_law(stated: sp.Expr, scope: Scope) -> Outcome:
     2,
 )
 def _inverse_law(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Substituting into the derived distribution function."""
-    return identity([(at(exact.sl_integral(2, r), r=stated) / exact.sl_integral(2, R), u)])
+    """Substituting into the derived distribution function; it is the root that runs from 1 to R."""
+    share = at(exact.sl_integral(2, r), r=stated) / exact.sl_integral(2, R)
+    return identity([(share, u), (at(stated, u=0), 1), (at(stated, u=1, R=3), 3)])
 
 
 @page(
@@ -111,16 +114,18 @@ def _dirichlet(stated: sp.Expr, scope: Scope) -> Outcome:
     (2, 6, 30),
 )
 def _start(stated: sp.Expr, scope: Scope) -> Outcome:
-    """The sum over a symbolic point of the simplex is 0, and the value at a vertex is log R."""
+    """On the whole simplex the sum is 0, and X_j is below log R, which it reaches at a vertex."""
     pairs = []
     for n in scope.sizes:
         point = sp.symbols(f"y:{n - 1}")
         total = sp.Add(*(at(stated, N=n, x=y) for y in (*point, 1 - sum(point))))
-        pairs += [(total, 0), (at(stated, N=n, x=1), log(R))]
+        # Positive u and t give every x in (0, 1) and every R > 1.
+        room = sp.factor(at(log(R) - stated, N=n, x=1 / (1 + u), R=sp.exp(t)))
+        pairs += [(total, 0), (sp.sign(room), 1), (at(stated, N=n, x=1), log(R))]
     return identity(pairs)
 
 
-@cache
+@shared
 def _chain_norms() -> np.ndarray:
     chains = selbergvol.sampling.metropolis(3, 4, 5000, step_size=1, thin=100, rng=SEED)
     return np.asarray(chains.samples[..., 0].ravel())
@@ -135,7 +140,8 @@ def _chain_norms() -> np.ndarray:
 )
 def _metropolis(stated: sp.Expr, scope: Scope) -> Outcome:
     """Kolmogorov's test of every hundredth of two million moves, with the paper's step size."""
-    return fit([(sp.lambdify(s, stated), _chain_norms())])
+    derived = exact.sl_integral(3, s) / exact.sl_integral(3, 4)
+    return all_of(fit([(sp.lambdify(s, stated), _chain_norms())]), identity([(stated, derived)]))
 
 
 @page(
@@ -147,12 +153,20 @@ def _metropolis(stated: sp.Expr, scope: Scope) -> Outcome:
     corrected=_J(3, R),
 )
 def _denominator(stated: sp.Expr, scope: Scope) -> Outcome:
-    """The integral of the numerator from 1 to R = 4, with the printed form read at s = 2."""
-    total = sp.integrate(sp.expand(_NUMERATOR), (s, 1, 4))
-    return agreement([(at(stated, s=2, R=4).replace(_J, exact.sl_integral), total)], scope.digits)
+    """The integral of the numerator up to R = 4 and 5/2, with the printed form read at s = 2."""
+    total = sp.integrate(sp.expand(_NUMERATOR), (s, 1, R))
+    return agreement(
+        (
+            (at(stated, s=2, R=radius).replace(_J, exact.sl_integral), at(total, R=radius))
+            for radius in (4, Rational(5, 2))
+        ),
+        scope.digits,
+    )
 
 
 @page("4.7", "(4.7)", "the density of the norm", says("p_3(s)", _NUMERATOR / J_3), 3)
 def _norm_density(stated: sp.Expr, scope: Scope) -> Outcome:
     """Differentiating the directly integrated (2.14)."""
-    return identity([(stated, at(direct_sl(3), R=s).diff(s) / direct_sl(3))])
+    return identity(
+        (stated, at(form, R=s).diff(s) / form) for form in (direct_sl(3), exact.sl_integral(3, R))
+    )

@@ -2,27 +2,50 @@
 
 from __future__ import annotations
 
+from functools import cache
 from itertools import permutations
+from typing import Any
 
-import mpmath as mp
 import numpy as np
 import sympy as sp
 from sympy import factorial, gamma, log, pi
 
 from selbergvol import exact, numeric
-from selbergvol.claims._jacobians import rotation_generators, unit, volume_element
+from selbergvol.claims._jacobians import rotation_generators, svd_jacobian, unit, volume_element
 from selbergvol.claims._model import Page, Scope, says
-from selbergvol.claims._outcomes import Outcome, agreement, estimate, identity, sample_mean
+from selbergvol.claims._outcomes import (
+    Outcome,
+    against,
+    agreement,
+    all_of,
+    estimate,
+    identity,
+    sample_mean,
+)
 from selbergvol.claims._routes import direct_gl, direct_laguerre, ordered_power_integral, powers_of
 from selbergvol.claims._samples import generator
-from selbergvol.claims._symbolic import DIFFERENCES, HALF, N, X, at, j, product, sigma, x
+from selbergvol.claims._symbolic import (
+    DETERMINANT,
+    DIFFERENCES,
+    HALF,
+    N,
+    X,
+    at,
+    both_ways,
+    j,
+    product,
+    selberg_product,
+    sigma,
+    x,
+)
 
 page = Page("2.1")
 
 ORTHOGONAL_VOLUME = 2**N * product(pi ** (j / 2) / gamma(j / 2), 1, N)
-_DET_A, _DET_G = sp.symbols("det_A det_G")
+_DET_A = sp.Symbol("det_A")
 
 
+@cache
 def _multiplication_jacobians(n: int) -> tuple[sp.Expr, list[sp.Expr]]:
     a = sp.Matrix(n, n, sp.symbols(f"a:{n * n}"))
     units = [unit(n, i, k) for i in range(n) for k in range(n)]
@@ -50,17 +73,22 @@ def _multiplication(stated: sp.Expr, scope: Scope) -> Outcome:
     "2.2",
     "(2.2)",
     "the invariant measure on GL_N",
-    says("density of the Haar measure", _DET_G**-N),
+    says("density of the Haar measure", DETERMINANT**-N),
     (1, 3, 3),
 )
 def _invariance(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Density 1 at the identity, carried to a symbolic G by multiplication on either side."""
-    found = {n: _multiplication_jacobians(n) for n in scope.sizes}
-    return identity(
-        (at(stated, N=n, det_G=det) * side, 1)
-        for n, (det, sides) in found.items()
-        for side in sides
-    )
+    """Multiplication and inversion must keep it, and its integral over (2.4) must be I_N."""
+    pairs = []
+    for n in scope.sizes:
+        density, (det, sides) = at(stated, N=n), _multiplication_jacobians(n)
+        pairs += [(at(density, det_G=det * DETERMINANT) * side, density) for side in sides]
+        # Orthogonal factors do not change the Jacobian of inversion, so G may be diagonal.
+        g = sp.diag(*sp.symbols(f"y:{n}", positive=True))
+        changes = [g.inv() * unit(n, i, k) * g.inv() for i in range(n) for k in range(n)]
+        inversion = volume_element(changes, dict.fromkeys(g.free_symbols, 1))
+        pairs += [(at(density, det_G=1 / g.det()) * inversion, at(density, det_G=g.det()))]
+        pairs += [(direct_gl(n, stated), exact.gl_integral(n, X, 1))]
+    return identity(pairs)
 
 
 @page(
@@ -72,18 +100,7 @@ def _invariance(stated: sp.Expr, scope: Scope) -> Outcome:
 )
 def _svd_jacobian(stated: sp.Expr, scope: Scope) -> Outcome:
     """The determinant of the derivative of (2.5). Claim 2.7 tests the factor 2^-N."""
-    pairs = []
-    for n in scope.sizes:
-        values = sp.symbols(f"y1:{n + 1}")
-        diagonal, turns = sp.diag(*values), rotation_generators(n)
-        derivatives = [unit(n, i, i) for i in range(n)]
-        derivatives += [part for turn in turns for part in (turn * diagonal, diagonal * turn.T)]
-        descending = dict(zip(values, range(n, 0, -1), strict=True))
-        found = volume_element(derivatives, descending)
-        pairs.append(
-            (at(stated, N=n).xreplace({sigma[i + 1]: y for i, y in enumerate(values)}), found)
-        )
-    return identity(pairs)
+    return identity((at(stated, N=n), svd_jacobian(n)) for n in scope.sizes)
 
 
 @page(
@@ -94,11 +111,17 @@ def _svd_jacobian(stated: sp.Expr, scope: Scope) -> Outcome:
     2,
 )
 def _gl_volume(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Monte Carlo over the entries of the matrix, with singular values between 1/3 and 1."""
+    """Monte Carlo over the entries of the matrix, at R1 R2 = 2 and 3, and the derived volume."""
     matrices = generator().uniform(-1, 1, (200_000, 2, 2))
     largest, least = np.linalg.svdvals(matrices).T
-    weights = 16 * ((largest <= 1) & (least >= 1 / 3)) / (largest * least) ** 2
-    return estimate([sample_mean(at(stated, N=2) * numeric.gl_integral(2, 3, 1), weights)])
+    weights, factor = 16 * (largest <= 1) / (largest * least) ** 2, at(stated, N=2)
+    return all_of(
+        estimate(
+            sample_mean(factor * numeric.gl_integral(2, ratio, 1), weights * (least >= 1 / ratio))
+            for ratio in (2, 3)
+        ),
+        identity([(factor * direct_gl(2), exact.gl_volume(2, X, 1))]),
+    )
 
 
 @page("2.8", "(2.8)", "the volume of O(N)", says("vol(O(N))", ORTHOGONAL_VOLUME), (1, 8, 40))
@@ -108,20 +131,28 @@ def _orthogonal_volume(stated: sp.Expr, scope: Scope) -> Outcome:
     while len(wallis) < scope.sizes.stop:
         wallis.append(wallis[-2] * (len(wallis) - 1) / len(wallis))
     areas = [2 * sp.Mul(*wallis[:size]) for size in range(scope.sizes.stop)]
-    return identity((at(stated, N=n), sp.Mul(*areas[:n])) for n in scope.sizes)
+    return identity(
+        (at(stated, N=n), found)
+        for n in scope.sizes
+        for found in (sp.Mul(*areas[:n]), *both_ways(exact.orthogonal_volume, n))
+    )
 
 
 @page(
     "2.9",
     "(2.9)",
     "the normalisation is a Selberg integral",
-    says("S_N", exact.selberg(N, 1, 1, HALF)),
+    says("S_N", selberg_product(N, 1)),
     (1, 5, 9),
 )
 def _normalisation(stated: sp.Expr, scope: Scope) -> Outcome:
     """Direct integration over the ordered cube."""
     direct = {n: ordered_power_integral([sp.S(n - i) for i in range(n)]) for n in scope.sizes}
-    return identity((at(stated, N=n), factorial(n) * value) for n, value in direct.items())
+    return identity(
+        (at(stated, N=n), found)
+        for n, value in direct.items()
+        for found in (factorial(n) * value, *both_ways(exact.selberg, n, 1, 1, HALF))
+    )
 
 
 @page(
@@ -133,20 +164,26 @@ def _normalisation(stated: sp.Expr, scope: Scope) -> Outcome:
     corrected=(1 + 1 / (X**2 - 1) - x) ** (-(N + 1) / 2),
 )
 def _average(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Quadrature of the average at X = 3, against direct integration of (2.7)."""
+    """Quadrature of the average at X = 3 and 3/2, against direct integration of (2.7)."""
     from scipy import integrate
 
-    factor = sp.lambdify(x, at(stated, N=2, X=3), "math")
-    ordered = integrate.dblquad(
-        lambda z, y: factor(y) * factor(z) * (y - z),
-        0,
-        1,
-        0,
-        lambda y: y,
-        epsabs=1e-13,
-        epsrel=1e-13,
-    )
-    return agreement([(ordered[0] / 4, at(direct_gl(2), X=3))], 10)
+    def average(ratio: sp.Expr) -> float:
+        factor = sp.lambdify(x, at(stated, N=2, X=ratio), "math")
+        ordered, _ = integrate.dblquad(
+            lambda z, y: factor(y) * factor(z) * (y - z),
+            0,
+            1,
+            0,
+            lambda y: y,
+            epsabs=1e-13,
+            epsrel=1e-13,
+        )
+        return float(ordered / 4)
+
+    pairs = []
+    for ratio in (sp.S(3), 3 * HALF):
+        pairs += against(average(ratio), at(direct_gl(2), X=ratio), exact.gl_integral(2, ratio, 1))
+    return agreement(pairs, 10)
 
 
 def _growth(stated: sp.Expr, sizes: range, logarithms: int) -> Outcome:
@@ -197,8 +234,8 @@ def _antisymmetrised(stated: sp.Expr, scope: Scope) -> Outcome:
     return identity((at(stated, N=n), signed_sum(n)) for n in scope.sizes)
 
 
-def _leading_term(n: int) -> sp.Expr:
-    power, coefficient = powers_of(direct_gl(n), X)[0]
+def _leading_term(integral: sp.Expr) -> sp.Expr:
+    power, coefficient = powers_of(integral, X)[0]
     return sp.LT(coefficient, log(X)) * X**power
 
 
@@ -206,7 +243,8 @@ def _leading_term(n: int) -> sp.Expr:
 @page("2.13-3", "(2.13)", "the leading term of I_3", says("leading term", X**2 * log(X) / 4), 3)
 def _small_leading_terms(stated: sp.Expr, scope: Scope) -> Outcome:
     """Direct symbolic integration of (2.7), with X = R1 R2."""
-    return identity([(stated, _leading_term(scope.n))])
+    integrals = direct_gl(scope.n), exact.gl_integral(scope.n, X, 1)
+    return identity(against(stated, *map(_leading_term, integrals)))
 
 
 @page(
@@ -224,6 +262,10 @@ def _hurwitz(stated: sp.Expr, scope: Scope) -> Outcome:
     )
 
 
+def _laguerre_integrals(n: int) -> list[Any]:
+    return [direct_laguerre(n, 0.5), *both_ways(exact.selberg_laguerre, n, HALF, HALF)]
+
+
 @page(
     "remark-2.3-laguerre",
     "Remark 2.3",
@@ -234,7 +276,8 @@ def _hurwitz(stated: sp.Expr, scope: Scope) -> Outcome:
 def _laguerre(stated: sp.Expr, scope: Scope) -> Outcome:
     """De Bruijn's Pfaffian of incomplete beta functions."""
     return agreement(
-        ((at(stated, N=n), direct_laguerre(n, 0.5)) for n in scope.sizes), scope.digits
+        ((at(stated, N=n), found) for n in scope.sizes for found in _laguerre_integrals(n)),
+        scope.digits,
     )
 
 
@@ -251,7 +294,7 @@ _GAUSSIAN_FACTOR = ORTHOGONAL_VOLUME**2 / (4**N * factorial(N))
 )
 def _unity(stated: sp.Expr, scope: Scope) -> Outcome:
     """The stated factor times the Laguerre integral, by de Bruijn's Pfaffian."""
-    factors = {n: mp.mpf(at(stated, N=n).evalf(mp.mp.dps)) for n in scope.sizes}
     return agreement(
-        ((factor * direct_laguerre(n, 0.5), 1) for n, factor in factors.items()), scope.digits
+        ((at(stated, N=n) * found, 1) for n in scope.sizes for found in _laguerre_integrals(n)),
+        scope.digits,
     )

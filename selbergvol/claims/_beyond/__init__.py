@@ -1,0 +1,1 @@
+"""The claims for results and functions that go beyond the paper."""

@@ -1,0 +1,1 @@
+"""The claims of the paper, a module for each subject."""
