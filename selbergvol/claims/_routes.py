@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import mpmath as mp
@@ -175,10 +175,15 @@ def direct_ball(n: int, radius: Any, norm: str) -> Any:
     return at(direct_sl(n, norm == "two-sided"), R=radius)
 
 
+@lru_cache(maxsize=4096)  # Integrands on one contour share most of their factors.
+def _gamma_to(bits: int, z: Any) -> mp.mpc:
+    with working_precision(bits + 32):
+        return mp.mpc(acb(mp.mpc(z)).gamma())
+
+
 def _gamma(z: Any) -> mp.mpc:
     """Return FLINT's gamma function: mpmath's takes minutes on a contour at 200 digits."""
-    with working_precision(mp.mp.prec + 32):
-        return mp.mpc(acb(mp.mpc(z)).gamma())
+    return _gamma_to(mp.mp.prec, z)
 
 
 def contour_integral(integrand: sp.Expr, rate: sp.Expr) -> mp.mpf:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import inspect
 import signal
-from collections.abc import Callable, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from multiprocessing import get_context
@@ -27,6 +28,9 @@ DEFAULT_DIGITS = 25
 _MAX_DIGITS = 200
 _MAX_N = 60
 _GUARD_DIGITS = 15
+
+#: Of the printed form, and of the corrected one.
+_Outcomes = tuple[Outcome, Outcome | None]
 
 
 @dataclass(frozen=True)
@@ -113,7 +117,7 @@ def _outcome(claim: Claim, statement: sp.Rel, scope: Scope) -> Outcome:
         return Outcome(False, "failed", f"the check raised {type(error).__name__}: {error}")
 
 
-def _outcomes(claim: Claim, max_n: int | None, digits: int) -> tuple[Outcome, Outcome | None]:
+def _outcomes(claim: Claim, max_n: int | None, digits: int) -> _Outcomes:
     sizes = claim.size_range(max_n)
     printed = _outcome(claim, claim.statement, Scope(sizes, digits, False))
     if claim.corrected is None:
@@ -121,7 +125,7 @@ def _outcomes(claim: Claim, max_n: int | None, digits: int) -> tuple[Outcome, Ou
     return printed, _outcome(claim, claim.corrected, Scope(sizes, digits, True))
 
 
-def _outcomes_by_id(name: str, max_n: int | None, digits: int) -> tuple[Outcome, Outcome | None]:
+def _outcomes_by_id(name: str, max_n: int | None, digits: int) -> _Outcomes:
     return _outcomes(ledger()[name], max_n, digits)
 
 
@@ -152,30 +156,45 @@ def _result(claim: Claim, max_n: int | None, printed: Outcome, mended: Outcome |
     )
 
 
+def _shared_out(
+    check: Callable[[str], _Outcomes], names: list[str], workers: int
+) -> Generator[tuple[str, _Outcomes], None, None]:
+    """Check from the end of the list in this process, while new ones work from its start.
+
+    Neighbours share samples, so few are drawn twice.
+    """
+    quiet = signal.SIGINT, signal.SIG_DFL  # Ctrl-C ends a worker without a traceback.
+    pool = ProcessPoolExecutor(workers - 1, get_context("spawn"), signal.signal, quiet)
+    try:
+        waiting = deque((name, pool.submit(check, name)) for name in names)
+        while waiting:
+            if not waiting[0][1].done() and waiting[-1][1].cancel():
+                name, _ = waiting.pop()
+                yield name, check(name)
+            else:
+                name, future = waiting.popleft()
+                yield name, future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def run_claims(
     claims: list[Claim], max_n: int | None, digits: int, *, progress: bool, workers: int
 ) -> list[Result]:
-    """Check claims of the ledger. Several workers are processes, which re-import ``__main__``."""
+    """Check claims of the ledger. Further workers are processes, which import ``__main__``."""
     if max_n is not None:
         max_n = check_integer(max_n, "max_n", minimum=1, maximum=_MAX_N, context="for claims")
     digits = check_integer(check_digits(digits, _MAX_DIGITS, "for claims"), "digits", minimum=10)
-    results = []
+    check, names = partial(_outcomes_by_id, max_n=max_n, digits=digits), [c.id for c in claims]
+    checked = _shared_out(check, names, workers) if workers > 1 else ((n, check(n)) for n in names)
+    outcomes = {}
     forget()
-    with ExitStack() as stack:
-        stack.callback(forget)
-        mapped: Callable[..., Iterator[tuple[Outcome, Outcome | None]]] = map
-        if workers > 1:
-            # Ctrl-C ends a worker without a traceback.
-            quiet = signal.SIGINT, signal.SIG_DFL
-            pool = ProcessPoolExecutor(workers, get_context("spawn"), signal.signal, quiet)
-            stack.callback(pool.shutdown, cancel_futures=True)
-            mapped = pool.map
-        advance = stack.enter_context(progress_bar("verifying", len(claims), progress))
-        check = partial(_outcomes_by_id, max_n=max_n, digits=digits)
-        for claim, outcomes in zip(claims, mapped(check, [c.id for c in claims]), strict=True):
-            results.append(_result(claim, max_n, *outcomes))
+    with closing(checked), progress_bar("verifying", len(claims), progress) as advance:
+        for name, outcome in checked:
+            outcomes[name] = outcome
             advance(1)
-    return results
+    forget()
+    return [_result(claim, max_n, *outcomes[claim.id]) for claim in claims]
 
 
 def verify(

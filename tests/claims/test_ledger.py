@@ -83,7 +83,7 @@ def test_selection():
 
 
 def test_worker_processes_give_the_same_results():
-    ids = ["2.28", "4.17", "2.21"]
+    ids = ["2.28", "4.17", "2.21", "2.29", "2.40", "2.41"]
     spread = run_claims([ledger()[i] for i in ids], None, 25, progress=False, workers=2)
     assert spread == claims.verify(ids)
 

@@ -1,4 +1,4 @@
-"""Samplers, random lattices and counts."""
+"""Counts, samplers and random lattices."""
 
 from __future__ import annotations
 
@@ -27,6 +27,58 @@ page = Page(BEYOND)
 #: The distribution functions of the first two minima for N = 3, up to s = 1.
 SPATIAL_LAWS = (2 * pi * s**3 / 3 - 11 * s**6 / 12) / zeta(3), s**6 / (2 * zeta(3))
 _POINTS = Rational(1, 2), Rational(3, 4), Rational(9, 10), sp.S.One
+
+
+@cache
+def _enumerated(n: int, radius: float) -> dict[str, np.ndarray]:
+    """Return each norm of every set of N rows +-v with determinant +-1, none longer than R."""
+    rows = _reductions.combinations_of(np.eye(n, dtype=int), int(radius))
+    rows = rows[len(rows) // 2 + 1 :]  # One of each pair +-v.
+    rows = rows[(lengths(rows) <= radius) & (np.gcd.reduce(rows, axis=1) == 1)]
+    matrices = rows[np.array([*combinations(range(len(rows)), n)])]
+    values = np.linalg.svdvals(matrices[np.abs(np.linalg.det(matrices)).round() == 1])
+    return {
+        "operator": values[:, 0],
+        "frobenius": lengths(values),
+        "two-sided": np.maximum(values[:, 0], 1 / values[:, -1]),
+    }
+
+
+#: A singular value is an algebraic integer, so none of these radii is on a boundary.
+_COUNT_RADII = {2: (1.7, 4.3, 9.9), 3: (1.9, 2.5, 3.3), 4: (1.7, 1.9, 2.1)}
+
+
+@page(
+    "counts", NO_PLACE, "the counts in SL_N(Z) are exact", says("count/enumeration", 1), (2, 4, 4)
+)
+def _counts(stated: sp.Expr, scope: Scope) -> Outcome:
+    """Trying every set of short integer rows, at three radii in each norm."""
+    pairs = []
+    for n in scope.sizes:
+        radii, arrangements = _COUNT_RADII[n], 2 ** (n - 1) * math.factorial(n)
+        for norm, values in _enumerated(n, max(radii)).items():
+            pairs += [(count(n, r, norm), arrangements * int((values <= r).sum())) for r in radii]
+    return ratios(stated, pairs, scope.digits)
+
+
+@page(
+    "prediction",
+    NO_PLACE,
+    "the predicted count and its leading term",
+    says("prediction/integral", ANGULAR_FACTOR / COVOLUME),
+    (2, 3, 3),
+)
+def _prediction(stated: sp.Expr, scope: Scope) -> Outcome:
+    """Direct integration in each norm, and the highest term of the two-sided integral."""
+    pairs = []
+    for n in scope.sizes:
+        radius, factor = trial_radius(n), at(stated, N=n)
+        for norm in NORMS:
+            found = selbergvol.counting.predict(n, radius, norm, digits=scope.digits + 5)
+            pairs.append((factor * direct_ball(n, radius, norm), found))
+        _, leading = powers_of(direct_sl(n, two_sided=True), R)[0]
+        pairs.append((factor * leading, exact.counting_constant(n, "two-sided")))
+    return agreement(pairs, scope.digits)
 
 
 @shared
@@ -100,55 +152,3 @@ def _hecke(stated: sp.Expr, scope: Scope) -> Outcome:
             )
         )
     return fit(rows)
-
-
-@cache
-def _enumerated(n: int, radius: float) -> dict[str, np.ndarray]:
-    """Return each norm of every set of N rows +-v with determinant +-1, none longer than R."""
-    rows = _reductions.combinations_of(np.eye(n, dtype=int), int(radius))
-    rows = rows[len(rows) // 2 + 1 :]  # One of each pair +-v.
-    rows = rows[(lengths(rows) <= radius) & (np.gcd.reduce(rows, axis=1) == 1)]
-    matrices = rows[np.array([*combinations(range(len(rows)), n)])]
-    values = np.linalg.svdvals(matrices[np.abs(np.linalg.det(matrices)).round() == 1])
-    return {
-        "operator": values[:, 0],
-        "frobenius": lengths(values),
-        "two-sided": np.maximum(values[:, 0], 1 / values[:, -1]),
-    }
-
-
-#: A singular value is an algebraic integer, so none of these radii is on a boundary.
-_COUNT_RADII = {2: (1.7, 4.3, 9.9), 3: (1.9, 2.5, 3.3), 4: (1.7, 1.9, 2.1)}
-
-
-@page(
-    "counts", NO_PLACE, "the counts in SL_N(Z) are exact", says("count/enumeration", 1), (2, 4, 4)
-)
-def _counts(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Trying every set of short integer rows, at three radii in each norm."""
-    pairs = []
-    for n in scope.sizes:
-        radii, arrangements = _COUNT_RADII[n], 2 ** (n - 1) * math.factorial(n)
-        for norm, values in _enumerated(n, max(radii)).items():
-            pairs += [(count(n, r, norm), arrangements * int((values <= r).sum())) for r in radii]
-    return ratios(stated, pairs, scope.digits)
-
-
-@page(
-    "prediction",
-    NO_PLACE,
-    "the predicted count and its leading term",
-    says("prediction/integral", ANGULAR_FACTOR / COVOLUME),
-    (2, 3, 3),
-)
-def _prediction(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Direct integration in each norm, and the highest term of the two-sided integral."""
-    pairs = []
-    for n in scope.sizes:
-        radius, factor = trial_radius(n), at(stated, N=n)
-        for norm in NORMS:
-            found = selbergvol.counting.predict(n, radius, norm, digits=scope.digits + 5)
-            pairs.append((factor * direct_ball(n, radius, norm), found))
-        _, leading = powers_of(direct_sl(n, two_sided=True), R)[0]
-        pairs.append((factor * leading, exact.counting_constant(n, "two-sided")))
-    return agreement(pairs, scope.digits)
