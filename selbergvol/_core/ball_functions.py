@@ -186,6 +186,13 @@ def _zeta(s: Number, shift: Number | None = None) -> Number:
     return acb(s).zeta(acb(shift)) if as_ball(shift).real > 0 else NAN
 
 
+def _bessel_k(order: Number, x: Number) -> Number:
+    if acb in (type(order), type(x)) or not x > 0:
+        return acb(x).bessel_k(acb(order))
+    # On the real line FLINT turns to a quadrature that takes minutes; a hair's width avoids it.
+    return acb(x, arb(0, (1, -ctx.prec)) * x).bessel_k(acb(order)).real
+
+
 def _lambert(x: Number, branch: Number = _ZERO) -> Number:
     k = as_integer(branch)
     return NAN if k is None else acb(x).lambertw(k)
@@ -240,7 +247,6 @@ _ORDER_FIRST = {
     sp.besselj: "bessel_j",
     sp.bessely: "bessel_y",
     sp.besseli: "bessel_i",
-    sp.besselk: "bessel_k",
     sp.lowergamma: "gamma_lower",
     sp.uppergamma: "gamma_upper",
     sp.expint: "expint",
@@ -256,6 +262,7 @@ FUNCTIONS: dict[Any, Callable[..., Number]] = {
     **{getattr(sp, name): _flint(name) for name in _SAME_NAME.split()},
     **{function: _flint(name) for function, name in _RENAMED.items()},
     **{function: _flint(name, 1, 0) for function, name in _ORDER_FIRST.items()},
+    sp.besselk: _bessel_k,
     sp.assoc_laguerre: _flint("laguerre_l", 2, 0, 1),
     sp.gegenbauer: _flint("gegenbauer_c", 2, 0, 1),
     sp.jacobi: _flint("jacobi_p", 3, 0, 1, 2),

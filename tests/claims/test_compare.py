@@ -81,6 +81,7 @@ def test_proved(left, right):
         (Abs(R - sin(R)) + Abs(2 + cos(R)), R - sin(R) + 2 + cos(R)),
         (Max(x, y), (x + y + Abs(x - y)) / 2),
         (sp.besselj(HALF, pi * R), sqrt(2 / R) * sin(pi * R) / pi),
+        (sp.besselk(2, 100 * R) - sp.besselk(0, 100 * R), sp.besselk(1, 100 * R) / (50 * R)),
         (sp.Sum(k**3, (k, 1, N)), sp.Sum(k, (k, 1, N)) ** 2),
         (exact.covolume(M + 1), exact.covolume(M) * sp.zeta(M + 1)),
         (exact.meijer_g(2, p, "frobenius"), exact.sl_integral(2, p, "frobenius")),

@@ -94,7 +94,7 @@ class Axis:
         for low, high in self.cells:
             for end, sign in ((low, 1), (high, -1)):
                 if isinstance(end, Fraction):
-                    width = max(abs(end), Fraction(1))
+                    width: Fraction | float = max(abs(end), Fraction(1))
                     width = min(high - low, width) if _is_bounded(low, high) else width
                     for share in _NEARNESS if len(self.cells) < 8 else _NEARNESS[2:3]:
                         inner = end + sign * share * width

@@ -19,7 +19,16 @@ from selbergvol.claims._symbolic import is_zero
 _MAX_DEGREE = 5000
 _SECONDS_TO_EXPAND = 1.5
 _SECONDS_TO_SIMPLIFY = 4.0
-_FAILURES = ArithmeticError, ValueError, TypeError, NotImplementedError, RecursionError
+# SymPy fails in many ways on unusual input, and each means only that there is no proof.
+_FAILURES = (
+    ArithmeticError,
+    AttributeError,
+    LookupError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+    sp.BasePolynomialError,
+)
 
 
 def _stand_in(span: Span) -> sp.Symbol:

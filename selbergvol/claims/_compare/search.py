@@ -98,7 +98,7 @@ class Search:
             if is_equal_by_algebra(sides, spans):
                 self._has_agreed = True
                 return None
-        return self._through(with_empty_balls(sides), spans)
+        return self._through(with_empty_balls(sides), spans, is_optional=kind is Kind.EXTREME)
 
     def _spent(self) -> float:
         return thread_time() - self._started
@@ -131,11 +131,13 @@ class Search:
             return Reading(State.UNDECIDED)
         return read(sides, point, self._bits, start, 8 * start, _SECONDS_FOR_AN_EXTREME)
 
-    def _through(self, sides: Sides, spans: list[Span]) -> Refutation | None:
+    def _through(self, sides: Sides, spans: list[Span], is_optional: bool) -> Refutation | None:
         agreed: dict[Sides, list[Point]] = defaultdict(list)
         poles: Counter[Sides] = Counter()
         tried, seen = [], set()
         for trial in chain(trials(sides, spans), towers(sides, spans)):
+            if is_optional and self._spent() > _SECONDS_FOR_EXTREMES:
+                return None
             point, kind = trial
             if (key := (*point.values(), kind)) in seen:
                 continue
@@ -175,7 +177,8 @@ class Search:
             needs.setdefault(tuple(faint.point.values()), faint)
         for depth, part, point in list(needs.values())[:_MAX_DEEP_POINTS]:
             precision = start + int(min(4 * depth, MAX_BITS))
-            reading = read(sides, point, self._bits, precision, precision, _SECONDS_FOR_A_POINT)
+            limit = max(precision, min(8 * precision, MAX_BITS))
+            reading = read(sides, point, self._bits, precision, limit, _SECONDS_FOR_A_POINT)
             if reading.state is State.DIFFER:
                 return Refutation(point, reading)
             if depth > MAX_BITS / 2 or reading.state is not State.AGREE:
