@@ -9,6 +9,7 @@ __all__ = [
     "MixingWarning",
     "RangeWarning",
     "SelbergvolError",
+    "UnprovedWarning",
 ]
 
 
@@ -38,6 +39,10 @@ class MissingExtraError(SelbergvolError, ImportError):
 
 class RangeWarning(RuntimeWarning):
     """A value overflowed or underflowed a double."""
+
+
+class UnprovedWarning(RuntimeWarning):
+    """A value rests on an estimate of an error, and not on a proof."""
 
 
 class MixingWarning(RuntimeWarning):

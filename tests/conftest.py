@@ -1,9 +1,13 @@
+import os
 from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from selbergvol.cli._app import run
+
+# gmpy2 would switch the back end of mpmath, which is loaded later; most users have the default.
+os.environ.setdefault("MPMATH_NOGMPY", "1")
 
 settings.register_profile(
     "seeded",

@@ -61,7 +61,10 @@ def power(base: Number, exponent: Number) -> Number:
                     return root ** int(p)
             base = arb(base)
         if q == 1:
-            return base**p if base.is_finite() else NAN
+            if not base.is_finite():
+                return NAN
+            value = base**p  # FLINT's real power gives up on a ball centred at 0.
+            return value if value.is_finite() else acb(base) ** p
         if q == 2 and base.is_finite():
             return (base if type(base) is arb and base >= 0 else acb(base)).sqrt() ** p
     return _flint("__pow__")(base, exponent)

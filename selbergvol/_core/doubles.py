@@ -20,14 +20,18 @@ def to_double(ball: arb, *, has_log: bool = True) -> float:
 
 
 def warn_out_of_range(*, overflow: bool, has_log: bool = True) -> None:
-    """Warn, at the caller's own line, that a value does not fit a double."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("selbergvol."):
-        frame, level = frame.f_back, level + 1
+    """Warn that a value does not fit a double."""
     by_log = "log=True for its logarithm, or " if has_log else ""
-    warnings.warn(
+    warn_at_caller(
         f"{'overflow' if overflow else 'underflow'}: a value is outside the range of a double; "
         f"pass {by_log}digits= for an mpmath number",
         RangeWarning,
-        stacklevel=level,
     )
+
+
+def warn_at_caller(message: str, category: type[Warning]) -> None:
+    """Warn at the line that called the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("selbergvol."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import reduce
 from typing import Any
 
@@ -25,11 +26,15 @@ from selbergvol._core.ball_functions import (
     is_finite,
     power,
 )
+from selbergvol._core.ball_integrals import Integrand
+from selbergvol._core.ball_series import converges, extrapolated, hypergeometric_tail
 from selbergvol._core.estimates import estimate
 from selbergvol.errors import AccuracyError
 
 MAX_TERMS = 200_000
+_FIRST_TERMS = 16
 
+_ARITHMETIC = frozenset((sp.Add, sp.Mul, sp.Pow))
 _ORDERS = {
     "<": (operator.lt, operator.ge),
     "<=": (operator.le, operator.gt),
@@ -86,7 +91,7 @@ class _Walk:
 
     def number(self, node: sp.Expr) -> Number:
         if node.is_Rational:
-            return fmpq(node.p, node.q)
+            return fmpq(node.p) if node.q == 1 else fmpq(node.p, node.q)
         value = self.known.get(node)
         if value is None:
             try:
@@ -100,7 +105,7 @@ class _Walk:
 
     def _computed(self, node: sp.Expr) -> Number:
         kind = type(node)
-        if kind not in (sp.Add, sp.Mul, sp.Pow) and hasattr(kind, "_ball_"):
+        if kind not in _ARITHMETIC and hasattr(kind, "_ball_"):
             return node._ball_(self.ball)
         if node.is_Add or node.is_Mul:
             return self._folded(operator.add if node.is_Add else operator.mul, node.args)
@@ -110,7 +115,9 @@ class _Walk:
             arguments = list(map(self.number, node.args))
             if kind is sp.log and len(arguments) == 2:
                 return FUNCTIONS[kind](arguments[0]) / FUNCTIONS[kind](arguments[1])
-            return FUNCTIONS[kind](*arguments) if all(map(is_finite, arguments)) else NAN
+            value = FUNCTIONS[kind](*arguments) if all(map(is_finite, arguments)) else NAN
+            whole = as_integer(value)  # log(1) must not make a rational sum inexact.
+            return value if whole is None else fmpq(whole)
         if node.is_Float:
             negative, mantissa, exponent, _ = node._mpf_
             binary = arb((-int(mantissa) if negative else int(mantissa), int(exponent)))
@@ -122,8 +129,12 @@ class _Walk:
     def _compound(self, node: sp.Expr) -> Number:
         if isinstance(node, sp.Piecewise):
             return self._piecewise(node)
+        if isinstance(node, sp.Sum) and len(node.limits) == 1 and node.limits[0][2] is sp.oo:
+            return self._series(node)
         if isinstance(node, sp.Sum | sp.Product):
             return self._repeated(node)
+        if isinstance(node, sp.Integral):
+            return self._integral(node)
         if isinstance(node, sp.hyper):
             above, below = (list(map(self.number, row)) for row in (node.ap, node.bq))
             return hypergeometric(above, below, self.number(node.argument))
@@ -131,21 +142,41 @@ class _Walk:
             raise AccuracyError(f"the symbol {shown(node)} has no value")
         raise NotInFlintError
 
+    def _with(self, symbol: sp.Symbol, value: Number) -> _Walk:
+        return _Walk({**self.values, symbol: value}, self.estimated, self.terms_left)
+
     def _folded(self, operation: Callable[[Any, Any], Any], parts: Any) -> Number:
-        total = self.number(parts[0])
-        for part in parts[1:]:
-            total = self._bounded(operation(total, self.number(part)))
+        total, *others = map(self.number, parts)
+        for value in others:
+            total = operation(total, value)
+            if type(total) is fmpq:
+                total = self._bounded(total)
         return total
 
     def _bounded(self, x: Number) -> Number:
         return arb(x) if type(x) is fmpq and x.height_bits() > self.exact_bits else x
 
     def _estimated(self, node: sp.Expr) -> Number:
+        self._allow_estimate(node)
+        return estimate(node, self.values)
+
+    def _allow_estimate(self, node: sp.Expr) -> None:
         name = type(node).__name__
         if self.estimated is None:
             raise AccuracyError(f"{name} has no proved enclosure, in {shown(node)}")
         self.estimated.add(name)
-        return estimate(node, self.values)
+
+    def _integral(self, node: sp.Integral) -> Number:
+        if [len(limit) for limit in node.limits] != [3]:
+            raise AccuracyError(f"{shown(node)} is not a single definite integral; try its doit()")
+        variable, *limits = node.limits[0]
+        integrand = Integrand(node.function, variable, lambda x: self._with(variable, x).ball)
+        start, stop = map(self.ball, limits)
+        value = integrand.proved(start, stop)
+        if value is None:
+            self._allow_estimate(node)
+            return integrand.improper(start, stop)
+        return value
 
     def _piecewise(self, node: sp.Piecewise) -> Number:
         """Return the union of the branches that may apply."""
@@ -199,7 +230,31 @@ class _Walk:
         is_sum = isinstance(node, sp.Sum)
         total = fmpq(0 if is_sum else 1)
         for step in range(min(count, 0), max(count, 0)):
-            walk = _Walk({**self.values, index: first + step}, self.estimated, self.terms_left)
-            value = walk.number(term)
+            value = self._with(index, first + step).number(term)
             total = self._bounded(total + value if is_sum else total * value)
         return total if count >= 0 else -total if is_sum else power(total, fmpq(-1))
+
+    def _series(self, node: sp.Sum) -> Number:
+        term, (index, lower, _) = node.function, node.limits[0]
+        if lower.is_infinite:
+            raise AccuracyError(f"{shown(node)} has two infinite ends; split it in two")
+        start = self.number(lower)
+
+        def term_at(k: int) -> Ball:
+            return self._with(index, start + k).ball(term)
+
+        if form := hypergeometric_tail(term, index, lower + _FIRST_TERMS):
+            above, below = (list(map(self.number, row)) for row in form[:2])
+            # At a pole of the ratio of terms, the series would end too soon.
+            if not any(acb(b).contains_integer() and not acb(b).real > 0 for b in below):
+                *first, leading = map(term_at, range(_FIRST_TERMS + 1))
+                if leading.is_zero():
+                    return sum(first)
+                if not converges(above, below, z := self.number(form[2])):
+                    raise AccuracyError(f"{shown(node)} is not seen to converge")
+                with suppress(NotInFlintError):
+                    return sum(first) + leading * hypergeometric(above, below, z)
+        self._allow_estimate(node)
+        if (value := extrapolated(term_at)) is None:
+            raise AccuracyError(f"{shown(node)} is not seen to converge")
+        return value

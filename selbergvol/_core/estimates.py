@@ -28,6 +28,11 @@ def estimate(node: sp.Expr, values: Mapping[sp.Symbol, Number]) -> Number:
     SymPy claims every digit even at a zero of a function, where all are noise. The rougher value
     is taken at the rim of the balls in `values`, so that their radii count too.
     """
+    # SymPy's quadrature misses a distant peak at every precision, and its sums can stall.
+    if isinstance(node, sp.Integral | sp.Sum | sp.Product) and sp.Tuple(*node.limits).has(
+        sp.oo, -sp.oo
+    ):
+        raise AccuracyError(f"{shown(node)} has no estimate that can be trusted; try its doit()")
     used = {symbol: values[symbol] for symbol in node.free_symbols if symbol in values}
     if not all(map(is_finite, used.values())):
         return NAN

@@ -6,6 +6,8 @@
     product = signed {("*" | "/") signed}
     signed  = ("+" | "-") signed | atom [("^" | "**") signed]
     atom    = decimal | "pi" | "sqrt(" sum ")" | "(" sum ")"
+
+Where a complex number is due, an atom may also be ``[decimal] ("i" | "j")``.
 """
 
 from __future__ import annotations
@@ -25,14 +27,14 @@ _MAX_BITS = 200_000
 # SymPy looks for factors under a root, which takes minutes for numbers of thousands of digits.
 _MAX_ROOT_BITS = 2_000
 
-_TOKEN = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|\*\*|sqrt|pi|[-+*/^()])", re.ASCII)
+_TOKEN = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|\*\*|sqrt|pi|[-+*/^()ij])", re.ASCII)
 
 
-def parse_number(text: str, name: str) -> sp.Expr:
+def parse_number(text: str, name: str, *, imaginary: bool = False) -> sp.Expr:
     """Return the exact value of text such as ``1.5``, ``3/2``, ``1e6`` or ``sqrt(10)``."""
     if len(text) > _MAX_CHARACTERS:
         raise LimitError(f"{name} is past the limit of {_MAX_CHARACTERS} characters")
-    return _Parser(text, name).whole()
+    return _Parser(text, name, imaginary).whole()
 
 
 def decimal_value(number: Decimal, name: str) -> sp.Rational:
@@ -53,8 +55,9 @@ def _bits(value: sp.Expr) -> int:
 
 
 class _Parser:
-    def __init__(self, text: str, name: str) -> None:
+    def __init__(self, text: str, name: str, imaginary: bool) -> None:
         self.text, self.name = text, name
+        self.units = ("i", "j") if imaginary else ()
         rest = text.strip().lower().replace("\N{MINUS SIGN}", "-")
         self.tokens: list[str] = []
         while rest:
@@ -67,9 +70,9 @@ class _Parser:
                 raise LimitError(f"{name} is past the limit of {_MAX_TOKENS} numbers and signs")
 
     def unreadable(self) -> InputError:
+        kind = "number such as 1+2i," if self.units else "real number such as"
         return InputError(
-            f"{self.name} must be a finite real number such as 1.5, 3/2, 1e6 or sqrt(10), "
-            f"not {shown(self.text)}"
+            f"{self.name} must be a finite {kind} 1.5, 3/2, 1e6 or sqrt(10), not {shown(self.text)}"
         )
 
     def take(self, *wanted: str) -> str | None:
@@ -113,6 +116,8 @@ class _Parser:
     def atom(self) -> sp.Expr:
         if self.take("pi"):
             return sp.pi
+        if self.take(*self.units):
+            return sp.I
         is_root = self.take("sqrt")
         if self.take("("):
             value = self.sum()
@@ -124,4 +129,5 @@ class _Parser:
         token = self.tokens.pop(0)
         if len(token.partition("e")[2].lstrip("+-0")) > 9:
             raise exponent_error(self.name)
-        return decimal_value(Decimal(token), self.name)
+        number = decimal_value(Decimal(token), self.name)
+        return number * sp.I if self.take(*self.units) else number

@@ -1,6 +1,7 @@
 """Decimal text for the values that commands print."""
 
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Annotated, Any
 
 import typer
@@ -24,11 +25,8 @@ def decimal_text(value: Any, digits: int) -> str:
     """Return an mpmath number rounded to `digits` significant digits, trailing zeros and all."""
     if not value:
         return "0"
-    from decimal import MAX_EMAX, MIN_EMIN, Context
+    from selbergvol._core.proved_numbers import decimal_digits
 
-    from mpmath import nstr
-
-    # mpmath rounds from three extra digits only, and would pad a large number with false zeros.
-    longer = nstr(value, digits + GUARD_DIGITS, strip_zeros=False)
-    number = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN).create_decimal(longer)
-    return f"{number:f}" if -5 < number.adjusted() < digits else f"{number:e}"
+    sign, text, first = decimal_digits(value, digits)
+    number = Decimal(f"{sign}{text}e{first - digits + 1}")
+    return f"{number:f}" if -5 < first < digits else f"{number:e}"

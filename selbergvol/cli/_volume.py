@@ -29,6 +29,10 @@ def volume(
     radius: Annotated[
         str | None, typer.Option("-R", "--radius", metavar="RADIUS", help=RADIUS_HELP)
     ] = None,
+    wanted: Annotated[
+        str | None,
+        typer.Option("--volume", metavar="V", help="Find the radius of the ball of this volume."),
+    ] = None,
     norm: NormName = "operator",
     group: Annotated[str, typer.Option("--group", metavar="sl|gl", help="The group.")] = "sl",
     first: Annotated[
@@ -45,12 +49,16 @@ def volume(
 
     Example: selbergvol volume 3 -R 2 --digits 50
 
+    Example: selbergvol volume 3 --volume 1e6
+
     Example: selbergvol volume 4 --group gl --R1 2 --R2 3/2
     """
     from selbergvol._core.reals import exact_radius
     from selbergvol.exact._tables import check_ball, check_gl_dimension
 
     group, norm = check_choice(group, "--group", ("sl", "gl")), check_norm(norm)
+    if wanted is not None and (group != "sl" or radius is not None):
+        raise InputError("--volume finds the radius in SL_N, so it takes neither -R nor --group gl")
     if group == "sl":
         check_ball(n, norm)
         if first is not None or second is not None:
@@ -69,13 +77,14 @@ def volume(
         title = f"GL_{n}(R), singular values between 1/R1 and R2, for X = R1*R2 >= 1"
     texts = {name: text.strip() for name, text in given.items() if text is not None}
     radii = [exact_radius(text, name) for name, text in texts.items()]
-    if digits is not None and not radii:
+    if digits is not None and not radii and wanted is None:
         raise InputError(
             f"--digits needs a radius: add {'-R' if group == 'sl' else '--R1 and --R2'}"
         )
 
     digits = DEFAULT_DIGITS if digits is None else digits
     values = _values(n, group, norm, radii, digits) if radii else {}
+    found = {} if wanted is None else _radius(n, norm, wanted.strip(), digits)
     formulas = _formulas(n, group, norm)
     if as_json:
         import sympy as sp
@@ -85,7 +94,7 @@ def volume(
         if radii:
             document |= {**texts, "digits": digits}
             document |= {f"{key}_value": value for key, value in values.items()}
-        print_json(document)
+        print_json(document | found)
         return
     print(title)
     for key, formula in formulas.items():
@@ -96,6 +105,17 @@ def volume(
         print(f"At {place}, to {digits} digits")
         for key, value in values.items():
             print(f"  {_LABELS[key]}: {value}")
+    if found:
+        print(f"At volume {found['V']}, to {digits} digits\n  radius: {found['radius_value']}")
+
+
+def _radius(n: int, norm: str, wanted: str, digits: int) -> dict[str, Any]:
+    from selbergvol import numeric
+    from selbergvol.exact._tables import digit_limit
+
+    function = partial(numeric.sl_radius, n, wanted, norm)
+    radius = with_guard_digits(function, digits, digit_limit(n, norm))
+    return {"V": wanted, "digits": digits, "radius_value": decimal_text(radius, digits)}
 
 
 def _values(n: int, group: str, norm: str, radii: list[Any], digits: int) -> dict[str, str]:

@@ -10,9 +10,9 @@ import sympy as sp
 from selbergvol import exact, numeric
 from selbergvol._core.arguments import Norm
 from selbergvol._core.balls import bits_for, enclose, from_mpf, refine, to_mpf
-from selbergvol._core.doubles import to_double
+from selbergvol._core.proved_numbers import DOUBLE_DIGITS, result_bits
 from selbergvol.exact._tables import check_ball, check_ball_digits, digit_limit
-from selbergvol.numeric._values import DOUBLE_DIGITS, elementwise
+from selbergvol.numeric._values import as_value, elementwise
 
 _GUARD_DIGITS = 3
 
@@ -56,8 +56,8 @@ def predict(n: int, R: Any, norm: str = "operator", *, digits: int | None = None
     def prediction(radius: Any) -> Any:
         # The division comes before any rounding: the volume alone can overflow a double.
         volume = numeric.sl_volume(n, radius, name, digits=working)
-        value = mpmath.fdiv(volume, _value(exact.covolume(n), working), prec=bits_for(wanted))
-        return value if digits else to_double(from_mpf(value), has_log=False)
+        value = mpmath.fdiv(volume, _value(exact.covolume(n), working), prec=result_bits(wanted))
+        return as_value(from_mpf(value), digits, has_log=False)
 
     return elementwise(prediction, R, digits=digits)
 

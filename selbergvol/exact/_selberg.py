@@ -11,7 +11,7 @@ import sympy as sp
 from selbergvol._core.arguments import check_dimension, shown
 from selbergvol._core.balls import sign_of
 from selbergvol._core.gamma_products import gamma_ratio
-from selbergvol._core.reals import exact_real
+from selbergvol._core.reals import exact_complex
 from selbergvol.errors import InputError, LimitError
 
 MAX_PRODUCT_N = 1000
@@ -81,13 +81,17 @@ def check_convergence(n: Any, gamma: sp.Expr, **ends: sp.Expr) -> None:
         conditions.append(("1 + N gamma", 1 + n * gamma))
         conditions += [(f"{name} + (N - 1) gamma", x + (n - 1) * gamma) for name, x in ends.items()]
     for name, value in conditions:
-        if value.is_nonpositive if value.free_symbols else sign_of(value) <= 0:
-            raise InputError(f"the integral diverges: {name} must be positive, not {shown(value)}")
+        real = value if value.is_real else sp.re(value)
+        if real.is_nonpositive if real.free_symbols else sign_of(real) <= 0:
+            subject = name if value.is_real else f"the real part of {name}"
+            raise InputError(
+                f"the integral diverges: {subject} must be positive, not {shown(real)}"
+            )
 
 
 def _parameters(n: Any, **values: Any) -> tuple[Any, ...]:
     n = dimension_or_symbol(n)
-    exact = {name: exact_real(value, name, symbolic=True) for name, value in values.items()}
+    exact = {name: exact_complex(value, name, symbolic=True) for name, value in values.items()}
     check_convergence(n, **exact)
     copies = n if isinstance(n, int) else 1
     sizes = {name: abs(value.as_coeff_Add()[0]) for name, value in exact.items()}
@@ -110,9 +114,10 @@ def selberg(n: Any, alpha: Any, beta: Any, gamma: Any) -> sp.Expr:
     ----------
     n : int or sympy.Expr
         The number of variables, at most 1000; a symbol gives a ``Product``.
-    alpha, beta, gamma : real number or sympy.Expr
+    alpha, beta, gamma : real or complex number, or sympy.Expr
         The integral converges for positive `alpha` and `beta` and
-        ``gamma > -min(1/n, alpha/(n-1), beta/(n-1))``. The paper's
+        ``gamma > -min(1/n, alpha/(n-1), beta/(n-1))``; for complex parameters, the same must hold
+        of the real parts. The paper's
         :math:`S_N(\lambda_1, \lambda_2, \lambda)` has
         :math:`\alpha = \lambda_1 + 1`, :math:`\beta = \lambda_2 + 1`, :math:`\gamma = \lambda`.
 

@@ -14,29 +14,28 @@ from numpy.typing import NDArray
 
 from selbergvol._core.arguments import check_digits
 from selbergvol._core.balls import (
-    bits_for,
     enclose,
     log2_size,
     positive_ball,
     refine,
-    to_mpf,
     working_precision,
 )
-from selbergvol._core.doubles import to_double
 from selbergvol._core.log_sums import LogSum
+from selbergvol._core.proved_numbers import result_bits
 from selbergvol.errors import AccuracyError, LimitError
 from selbergvol.exact._charpoly import averaging_radius
 from selbergvol.exact._tables import check_charpoly_dimension, symmetric_function_integrals
 from selbergvol.numeric._profiles import cancellation, vanishing_order
-from selbergvol.numeric._values import DOUBLE_DIGITS
+from selbergvol.numeric._values import as_value
 
 _MAX_TERMS_TIMES_BITS = 2e10
 _ATTEMPTS = 3
 
 
-def _arguments(n: Any, R: Any, digits: Any) -> tuple[int, sp.Expr, int]:
+def _arguments(n: Any, R: Any, digits: Any) -> tuple[int, sp.Expr, int | None, int]:
     n, radius = check_charpoly_dimension(n), averaging_radius(R)
-    return n, radius, bits_for(DOUBLE_DIGITS if digits is None else check_digits(digits))
+    digits = None if digits is None else check_digits(digits)
+    return n, radius, digits, result_bits(digits)
 
 
 def _polynomial(n: int, radius: sp.Expr, bits: int) -> list[arb]:
@@ -92,10 +91,9 @@ def _isolated(polynomial: arb_poly, width: arb, bits: int) -> list[arb] | None:
     return zeros if disjoint and changes_sign else None
 
 
-def _as_array(balls: list[arb], digits: int | None, bits: int) -> NDArray[Any]:
-    if digits is None:
-        return np.array([to_double(ball, has_log=False) for ball in balls])
-    return np.array([to_mpf(ball, bits) for ball in balls], dtype=object)
+def _as_array(balls: list[arb], digits: int | None) -> NDArray[Any]:
+    values = [as_value(ball, digits, has_log=False) for ball in balls]
+    return np.array(values, dtype=float if digits is None else object)
 
 
 def charpoly_coefficients(n: int, R: Any, *, digits: int | None = None) -> NDArray[Any]:
@@ -118,8 +116,8 @@ def charpoly_coefficients(n: int, R: Any, *, digits: int | None = None) -> NDArr
     >>> charpoly_coefficients(2, 2)
     array([ 1.   , -3.125,  1.   ])
     """
-    n, radius, bits = _arguments(n, R, digits)
-    return _as_array(_polynomial(n, radius, bits), digits, bits)
+    n, radius, digits, bits = _arguments(n, R, digits)
+    return _as_array(_polynomial(n, radius, bits), digits)
 
 
 def charpoly_zeros(n: int, R: Any, *, digits: int | None = None) -> NDArray[Any]:
@@ -147,7 +145,7 @@ def charpoly_zeros(n: int, R: Any, *, digits: int | None = None) -> NDArray[Any]
     >>> charpoly_zeros(6, 2).round(6)
     array([0.044368, 0.577744, 1.417263, 2.335799, 3.153424, 3.737019])
     """
-    n, radius, bits = _arguments(n, R, digits)
+    n, radius, digits, bits = _arguments(n, R, digits)
     closeness = max(0, math.ceil(-log2_size(positive_ball(radius**2 - 1))))
     precision = bits + 128 + n * (closeness + 10)
     for _ in range(_ATTEMPTS):
@@ -155,6 +153,6 @@ def charpoly_zeros(n: int, R: Any, *, digits: int | None = None) -> NDArray[Any]
         with working_precision(precision):
             zeros = _isolated(polynomial, enclose(radius**2 - 1), bits + closeness + 8)
         if zeros is not None:
-            return _as_array(zeros, digits, bits)
+            return _as_array(zeros, digits)
         precision *= 2
     raise AccuracyError(f"the {n} zeros could not be proved real and distinct")

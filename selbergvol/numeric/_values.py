@@ -6,22 +6,24 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
+import mpmath
 import numpy as np
-from flint import arb
+from flint import acb, arb
 from numpy.typing import NDArray
 
 from selbergvol._core.arrays import Doubles
-from selbergvol._core.balls import MAX_BITS, bits_for, refine, to_mpf
+from selbergvol._core.balls import MAX_BITS, refine
 from selbergvol._core.doubles import to_double
+from selbergvol._core.proved_numbers import proved_number, result_bits
 from selbergvol.errors import InputError
 
-# A float or an array of floats; with digits, an mpmath.mpf or an object array of them.
+# A float, a complex or an array of them; with digits, mpmath numbers in their place.
 Value: TypeAlias = Any
 
-DOUBLE_DIGITS = 16
 _LARGEST_EXACT_INTEGER = 2**53
 _BITS_TO_TELL_FROM_ONE = 1 << 16
-_BELOW_EVERY_DOUBLE = arb((1, -1100))
+BELOW_EVERY_DOUBLE = arb((1, -1100))
+BITS_TO_TELL_FROM_ZERO = 1024
 
 
 def is_array(value: Any) -> bool:
@@ -34,7 +36,7 @@ def is_array(value: Any) -> bool:
 def as_doubles(value: Any) -> Doubles | None:
     """Return the argument as an array of doubles, or None if that could change a number in it."""
     _refuse_masked(value)
-    array = np.asarray(value) if hasattr(value, "dtype") else _as_objects(value)
+    array = np.asarray(value) if hasattr(value, "dtype") else as_objects(value)
     if array.dtype.kind == "f":
         exact = array.dtype.itemsize <= 8
     elif array.dtype.kind in "iu":
@@ -60,11 +62,18 @@ def elementwise(function: Callable[..., Value], *arguments: Any, digits: int | N
     """Apply a scalar `function` over broadcast arguments, whose elements keep their types."""
     if not any(map(is_array, arguments)):
         return function(*arguments)
-    arrays = broadcast(*map(_as_objects, arguments))
-    result = np.empty(arrays[0].shape, dtype=float if digits is None else object)
+    arrays = broadcast(*map(as_objects, arguments))
+    result = np.empty(arrays[0].shape, dtype=object)
     for index in np.ndindex(result.shape):
         result[index] = function(*(array[index] for array in arrays))
-    return result
+    return narrowed(result, digits)
+
+
+def narrowed(values: NDArray[np.object_], digits: int | None) -> NDArray[Any]:
+    """Return an object array of results in the type that the caller gets."""
+    if digits is not None:
+        return values
+    return values.astype(complex if complex in map(type, values.flat) else float)
 
 
 def rounded(
@@ -79,7 +88,7 @@ def rounded(
 
     `lost_bits` is a guess at the cancellation, which saves the attempts that would fail.
     """
-    bits, vanishes = bits_for(digits or DOUBLE_DIGITS), False
+    bits, vanishes = result_bits(digits), False
     start = bits + 32 + lost_bits
     if log:  # The logarithm of an inexact 1 never becomes tight, so give up long before the cap.
         max_bits = min(max_bits, 4 * start + _BITS_TO_TELL_FROM_ONE)
@@ -88,20 +97,60 @@ def rounded(
         nonlocal vanishes
         ball = enclosure()
         vanishes = ball.is_zero()
-        if vanishes or (digits is None and abs(ball - 1) < _BELOW_EVERY_DOUBLE):
+        if vanishes or (digits is None and abs(ball - 1) < BELOW_EVERY_DOUBLE):
             return arb(0)
         return ball.log()
 
     ball = refine(logarithm if log else enclosure, bits, start=start, max_bits=max_bits)
     if vanishes:
         return zero(digits=digits, log=log)
-    return to_mpf(ball, bits) if digits else to_double(ball)
+    return as_value(ball, digits)
+
+
+def refine_parts(
+    enclosure: Callable[[], arb | acb],
+    bits: int,
+    *,
+    max_bits: int = MAX_BITS,
+    margin: int = BITS_TO_TELL_FROM_ZERO,
+) -> arb | acb:
+    """Return a ball whose real and imaginary parts each have `bits` of relative accuracy.
+
+    A part that still may be 0 at `margin` bits below the last bit of the other is taken as 0.
+    """
+    ball = arb(0)
+
+    def weakest_part() -> arb:
+        nonlocal ball
+        ball = enclosure()
+        if isinstance(ball, arb):
+            return ball
+        negligible = ball.abs_lower() * arb((1, -bits - margin))
+        parts = [
+            arb(0) if part.contains(0) and part.abs_upper() < negligible else part
+            for part in (ball.real, ball.imag)
+        ]
+        ball = acb(*parts)
+        return min(parts, key=arb.rel_accuracy_bits)
+
+    refine(weakest_part, bits, max_bits=max_bits)
+    return ball
+
+
+def as_value(ball: arb | acb, digits: int | None, *, has_log: bool = True) -> Value:
+    """Return a tight ball as a double, or as an mpmath number that keeps its `digits`."""
+    if digits is not None:
+        return proved_number(ball, digits)
+    if isinstance(ball, acb):
+        return complex(*(to_double(part, has_log=has_log) for part in (ball.real, ball.imag)))
+    return to_double(ball, has_log=has_log)
 
 
 def zero(*, digits: int | None, log: bool) -> Value:
     """Return an exact zero, or its logarithm, in the type that `rounded` would."""
-    value = -math.inf if log else 0.0
-    return value if digits is None else to_mpf(arb(0), 1) + value
+    if log:
+        return -math.inf if digits is None else mpmath.ninf
+    return as_value(arb(0), digits)
 
 
 def _refuse_masked(value: Any) -> None:
@@ -109,7 +158,8 @@ def _refuse_masked(value: Any) -> None:
         raise InputError("masked values have no result; fill or drop them first")
 
 
-def _as_objects(value: Any) -> NDArray[np.object_]:
+def as_objects(value: Any) -> NDArray[np.object_]:
+    """Return an argument as an array whose elements keep their types."""
     _refuse_masked(value)
     try:
         array = np.array(value, dtype=object)

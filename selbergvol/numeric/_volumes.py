@@ -123,9 +123,8 @@ def sl_integral(
     2.3001569162182217e-05
     >>> sl_integral(2, [0.5, 2, 4])
     array([0.     , 1.125  , 7.03125])
-    >>> from mpmath import nstr
-    >>> nstr(sl_integral(3, "1.001", digits=30), 30)
-    '4.03989617553836116662334602203e-15'
+    >>> print(sl_integral(3, "1.001", digits=30))
+    4.03989617553836116662334602203e-15
     """
     return _evaluate_sl(sl_profile, n, R, norm, digits, log)
 
