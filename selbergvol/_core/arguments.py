@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import sys
 from collections.abc import Sequence
 from decimal import Decimal
 from numbers import Number
@@ -73,6 +74,14 @@ def check_digits(digits: Any, maximum: int = MAX_DIGITS, context: str = "") -> i
 def check_size(size: Any) -> int | None:
     """Return a number of draws; None stands for one draw with no batch axis."""
     return None if size is None else check_integer(size, "size")
+
+
+def check_flag(value: Any, name: str) -> bool:
+    """Return an option that must be True or False."""
+    numpy = sys.modules.get("numpy")  # A symbolic query does not load it.
+    if not (isinstance(value, bool) or (numpy is not None and isinstance(value, numpy.bool_))):
+        raise InputTypeError(f"{name} must be True or False, not {shown(value)}")
+    return bool(value)
 
 
 def check_choice(value: Any, name: str, choices: Sequence[str]) -> str:

@@ -11,13 +11,15 @@ from typing import Any
 
 import mpmath
 import sympy as sp
-from flint import arb, ctx
+from flint import acb, arb, ctx
 
 from selbergvol._core.arguments import shown
 from selbergvol._core.enclosure import enclose as enclose
 from selbergvol.errors import AccuracyError
 
 MAX_BITS = 1 << 22
+BELOW_EVERY_DOUBLE = arb((1, -1100))
+BITS_TO_TELL_FROM_ZERO = 1024
 _SIGN_BITS = (64, 1024, 16384, 1 << 17)
 
 # FLINT and mpmath each have one precision for the whole process.
@@ -73,6 +75,37 @@ def refine(
         f"the result cancels past the working-precision cap of {max_bits} bits; "
         "ask for fewer digits, or move away from the edge of the domain"
     )
+
+
+def refine_parts(
+    enclosure: Callable[[], arb | acb],
+    bits: int,
+    *,
+    start: int = 0,
+    max_bits: int = MAX_BITS,
+    margin: int = BITS_TO_TELL_FROM_ZERO,
+) -> arb | acb:
+    """Return a ball whose real and imaginary parts each have `bits` of relative accuracy.
+
+    A part that still may be 0 at `margin` bits below the last bit of the other is taken as 0.
+    """
+    ball = arb(0)
+
+    def weakest_part() -> arb:
+        nonlocal ball
+        ball = enclosure()
+        if isinstance(ball, arb):
+            return ball
+        negligible = ball.abs_lower() * arb((1, -bits - margin))
+        parts = [
+            arb(0) if part.contains(0) and part.abs_upper() < negligible else part
+            for part in (ball.real, ball.imag)
+        ]
+        ball = acb(*parts)
+        return min(parts, key=arb.rel_accuracy_bits)
+
+    refine(weakest_part, bits, start=start, max_bits=max_bits)
+    return ball
 
 
 def sign_of(number: sp.Expr) -> int:

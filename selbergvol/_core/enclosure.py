@@ -104,7 +104,7 @@ class _Walk:
         return value
 
     def _computed(self, node: sp.Expr) -> Number:
-        kind = type(node)
+        kind = node.func
         if kind not in _ARITHMETIC and hasattr(kind, "_ball_"):
             return node._ball_(self.ball)
         if node.is_Add or node.is_Mul:

@@ -4,19 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from selbergvol._core.arguments import check_integer, shown
-from selbergvol.errors import InputError, InputTypeError
+from selbergvol.errors import InputError
 
 _MAX_WORKERS = 100_000
-
-
-def check_flag(value: Any, name: str) -> bool:
-    """Return an option that must be True or False."""
-    if not isinstance(value, bool | np.bool_):
-        raise InputTypeError(f"{name} must be True or False, not {shown(value)}")
-    return bool(value)
 
 
 def check_real(value: Any, name: str) -> float:

@@ -1,7 +1,8 @@
 """Every formula, derived once from the Selberg integral or the measure, as SymPy.
 
-A radius may be a symbol, and so may N wherever a product formula exists. For values, use
-`selbergvol.numeric`: the closed forms cancel by more digits than SymPy's ``evalf`` allows for.
+A radius may be a symbol, and so may N wherever a product formula exists. The closed forms
+cancel heavily, so each result evaluates itself in ball arithmetic under ``subs`` of a float,
+``evalf``, ``float`` and ``lambdify``, also after arithmetic and ``diff``.
 """
 
 from selbergvol.exact._charpoly import charpoly

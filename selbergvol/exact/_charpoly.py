@@ -8,6 +8,7 @@ import sympy as sp
 
 from selbergvol._core.arguments import shown
 from selbergvol._core.balls import sign_of
+from selbergvol._core.guards import guarded
 from selbergvol._core.reals import exact_radius, exact_variable
 from selbergvol.errors import InputError
 from selbergvol.exact._tables import check_charpoly_dimension, symmetric_function_integrals
@@ -21,6 +22,7 @@ def averaging_radius(R: Any, *, symbolic: bool = False) -> sp.Expr:
     return radius
 
 
+@guarded
 def charpoly(n: int, R: Any, x: Any) -> sp.Expr:
     r"""Return the averaged characteristic polynomial :math:`p_N(x)` of (3.2).
 
@@ -38,8 +40,7 @@ def charpoly(n: int, R: Any, x: Any) -> sp.Expr:
     Returns
     -------
     sympy.Expr
-        Monic in `x`; each coefficient is a closed form over :math:`J_N(R)`. These cancel
-        heavily, and ``evalf`` can then be wrong without warning: take values from `numeric`.
+        Monic in `x`; each coefficient is a closed form over :math:`J_N(R)`.
 
     See Also
     --------

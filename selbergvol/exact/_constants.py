@@ -8,12 +8,14 @@ import sympy as sp
 
 from selbergvol._core.arguments import check_norm
 from selbergvol._core.gamma_products import gamma_ratio
+from selbergvol._core.guards import guarded
 from selbergvol.errors import InputTypeError
 from selbergvol.exact._mellin import ball_divisors, ball_factor
 from selbergvol.exact._selberg import dimension_or_symbol, gamma_product, index_symbol
 from selbergvol.exact._tables import check_ball, closed_form
 
 
+@guarded
 def orthogonal_volume(n: Any) -> sp.Expr:
     r"""Return the volume of O(N), equation (2.8).
 
@@ -38,6 +40,7 @@ def orthogonal_volume(n: Any) -> sp.Expr:
     return 2**n * sp.pi ** (sp.Rational(1, 4) * n * (n + 1)) * gammas
 
 
+@guarded
 def covolume(n: Any) -> sp.Expr:
     r"""Return the volume of SL_N(R) / SL_N(Z), equation (1.2).
 
@@ -87,6 +90,7 @@ def symbolic_transform(n: sp.Expr, radius: sp.Expr, s: sp.Expr, norm: str) -> sp
     return _unit_transform(norm, n, s) * radius ** (n * (s + n - 1))
 
 
+@guarded
 def leading_constant(n: Any, norm: str = "operator") -> sp.Expr:
     r"""Return the coefficient of the highest power of R in `sl_integral`.
 
@@ -117,6 +121,7 @@ def leading_constant(n: Any, norm: str = "operator") -> sp.Expr:
     return 2 * gamma_ratio(above, below) * _unit_transform(norm, n, sp.S.Zero, first=1)
 
 
+@guarded
 def counting_constant(n: Any, norm: str = "operator") -> sp.Expr:
     r"""Return :math:`k_N / \operatorname{vol} \Gamma` of (2.42).
 
@@ -142,6 +147,7 @@ def counting_constant(n: Any, norm: str = "operator") -> sp.Expr:
     return sl_angular_factor(n) * constant / covolume(n)
 
 
+@guarded
 def gl_leading_constant(n: Any) -> sp.Expr:
     r"""Return the constant that Proposition 2.1 leaves open.
 

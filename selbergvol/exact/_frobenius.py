@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
-from fractions import Fraction
+from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import count, islice
 from typing import Any, NamedTuple
 
-import mpmath
 import sympy as sp
-from flint import arb
+from flint import arb, ctx
 
-from selbergvol._core.arguments import check_digits, check_integer
-from selbergvol._core.balls import bits_for, enclose, positive_ball, refine, sign_of, to_mpf
-from selbergvol._core.doubles import to_double
+from selbergvol._core.arguments import check_digits, check_integer, shown
+from selbergvol._core.ball_functions import NAN, Ball
+from selbergvol._core.balls import bits_for, sign_of
 from selbergvol._core.gamma_residues import laurent_series, monomial_count, pole_order
+from selbergvol._core.guards import GuardedFunction
+from selbergvol._core.profiles import Profile
 from selbergvol._core.reals import exact_radius
-from selbergvol.errors import LimitError
+from selbergvol.errors import InputError, LimitError
 from selbergvol.exact._frobenius_edge import edge_series
+from selbergvol.exact._meijer import meijer_form
 from selbergvol.exact._mellin import ball_gammas
 from selbergvol.exact._tables import check_ball, digit_limit, frobenius_series
 
+# SymPy asks for some digits more than its caller did, and the series loses some.
+_SPARE_DIGITS = 1000
 _MAX_DERIVATIVE = 100
 _MAX_MONOMIALS = 50_000
 _MAX_POLES = 2000
@@ -57,29 +60,13 @@ def frobenius_residues(n: int, radius: sp.Expr, terms: int | None) -> dict[int, 
     }
 
 
-def meijer_form(n: int, radius: sp.Expr, norm: str) -> sp.Expr:
-    """Return (2.20) or (2.33) as a Meijer G-function."""
-    form = ball_gammas(n, norm).as_meijer(Fraction(1, 2))
-    upper, lower = ([1 - sp.S(shift) for shift in shifts] for shifts in (form.above, form.below))
-    function = sp.meijerg(upper, [], [], lower, sp.S(form.base) * radius ** (2 * n))
-    return form.constant * radius ** (n * (n - 1)) * function
-
-
-def _value(n: int, radius: sp.Expr, order: int, bits: int) -> arb:
-    """Return the derivative of this order at an exact radius, to `bits` bits."""
-    limit = digit_limit(n, "frobenius")
-    if bits > bits_for(limit + 100):  # SymPy asks for some digits more than its caller did.
-        check_digits(round(bits * math.log10(2)), limit, f"for the Frobenius norm at N = {n}")
-    series, excess = frobenius_series(n), radius**2 / n - 1
-    side = sign_of(excess)
-    if side <= 0:
-        return arb(0 if side < 0 or order < series.edge_exponent else "nan")
-    start = bits + 32 + series.lost_bits(positive_ball(excess))
-    return refine(lambda: series.enclose(enclose(radius), order), bits, start=start)
-
-
-def _as_float(ball: arb, bits: int) -> sp.Expr:
-    return sp.Float(to_mpf(ball, bits), precision=bits) if ball.is_finite() else sp.nan
+@cache
+def frobenius_profile(n: int, order: int = 0) -> Profile:
+    """Return Î_N for N >= 3, or its derivative of this order."""
+    series = frobenius_series(n)
+    return Profile(
+        lambda r: series.enclose(r, order), series.lost_bits, n, order < series.edge_exponent
+    )
 
 
 class _End(NamedTuple):
@@ -91,7 +78,7 @@ class _End(NamedTuple):
     is_empty: bool
 
 
-class FrobeniusIntegral(sp.Function):  # type: ignore[misc]
+class FrobeniusIntegral(GuardedFunction, sp.Function):  # type: ignore[misc]
     r"""The integral :math:`\hat I_N(R)` of (2.33) for N >= 3, or its k-th derivative in R.
 
     It is zero for :math:`R^2 \le N`. It supports ``evalf`` at any precision, ``diff``, ``subs``,
@@ -137,9 +124,9 @@ class FrobeniusIntegral(sp.Function):  # type: ignore[misc]
             return sp.oo
         exact = exact_radius(radius)
         if radius.is_Float:
-            return _as_float(_value(size, exact, k, radius._prec + 4), radius._prec)
-        if sign_of(exact**2 - size) <= 0:
-            return sp.S.Zero if _value(size, exact, k, 1).is_zero() else sp.nan
+            return cls(n, r := sp.Dummy(), k).subs(r, radius)
+        if (side := sign_of(exact**2 - size)) <= 0:
+            return sp.S.Zero if side < 0 or frobenius_profile(size, k).vanishes_at_edge else sp.nan
         return None
 
     @property
@@ -152,11 +139,21 @@ class FrobeniusIntegral(sp.Function):  # type: ignore[misc]
             raise sp.core.function.ArgumentIndexError(self, argindex)
         return self.func(*self.args[:2], self._order + 1)
 
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        n, radius = self.args[:2]
-        if radius.free_symbols:
-            return None
-        return _as_float(_value(int(n), exact_radius(radius), self._order, prec + 4), prec)
+    @property
+    def _profile_(self) -> Profile:
+        return frobenius_profile(int(self.args[0]), self._order)
+
+    def _ball_(self, enclose: Callable[[sp.Expr], Ball]) -> Ball:
+        n, radius, profile = int(self.args[0]), enclose(self.args[1]), self._profile_
+        if radius < 0 if isinstance(radius, arb) else not radius.imag.contains(0):
+            raise InputError(f"R must be real and not negative in {shown(self)}")
+        excess = radius * radius / n - 1 if isinstance(radius, arb) else NAN
+        if not excess > 0:
+            return arb(0) if excess < 0 or (excess == 0 and profile.vanishes_at_edge) else NAN
+        limit = digit_limit(n, "frobenius")
+        if ctx.prec > bits_for(limit + _SPARE_DIGITS) + 4 * profile.lost_bits(excess):
+            check_digits(ctx.dps, limit, f"for the Frobenius norm at N = {n}")
+        return profile.enclose(radius)
 
     def _end(self, x: sp.Symbol, logx: Any, cdir: Any) -> _End | None:
         """Return the end that R tends to as x falls to 0, or None at an ordinary point."""
@@ -217,24 +214,5 @@ class FrobeniusIntegral(sp.Function):  # type: ignore[misc]
         text = rf"\hat{{I}}_{{{n}}}{derivative}\left({radius}\right)"
         return text if exp is None else f"{{{text}}}^{{{exp}}}"
 
-    def _mpmathcode(self, printer: Any) -> str:
-        # Without the conversion, a Python float or int would be answered in doubles.
-        radius = f"{printer._module_format('mpmath.mpmathify')}({printer._print(self.args[1])})"
-        return f"{type(self).__name__}({self.args[0]}, {radius}, {self._order})"
-
-    @staticmethod
-    def _imp_(n: int, radius: Any, order: int = 0) -> Any:
-        """Evaluate for ``lambdify``, in the kind of number that `radius` is."""
-        if isinstance(radius, sp.Basic):
-            return FrobeniusIntegral(n, radius, order)
-        if hasattr(radius, "_mpf_"):
-            bits = mpmath.mp.prec
-            ball = _value(n, exact_radius(radius), order, bits + 4)
-            return to_mpf(ball, bits) if ball.is_finite() else mpmath.nan
-        import numpy as np
-
-        def double(r: Any) -> float:
-            ball = _value(n, exact_radius(r), order, 60)
-            return to_double(ball, has_log=False) if ball.is_finite() else math.nan
-
-        return np.vectorize(double, otypes=[float])(radius)[()]
+    def _mcode(self, printer: Any) -> str:
+        return f"({printer._print(self.rewrite(sp.meijerg))})"

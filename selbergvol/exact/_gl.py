@@ -6,13 +6,16 @@ from typing import Any
 
 import sympy as sp
 
+from selbergvol._core.arguments import check_flag
 from selbergvol._core.balls import sign_of
+from selbergvol._core.guards import guarded, plain
 from selbergvol._core.reals import exact_radius
 from selbergvol.exact._constants import gl_angular_factor
 from selbergvol.exact._tables import check_gl_dimension, gl_closed_form
 
 
-def gl_integral(n: int, R1: Any, R2: Any) -> sp.Expr:
+@guarded
+def gl_integral(n: int, R1: Any, R2: Any, *, piecewise: bool = False) -> sp.Expr:
     r"""Return the integral :math:`I_N(R_1, R_2)` of (2.7), in closed form.
 
     .. math:: \int_{R_2 > \sigma_1 > \dots > \sigma_N > 1/R_1} \prod_l \sigma_l^{-N}
@@ -26,6 +29,8 @@ def gl_integral(n: int, R1: Any, R2: Any) -> sp.Expr:
         Bounds on the operator norms of the inverse and of the matrix, as in (2.4). Only their
         product matters. Numbers with a product below 1 give 0; symbols give the formula for
         a product of at least 1.
+    piecewise : bool
+        Return a ``Piecewise`` that is 0 for a product below 1.
 
     Returns
     -------
@@ -37,14 +42,20 @@ def gl_integral(n: int, R1: Any, R2: Any) -> sp.Expr:
     >>> gl_integral(2, Symbol("X"), 1)
     X - 2*log(X) - 1/X
     """
-    n = check_gl_dimension(n)
+    return _between_bounds(check_gl_dimension(n), R1, R2, piecewise, sp.S.One)
+
+
+def _between_bounds(n: int, R1: Any, R2: Any, piecewise: Any, factor: sp.Expr) -> sp.Expr:
+    piecewise = check_flag(piecewise, "piecewise")
     product = exact_radius(R1, "R1", symbolic=True) * exact_radius(R2, "R2", symbolic=True)
     if not product.free_symbols and sign_of(product - 1) <= 0:
         return sp.S.Zero
-    return gl_closed_form(n).to_sympy(product)
+    value = gl_closed_form(n).to_sympy(product) * factor
+    return sp.Piecewise((0, product < 1), (value, True)) if piecewise else value
 
 
-def gl_volume(n: int, R1: Any, R2: Any) -> sp.Expr:
+@guarded
+def gl_volume(n: int, R1: Any, R2: Any, *, piecewise: bool = False) -> sp.Expr:
     r"""Return the Haar volume of the set (2.4) in GL_N(R).
 
     The measure is :math:`dM / |\det M|^N`, so the volume is
@@ -52,7 +63,7 @@ def gl_volume(n: int, R1: Any, R2: Any) -> sp.Expr:
 
     Parameters
     ----------
-    n, R1, R2
+    n, R1, R2, piecewise
         As for `gl_integral`.
 
     Returns
@@ -65,4 +76,4 @@ def gl_volume(n: int, R1: Any, R2: Any) -> sp.Expr:
     4*pi**2*(8/3 - 2*log(3))
     """
     n = check_gl_dimension(n)
-    return gl_integral(n, R1, R2) * gl_angular_factor(n)
+    return _between_bounds(n, R1, R2, piecewise, plain(gl_angular_factor(n)))

@@ -8,6 +8,7 @@ import sympy as sp
 
 from selbergvol._core.arguments import check_dimension, check_integer, shown
 from selbergvol._core.balls import sign_of
+from selbergvol._core.guards import guarded
 from selbergvol._core.reals import exact_real
 from selbergvol.errors import InputError, LimitError
 from selbergvol.exact import _laws_derivation as derivation
@@ -56,6 +57,7 @@ def _expression(law: Law, kind: Kind, s: Any) -> sp.Expr:
     return sp.Piecewise(*cases)
 
 
+@guarded
 def fundamental_volume() -> sp.Expr:
     """Return the volume (4.14) of the reduced bases of plane lattices.
 
@@ -71,6 +73,7 @@ def fundamental_volume() -> sp.Expr:
     return derivation.total_measure()
 
 
+@guarded
 def length_pdf(n: int, k: int, s: Any) -> sp.Expr:
     """Return the density at `s` of the k-th minimum of a Haar lattice of covolume 1.
 
@@ -101,6 +104,7 @@ def length_pdf(n: int, k: int, s: Any) -> sp.Expr:
     return _expression(length_law(n, k), "pdf", s)
 
 
+@guarded
 def length_cdf(n: int, k: int, s: Any) -> sp.Expr:
     """Return the probability that the k-th minimum of a Haar lattice is at most `s`.
 
@@ -118,6 +122,7 @@ def length_cdf(n: int, k: int, s: Any) -> sp.Expr:
     return _expression(length_law(n, k), "cdf", s)
 
 
+@guarded
 def cosine_pdf(s: Any) -> sp.Expr:
     """Return the density at `s` of the cosine between the reduced vectors of a plane lattice.
 
@@ -138,6 +143,7 @@ def cosine_pdf(s: Any) -> sp.Expr:
     return _expression(derivation.cosine(), "pdf", s)
 
 
+@guarded
 def cosine_cdf(s: Any) -> sp.Expr:
     """Return the probability that the cosine of `cosine_pdf` is at most `s`.
 

@@ -11,6 +11,7 @@ import sympy as sp
 from selbergvol._core.arguments import check_dimension, shown
 from selbergvol._core.balls import sign_of
 from selbergvol._core.gamma_products import gamma_ratio
+from selbergvol._core.guards import guarded
 from selbergvol._core.reals import exact_complex
 from selbergvol.errors import InputError, LimitError
 
@@ -104,6 +105,7 @@ def _parameters(n: Any, **values: Any) -> tuple[Any, ...]:
     return n, *exact.values()
 
 
+@guarded
 def selberg(n: Any, alpha: Any, beta: Any, gamma: Any) -> sp.Expr:
     r"""Return the Selberg integral.
 
@@ -143,6 +145,7 @@ def selberg(n: Any, alpha: Any, beta: Any, gamma: Any) -> sp.Expr:
     return gamma_product(lambda j: selberg_factor(j, n, alpha, beta, gamma), 0, n)
 
 
+@guarded
 def selberg_laguerre(n: Any, alpha: Any, gamma: Any) -> sp.Expr:
     r"""Return the Laguerre form of the Selberg integral, as in Remark 2.3.
 
@@ -167,6 +170,7 @@ def selberg_laguerre(n: Any, alpha: Any, gamma: Any) -> sp.Expr:
     return gamma_product(lambda j: laguerre_factor(j, alpha, gamma), 0, n)
 
 
+@guarded
 def selberg_fixed_trace(n: Any, alpha: Any, gamma: Any) -> sp.Expr:
     r"""Return the fixed-trace form of the Selberg integral, as in (2.36).
 

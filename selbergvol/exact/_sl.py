@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
 import sympy as sp
+from sympy.core.symbol import Str
 
-from selbergvol._core.arguments import check_integer, check_norm
+from selbergvol._core.arguments import check_flag, check_integer, check_norm
 from selbergvol._core.balls import sign_of
+from selbergvol._core.guards import guard, guarded, plain
 from selbergvol._core.log_sums import to_rational
 from selbergvol._core.reals import exact_radius, exact_variable
 from selbergvol.errors import InputError
@@ -17,8 +20,8 @@ from selbergvol.exact._frobenius import (
     FrobeniusIntegral,
     frobenius_residues,
     has_finite_sum,
-    meijer_form,
 )
+from selbergvol.exact._meijer import meijer_form
 from selbergvol.exact._mellin import ball_gammas
 from selbergvol.exact._selberg import dimension_or_symbol
 from selbergvol.exact._tables import (
@@ -27,6 +30,7 @@ from selbergvol.exact._tables import (
     least_square_radius,
     rational_transform,
 )
+from selbergvol.exact._unevaluated import SLIntegral, SLVolume
 
 
 def _is_empty(n: int, radius: sp.Expr, norm: str) -> bool:
@@ -40,7 +44,8 @@ def _positive_radius(R: Any) -> sp.Expr:
     return radius
 
 
-def sl_integral(n: int, R: Any, norm: str = "operator") -> sp.Expr:
+@guarded
+def sl_integral(n: Any, R: Any, norm: str = "operator", *, piecewise: bool = False) -> sp.Expr:
     r"""Return the integral over the singular values of a ball in SL_N(R).
 
     .. math:: \int \delta\Big(1 - \prod_l \sigma_l\Big) \prod_{j<k} (\sigma_j^2 - \sigma_k^2)
@@ -51,19 +56,21 @@ def sl_integral(n: int, R: Any, norm: str = "operator") -> sp.Expr:
 
     Parameters
     ----------
-    n : int
-        At most 100 (operator), 50 (Frobenius) or 18 (two-sided).
+    n : int or sympy.Expr
+        At most 100 (operator), 50 (Frobenius) or 18 (two-sided). With a symbol, the result stays
+        unevaluated until a number is put in its place.
     R : real number or sympy.Expr
         A number is taken exactly, and gives 0 if the ball is empty. A symbol gives the formula
         that holds where it is not: for R >= 1, or R**2 >= N in the Frobenius norm.
     norm : {"operator", "frobenius", "two-sided"}
         The two-sided norm is the larger operator norm of the matrix and its inverse.
+    piecewise : bool
+        Return a ``Piecewise`` that is 0 where the ball is empty, and so holds for every R.
 
     Returns
     -------
     sympy.Expr
-        A finite sum, or a `FrobeniusIntegral` for the Frobenius norm with N >= 3. The sums cancel
-        heavily near R = 1, so take values from `selbergvol.numeric`.
+        A finite sum, or a `FrobeniusIntegral` for the Frobenius norm with N >= 3.
 
     Examples
     --------
@@ -75,9 +82,36 @@ def sl_integral(n: int, R: Any, norm: str = "operator") -> sp.Expr:
     R**2/2 - 1
     >>> sl_integral(2, "3/2")
     25/72
+    >>> sl_integral(20, R).subs(R, 2.0)
+    2.30015691621822e-5
+    >>> sl_integral(2, R, "frobenius", piecewise=True)
+    Piecewise((0, R < sqrt(2)), (R**2/2 - 1, True))
     """
-    n, norm = check_ball(n, norm)
-    radius = exact_radius(R, symbolic=True)
+    return _over_ball(_integral, SLIntegral, n, R, norm, piecewise)
+
+
+def _over_ball(
+    formula: Callable[[int, sp.Expr, str], sp.Expr],
+    unevaluated: type[sp.Function],
+    n: Any,
+    R: Any,
+    norm: Any,
+    piecewise: Any,
+) -> sp.Expr:
+    is_symbolic = isinstance(n, sp.Expr) and bool(n.free_symbols)
+    n, norm = (dimension_or_symbol(n), check_norm(norm)) if is_symbolic else check_ball(n, norm)
+    radius, piecewise = exact_radius(R, symbolic=True), check_flag(piecewise, "piecewise")
+    value = unevaluated(n, radius, Str(norm)) if is_symbolic else formula(n, radius, norm)
+    if piecewise and radius.free_symbols:
+        return sp.Piecewise((0, radius < sp.sqrt(least_square_radius(n, norm))), (value, True))
+    return value
+
+
+def _volume(n: int, radius: sp.Expr, norm: str) -> sp.Expr:
+    return plain(_integral(n, radius, norm)) * plain(sl_angular_factor(n))
+
+
+def _integral(n: int, radius: sp.Expr, norm: str) -> sp.Expr:
     if _is_empty(n, radius, norm):
         return sp.S.Zero
     if norm != "frobenius":
@@ -87,7 +121,8 @@ def sl_integral(n: int, R: Any, norm: str = "operator") -> sp.Expr:
     return FrobeniusIntegral(n, radius)
 
 
-def sl_volume(n: int, R: Any, norm: str = "operator") -> sp.Expr:
+@guarded
+def sl_volume(n: Any, R: Any, norm: str = "operator", *, piecewise: bool = False) -> sp.Expr:
     r"""Return the Haar volume of the ball of radius R in SL_N(R).
 
     The measure is :math:`\delta(1 - \det M) \, dM`, so the volume is
@@ -95,7 +130,7 @@ def sl_volume(n: int, R: Any, norm: str = "operator") -> sp.Expr:
 
     Parameters
     ----------
-    n, R, norm
+    n, R, norm, piecewise
         As for `sl_integral`.
 
     Returns
@@ -107,10 +142,10 @@ def sl_volume(n: int, R: Any, norm: str = "operator") -> sp.Expr:
     >>> sl_volume(3, 2)
     16*pi**4*(21/512 + 3*log(2)/2)
     """
-    n, norm = check_ball(n, norm)
-    return sl_integral(n, R, norm) * sl_angular_factor(n)
+    return _over_ball(_volume, SLVolume, n, R, norm, piecewise)
 
 
+@guarded
 def expansion(n: int, R: Any, norm: str = "operator", terms: int = 3) -> sp.Expr:
     """Return the part of `sl_integral` with the highest powers of R.
 
@@ -142,6 +177,7 @@ def expansion(n: int, R: Any, norm: str = "operator", terms: int = 3) -> sp.Expr
     return closed_form(n, norm).highest(terms).to_sympy(radius)
 
 
+@guarded
 def mellin_integrand(n: Any, R: Any, s: Any, norm: str = "operator") -> sp.Expr:
     r"""Return the function of s whose contour integral is `sl_integral`.
 
@@ -215,13 +251,14 @@ def residues(
     if norm == "frobenius":
         if terms is None and not has_finite_sum(n):
             raise InputError(f"there are infinitely many poles for N = {n}; pass terms=")
-        return frobenius_residues(n, radius, terms)
+        return {pole: guard(x) for pole, x in frobenius_residues(n, radius, terms).items()}
     transform = rational_transform(n, norm)
     sums = ((pole, transform.residue(pole)) for pole in transform.denominator.orders)
-    nonzero = ((pole, total.to_sympy(radius)) for pole, total in sums if total.terms)
+    nonzero = ((pole, guard(total.to_sympy(radius))) for pole, total in sums if total.terms)
     return dict(islice(nonzero, terms and min(terms, len(transform.denominator.orders))))
 
 
+@guarded
 def meijer_g(n: int, R: Any, norm: str = "operator") -> sp.Expr:
     """Return `sl_integral` in terms of a Meijer G-function, as in (2.23).
 
@@ -234,8 +271,7 @@ def meijer_g(n: int, R: Any, norm: str = "operator") -> sp.Expr:
     Returns
     -------
     sympy.Expr
-        SymPy evaluates it with ``mpmath.meijerg``, which is slow here and can fail; take values
-        from `selbergvol.numeric`.
+        Its values come from `sl_integral`, since ``mpmath.meijerg`` is slow here and can fail.
 
     Examples
     --------

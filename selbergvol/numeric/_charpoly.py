@@ -21,11 +21,12 @@ from selbergvol._core.balls import (
     working_precision,
 )
 from selbergvol._core.log_sums import LogSum
+from selbergvol._core.profiles import cancellation
 from selbergvol._core.proved_numbers import result_bits
 from selbergvol.errors import AccuracyError, LimitError
 from selbergvol.exact._charpoly import averaging_radius
 from selbergvol.exact._tables import check_charpoly_dimension, symmetric_function_integrals
-from selbergvol.numeric._profiles import cancellation, vanishing_order
+from selbergvol.numeric._profiles import vanishing_order
 from selbergvol.numeric._values import as_value
 
 _MAX_TERMS_TIMES_BITS = 2e10

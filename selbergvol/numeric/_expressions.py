@@ -7,14 +7,17 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from flint import arb
 from sympy.core.function import AppliedUndef
 
 from selbergvol._core.arguments import check_digits, shown
 from selbergvol._core.doubles import warn_at_caller
 from selbergvol._core.reals import exact_complex
 from selbergvol.errors import InputError, InputTypeError, UnprovedWarning
-from selbergvol.numeric._expression_value import MAYBE_NOT_ZERO, Formula
-from selbergvol.numeric._values import Value, as_objects, broadcast, narrowed
+from selbergvol._core.point_values import MAYBE_NOT_ZERO, Formula, Point
+from selbergvol._core.guards import unrounded
+from selbergvol._core.proved_numbers import result_bits
+from selbergvol.numeric._values import Value, as_objects, as_value, broadcast, narrowed
 
 
 def evaluate(expression: Any, subs: Any = None, *, digits: int | None = None) -> Value:
@@ -96,7 +99,7 @@ class _Function:
 
     def __init__(self, symbols: list[sp.Symbol], entries: Any, digits: int | None) -> None:
         self._symbols, self._shape, self._digits = symbols, entries.shape, digits
-        self._formulas = [Formula(entry) for entry in entries.flat]
+        self._formulas = [Formula(unrounded(entry)) for entry in entries.flat]
         for formula in self._formulas:
             _check_determined(formula.expression, symbols)
 
@@ -112,11 +115,18 @@ class _Function:
         for index in np.ndindex(shape):
             pairs = zip(self._symbols, arrays, strict=True)
             point = {symbol: exact_complex(array[index], symbol.name) for symbol, array in pairs}
-            values += [formula.value(point, self._digits, unproved) for formula in self._formulas]
+            values += [self._value(formula, point, unproved) for formula in self._formulas]
         _warn(unproved)
         if not shape + self._shape:
             return values[0]
         return narrowed(np.array(values, dtype=object), self._digits).reshape(shape + self._shape)
+
+    def _value(self, formula: Formula, point: Point, unproved: set[str]) -> Value:
+        digits = self._digits
+        ball = formula.ball(point, result_bits(digits), unproved, for_double=digits is None)
+        if not ball.is_finite():
+            return float(ball) * as_value(arb(1), digits)
+        return as_value(ball, digits, has_log=False)
 
 
 def _symbols(symbols: Any) -> list[sp.Symbol]:

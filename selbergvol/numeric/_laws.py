@@ -9,10 +9,9 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from selbergvol._core.arguments import check_digits
+from selbergvol._core.arguments import check_digits, check_flag
 from selbergvol._core.balls import enclose
 from selbergvol._core.doubles import warn_out_of_range
-from selbergvol._core.options import check_flag
 from selbergvol._core.reals import exact_real
 from selbergvol.errors import InputError
 from selbergvol.exact._laws import Kind, length_law, piece_at

@@ -11,11 +11,9 @@ from flint import arb
 
 from selbergvol._core.arrays import Doubles
 from selbergvol._core.balls import enclose, refine, sign_of
+from selbergvol._core.running_errors import Inexact, in_doubles
 from selbergvol.exact._laws import Kind, out_of_range
 from selbergvol.exact._laws_derivation import Law, Piece, S
-from selbergvol.numeric._laws_rounding import guarded
-
-_TOLERANCE = 1e-12
 
 
 @cache
@@ -55,7 +53,7 @@ def law_doubles(law: Law, kind: Kind, s: Doubles, *, log: bool = False) -> Doubl
             result[here] = float(expression)
         elif here.any():
             inside = points[here]
-            values = guarded(expression, S, _TOLERANCE)(inside)
+            values = in_doubles(expression, {S: Inexact(inside)})
             doubtful = np.isnan(values)
             values[doubtful] = [_in_balls(expression, x) for x in inside[doubtful].tolist()]
             result[here] = values

@@ -10,9 +10,9 @@ import mpmath
 import sympy as sp
 from flint import arb
 
+from selbergvol._core.arguments import check_flag
 from selbergvol._core.balls import enclose, refine, sign_of, working_precision
 from selbergvol._core.number_text import MAX_EXPONENT, exponent_error
-from selbergvol._core.options import check_flag
 from selbergvol._core.proved_numbers import result_bits
 from selbergvol._core.reals import exact_radius, exact_real
 from selbergvol.errors import AccuracyError, InputError

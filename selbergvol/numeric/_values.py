@@ -12,7 +12,7 @@ from flint import acb, arb
 from numpy.typing import NDArray
 
 from selbergvol._core.arrays import Doubles
-from selbergvol._core.balls import MAX_BITS, refine
+from selbergvol._core.balls import BELOW_EVERY_DOUBLE, MAX_BITS, refine
 from selbergvol._core.doubles import to_double
 from selbergvol._core.proved_numbers import proved_number, result_bits
 from selbergvol.errors import InputError
@@ -22,8 +22,6 @@ Value: TypeAlias = Any
 
 _LARGEST_EXACT_INTEGER = 2**53
 _BITS_TO_TELL_FROM_ONE = 1 << 16
-BELOW_EVERY_DOUBLE = arb((1, -1100))
-BITS_TO_TELL_FROM_ZERO = 1024
 
 
 def is_array(value: Any) -> bool:
@@ -105,36 +103,6 @@ def rounded(
     if vanishes:
         return zero(digits=digits, log=log)
     return as_value(ball, digits)
-
-
-def refine_parts(
-    enclosure: Callable[[], arb | acb],
-    bits: int,
-    *,
-    max_bits: int = MAX_BITS,
-    margin: int = BITS_TO_TELL_FROM_ZERO,
-) -> arb | acb:
-    """Return a ball whose real and imaginary parts each have `bits` of relative accuracy.
-
-    A part that still may be 0 at `margin` bits below the last bit of the other is taken as 0.
-    """
-    ball = arb(0)
-
-    def weakest_part() -> arb:
-        nonlocal ball
-        ball = enclosure()
-        if isinstance(ball, arb):
-            return ball
-        negligible = ball.abs_lower() * arb((1, -bits - margin))
-        parts = [
-            arb(0) if part.contains(0) and part.abs_upper() < negligible else part
-            for part in (ball.real, ball.imag)
-        ]
-        ball = acb(*parts)
-        return min(parts, key=arb.rel_accuracy_bits)
-
-    refine(weakest_part, bits, max_bits=max_bits)
-    return ball
 
 
 def as_value(ball: arb | acb, digits: int | None, *, has_log: bool = True) -> Value:

@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable, Mapping
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from selbergvol._core.arguments import check_digits
+from selbergvol._core import panels
+from selbergvol._core.arguments import check_digits, check_flag
 from selbergvol._core.arrays import Doubles
-from selbergvol._core.options import check_flag
+from selbergvol._core.doubles import warn_out_of_range
+from selbergvol._core.profiles import Profile
 from selbergvol._core.reals import exact_radius
 from selbergvol.exact._tables import check_ball, check_ball_digits, check_gl_dimension
-from selbergvol.numeric import _panels
 from selbergvol.numeric._profiles import (
-    Profile,
     gl_profile,
     gl_volume_profile,
     sl_profile,
     sl_volume_profile,
+    value_at,
 )
 from selbergvol.numeric._values import Value, as_doubles, broadcast, elementwise, is_array
 
@@ -37,12 +38,25 @@ def _product_less_one(a: Doubles, b: Doubles) -> Doubles:
     return np.asarray(np.add(high - 1, low, out=high, where=np.isfinite(high)))
 
 
-def _gap(profile: Profile, factors: list[Doubles]) -> Doubles:
-    if len(factors) == 2:
-        return _product_less_one(*factors)
-    edge = math.sqrt(profile.edge_square)
-    remainder = float((profile.edge_square - Fraction(edge) ** 2) / Fraction(2 * edge))
-    return factors[0] - edge - remainder if remainder else factors[0] - edge
+def _on_arrays(
+    profile: Profile, factors: list[Doubles], proved: Callable[..., float], log: bool
+) -> Doubles:
+    """Return the profile at the product of flat arrays: by interpolation, or else by `proved`."""
+    is_product = len(factors) == 2
+    gap = _product_less_one(*factors) if is_product else panels.gap_from_edge(profile, factors[0])
+    values = panels.interpolated(profile, gap, log=log)
+    if not log:
+        if (values == np.inf).any():
+            warn_out_of_range(overflow=True)
+        if (values < sys.float_info.min).any():
+            warn_out_of_range(overflow=False)
+    left = np.flatnonzero(np.isnan(values))
+    values[left] = -np.inf if log else 0.0
+    for index in left[gap[left] > 0].tolist():
+        values[index] = proved(*(factor[index] for factor in factors))
+    if (on_edge := left[gap[left] == 0]).size:
+        values[on_edge] = proved(*(factor[on_edge[0]] for factor in factors))
+    return values
 
 
 def _evaluate(
@@ -56,7 +70,7 @@ def _evaluate(
 
     def proved(*values: Any) -> Value:
         radius = exact_product(*values)
-        return derive().value(radius, digits, log)
+        return value_at(derive(), radius, digits, log)
 
     if digits is None and any(map(is_array, radii.values())):
         doubles = [array for array in map(as_doubles, radii.values()) if array is not None]
@@ -66,9 +80,7 @@ def _evaluate(
             for name, array in zip(radii, flat, strict=True):
                 for extreme in (array.min(initial=0.0), array.max(initial=0.0)):
                     exact_radius(extreme, name)
-            gap = _gap(derive(), flat)
-            values = _panels.evaluate(derive(), gap, lambda i: proved(*(a[i] for a in flat)), log)
-            return values.reshape(arrays[0].shape)
+            return _on_arrays(derive(), flat, proved, log).reshape(arrays[0].shape)
     return elementwise(proved, *radii.values(), digits=digits)
 
 

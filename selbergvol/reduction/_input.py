@@ -13,8 +13,7 @@ import numpy as np
 from flint import arb, fmpq, fmpz
 from numpy.typing import NDArray
 
-from selbergvol._core.arguments import shown
-from selbergvol._core.options import check_flag
+from selbergvol._core.arguments import check_flag, shown
 from selbergvol.errors import InputError, InputTypeError, SelbergvolError
 
 Kind = Literal["integer", "fraction", "float", "mpf", "symbolic"]

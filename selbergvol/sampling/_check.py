@@ -9,8 +9,9 @@ import numpy as np
 from scipy import stats
 
 from selbergvol import laws
+from selbergvol._core.arguments import check_flag
 from selbergvol._core.arrays import Doubles
-from selbergvol._core.options import check_alpha, check_flag
+from selbergvol._core.options import check_alpha
 from selbergvol._core.reports import Finding, Report
 from selbergvol.errors import InputError, LimitError
 from selbergvol.sampling._ball import Ball, checked_ball

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from selbergvol._core.arguments import check_digits, check_size
+from selbergvol._core.arguments import check_digits, check_flag, check_size
 from selbergvol._core.arrays import Doubles, require_memory
-from selbergvol._core.options import check_flag
 from selbergvol._core.randomness import check_rng
 from selbergvol._core.seeds import chunk_generator, drawn_entropy
 from selbergvol._core.threads import core_count, thread_map

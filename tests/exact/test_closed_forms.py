@@ -137,8 +137,8 @@ def test_charpoly_is_monic_with_unit_product():
         (lambda: exact.sl_integral(19, R, "two-sided"), LimitError, "limit of 18"),
         (lambda: exact.gl_integral(19, 2, 2), LimitError, "limit of 18"),
         (lambda: exact.charpoly(3, 1, x), InputError, "above 1"),
-        (lambda: exact.charpoly(3, 2, "x"), InputError, "real number"),
-        (lambda: exact.sl_integral(sp.Symbol("N"), R), TypeError, "integer"),
+        (lambda: exact.charpoly(3, 2, "x"), InputError, "number"),
+        (lambda: exact.sl_integral("N", R), TypeError, "integer"),
         (lambda: exact.sl_integral(3, -R), InputError, "negative"),
     ],
 )

@@ -8,7 +8,7 @@ import sympy as sp
 
 from selbergvol import numeric
 from selbergvol.errors import InputError, InputTypeError, RangeWarning
-from selbergvol.numeric import _panels
+from selbergvol._core import panels
 
 
 def assert_accurate(function, radii, proved):
@@ -56,8 +56,8 @@ def test_gl_product_is_not_rounded():
 
 
 def test_a_panel_that_fails_its_test_is_not_used(monkeypatch):
-    monkeypatch.setattr(_panels, "_NODES", (-0.5, 0.5))
-    monkeypatch.setattr(_panels, "_panel", _panels._panel.__wrapped__)
+    monkeypatch.setattr(panels, "_NODES", (-0.5, 0.5))
+    monkeypatch.setattr(panels, "_panel", panels._panel.__wrapped__)
     radii = np.linspace(2, 2.1, 30)
     np.testing.assert_allclose(
         numeric.sl_integral(2, radii), (radii - 1 / radii) ** 2 / 2, rtol=1e-14
@@ -136,7 +136,7 @@ def test_the_argument_is_left_alone():
 def test_a_sharp_bend_gets_narrower_panels(monkeypatch):
     radii = np.linspace(2.3, 2.45, 400)
     expected = [numeric.sl_integral(40, r, log=True) for r in radii[::20]]
-    monkeypatch.setattr("selbergvol.numeric._profiles.Profile.value", None)
+    monkeypatch.setattr("selbergvol.numeric._volumes.value_at", None)
     np.testing.assert_allclose(numeric.sl_integral(40, radii, log=True)[::20], expected, rtol=1e-13)
 
 

@@ -4,25 +4,27 @@ from __future__ import annotations
 
 import time
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import TypeAlias
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from selbergvol._core.arguments import check_digits, shown
-from selbergvol._core.ball_functions import Ball, Number
-from selbergvol._core.balls import working_precision
-from selbergvol._core.enclosure import enclose_complex
-from selbergvol._core.proved_numbers import result_bits
-from selbergvol.errors import AccuracyError
-from selbergvol.numeric._values import (
+from selbergvol._core.ball_functions import Ball, Number, as_ball
+from selbergvol._core.balls import (
     BELOW_EVERY_DOUBLE,
     BITS_TO_TELL_FROM_ZERO,
-    Value,
-    as_value,
+    bits_for,
     refine_parts,
+    working_precision,
 )
-from selbergvol.numeric._zero_test import can_substitute, is_exactly_zero
+from selbergvol._core.enclosure import enclose_complex
+from selbergvol._core.tabulated import tabulated
+from selbergvol._core.zero_test import can_substitute, is_exactly_zero
+from selbergvol.errors import AccuracyError
+
+Point: TypeAlias = Mapping[sp.Symbol, sp.Expr]
 
 #: Stands among the names of estimated functions when a 0.0 may be an underflow.
 MAYBE_NOT_ZERO = "0"
@@ -45,6 +47,7 @@ class Formula:
             lambda node: node.doit(deep=False),
         )
         self._has_bound_symbols = self.expression.has(sp.Integral, sp.Sum, sp.Product)
+        self.outline, self.tables = tabulated(self.expression)
 
     @cached_property
     def _spare_bits(self) -> int:
@@ -53,34 +56,56 @@ class Formula:
         parts = self.expression.atoms(sp.Function, sp.Sum, sp.Product)
         return _ELEMENTARY_BITS if all(isinstance(x, _ELEMENTARY) for x in parts) else _SPECIAL_BITS
 
-    def value(
-        self, point: Mapping[sp.Symbol, sp.Expr], digits: int | None, unproved: set[str]
-    ) -> Value:
-        """Return the value, and add to `unproved` the names of what was only estimated."""
+    def ball(self, point: Point, bits: int, unproved: set[str], *, for_double: bool) -> Ball:
+        """Return a ball with `bits` of relative accuracy, or an exact infinity.
+
+        The names of what was only estimated are added to `unproved`.
+        """
         try:
-            return self._refined(point, digits, unproved)
+            return self._refined(point, bits, unproved, for_double)
         except AccuracyError:
             # Only SymPy can see a tie at an irrational point, such as floor(x**2) at sqrt(2).
             is_rational = all(x.is_Rational for x in point.values())
-            if is_rational or self._has_bound_symbols or not can_substitute(self.expression, point):
+            if is_rational or not self._can_substitute(point):
                 raise
-        return Formula(self.expression.xreplace(point))._refined({}, digits, unproved)
+        return Formula(self.expression.xreplace(point))._refined({}, bits, unproved, for_double)
 
-    def _refined(
-        self, point: Mapping[sp.Symbol, sp.Expr], digits: int | None, unproved: set[str]
-    ) -> Value:
-        if digits is not None and digits > MAX_ESTIMATED_DIGITS:
+    def value(self, point: Point, bits: int, *, for_double: bool = False) -> Ball | sp.Expr:
+        """Return what `ball` does, or SymPy's own infinity or NaN where there is no value."""
+        if not all(x.is_finite for x in point.values()):
+            return self._not_finite(point) or formula(self.expression.xreplace(point)).value({}, bits)
+        try:
+            ball = self.ball(point, bits, set(), for_double=for_double)
+        except AccuracyError:
+            if self._can_substitute(point) and (undefined := self._not_finite(point)):
+                return undefined
+            raise
+        return ball if ball.is_finite() else sp.sympify(float(ball))
+
+    def _can_substitute(self, point: Point) -> bool:
+        return not self._has_bound_symbols and can_substitute(self.expression, point)
+
+    def _not_finite(self, point: Point) -> sp.Expr | None:
+        result = self.expression.xreplace(point)
+        if result in (sp.oo, -sp.oo, sp.zoo):
+            return result
+        is_undefined = result.has(sp.nan, sp.zoo, sp.oo, -sp.oo) and not result.has(sp.Product)
+        return sp.nan if is_undefined else None
+
+    def _refined(self, point: Point, bits: int, unproved: set[str], for_double: bool) -> Ball:
+        if bits > bits_for(MAX_ESTIMATED_DIGITS):
             with working_precision(128):
                 self._enclosure(point, names := set[str]())
             if names:
+                digits = round((bits - bits_for(0)) * 0.30103)
                 check_digits(digits, MAX_ESTIMATED_DIGITS, f"for {', '.join(sorted(names))}")
-        bits, seconds, tried_algebra = result_bits(digits), 0.0, False
+        seconds, tried_algebra, lost = 0.0, False, self._lost_bits(point)
         ball, estimated, infinite = arb(0), set[str](), False
 
         def attempt() -> Ball:
             nonlocal ball, seconds, tried_algebra, infinite
             spare = 4 * bits + _ESTIMATED_BITS if estimated else self._spare_bits
-            if ctx.prec > 2 * bits + spare or seconds > _MAX_SECONDS_FOR_AN_ATTEMPT:
+            if ctx.prec > 2 * (bits + lost) + spare or seconds > _MAX_SECONDS_FOR_AN_ATTEMPT:
                 raise self._failure(ball, point, estimated)
             estimated.clear()
             started = time.thread_time()
@@ -96,26 +121,37 @@ class Formula:
                 tried_algebra = True
                 if is_exactly_zero(self.expression, point):
                     return arb(0)
-            if digits is None and tried_algebra and abs(ball) < BELOW_EVERY_DOUBLE:
+            if for_double and tried_algebra and abs(ball) < BELOW_EVERY_DOUBLE:
                 estimated.add(MAYBE_NOT_ZERO)
                 return arb(0)
             return ball
 
         # Quadrature and extrapolation are too dear to chase a part that is noise.
         margin = 0 if self._has_bound_symbols else BITS_TO_TELL_FROM_ZERO
-        tight = refine_parts(attempt, bits, max_bits=1 << 30, margin=margin)
+        tight = refine_parts(attempt, bits, start=bits + 32 + lost, max_bits=1 << 30, margin=margin)
         unproved |= estimated
-        if infinite:
-            return float(ball) * as_value(arb(1), digits)
-        return as_value(tight.real if tight.imag.is_zero() else tight, digits, has_log=False)
+        return ball if infinite else tight.real if tight.imag.is_zero() else tight
 
-    def _enclosure(self, point: Mapping[sp.Symbol, sp.Expr], estimated: set[str]) -> Ball:
+    def _lost_bits(self, point: Point) -> int:
+        """Guess the bits that the tables cancel, which saves the attempts that would fail."""
+        lost = 0
+        with working_precision(64):
+            for _, symbol, profile in self.tables.values():
+                if (x := point[symbol]).is_Rational:
+                    excess = fmpq(x.p, x.q) ** 2 / profile.edge_square - 1
+                    lost = max(lost, profile.lost_bits(arb(excess)) if excess > 0 else 0)
+        return min(lost, _ELEMENTARY_BITS)
+
+    def _enclosure(self, point: Point, estimated: set[str]) -> Ball:
         values = {symbol: _number(x, estimated) for symbol, x in point.items()}
-        return enclose_complex(self.expression, values, estimated=estimated)
+        for name, (part, symbol, profile) in self.tables.items():
+            x = as_ball(values[symbol])
+            if not (part.is_Add and isinstance(x, arb) and x > 0 and x != 1):
+                return enclose_complex(self.expression, values, estimated=estimated)
+            values[name] = profile.enclose(x)
+        return enclose_complex(self.outline, values, estimated=estimated)
 
-    def _failure(
-        self, ball: arb | acb, point: Mapping[sp.Symbol, sp.Expr], estimated: set[str]
-    ) -> AccuracyError:
+    def _failure(self, ball: arb | acb, point: Point, estimated: set[str]) -> AccuracyError:
         place = ", ".join(f"{symbol} = {shown(x, 24)}" for symbol, x in point.items())
         if estimated:
             reason = f"the estimate of {', '.join(sorted(estimated))} does not settle"
@@ -128,6 +164,9 @@ class Formula:
             reason = "it lies on a jump or a branch cut, or cancels past the limit of precision"
         where = f" at {place}" if place else ""
         return AccuracyError(f"no digits can be given for the expression{where}: {reason}")
+
+
+formula = lru_cache(maxsize=256)(Formula)
 
 
 def _number(x: sp.Expr, estimated: set[str]) -> Number:

@@ -7,8 +7,7 @@ panels, named by the leading bits of the double. Nothing cancels on a panel and 
 from __future__ import annotations
 
 import math
-import sys
-from collections.abc import Callable
+from fractions import Fraction
 from functools import cache, lru_cache
 
 import numpy as np
@@ -16,8 +15,8 @@ from flint import arb, arb_mat, arb_poly
 
 from selbergvol._core.arrays import Doubles
 from selbergvol._core.balls import refine, working_precision
-from selbergvol._core.doubles import warn_out_of_range
-from selbergvol.numeric._profiles import Profile
+from selbergvol._core.profiles import Profile
+from selbergvol.errors import AccuracyError
 
 _NODES = tuple(math.cos(math.pi * (k + 0.5) / 12) for k in range(12))
 _ENDS = (-1.0, 1.0)  # where the interpolant errs most
@@ -25,14 +24,18 @@ _TOLERANCE = 1e-14
 _BITS_WITHIN_PANEL = 49
 # For large N the logarithm bends sharply near R = 2, and needs narrower panels there.
 _FEWEST_BITS_WITHIN_PANEL = 45
+_MOST_BITS = 1 << 15
 _CHUNK = 1 << 14  # keeps the working arrays in the cache
 
 
-def _logarithm(profile: Profile, centre: float, offset: float, lost_bits: int) -> arb:
+def _value(profile: Profile, centre: float, offset: float, lost_bits: int) -> arb:
     def value() -> arb:
         return profile.enclose(arb(profile.edge_square).sqrt() + centre + offset)
 
-    return refine(value, 64, start=96 + lost_bits).log()
+    try:
+        return refine(value, 64, start=96 + lost_bits, max_bits=_MOST_BITS + 4 * lost_bits)
+    except AccuracyError:  # A zero of the function.
+        return arb("nan")
 
 
 @cache
@@ -52,7 +55,9 @@ def _panel(profile: Profile, key: int, width: int) -> tuple[float, ...] | None:
         ratio = arb(lowest) / arb(profile.edge_square).sqrt()
         lost_bits = profile.lost_bits(ratio * (2 + ratio))
         offsets = [x * (centre - lowest) for x in (*_NODES, *_ENDS)]
-        values = [_logarithm(profile, centre, offset, lost_bits) for offset in offsets]
+        values = [_value(profile, centre, offset, lost_bits) for offset in offsets]
+        sign = -1 if values[0] < 0 else 1
+        values = [(sign * value).log() for value in values]
         if not all(value.is_finite() for value in values):
             return None
         at_nodes = arb_mat(len(_NODES), 1, values[: len(_NODES)])
@@ -62,7 +67,7 @@ def _panel(profile: Profile, key: int, width: int) -> tuple[float, ...] | None:
             return None
         logarithm, *rest = coefficients
         exponent = round(float(logarithm) / math.log(2))
-        mantissa = (logarithm - exponent * arb.const_log2()).exp()
+        mantissa = sign * (logarithm - exponent * arb.const_log2()).exp()
         return float(logarithm), float(mantissa), exponent, *map(float, rest)
 
 
@@ -83,52 +88,40 @@ def _interpolate(
     return total
 
 
-def evaluate(
-    profile: Profile,
-    gap: Doubles,
-    proved: Callable[[int], float],
-    log: bool,
-    width: int = _BITS_WITHIN_PANEL,
-) -> Doubles:
-    """Return the profile at the flat array of gaps past the edge.
+def gap_from_edge(profile: Profile, radii: Doubles) -> Doubles:
+    """Return the distance of each radius from the edge, to full relative accuracy."""
+    edge = math.sqrt(profile.edge_square)
+    remainder = float((profile.edge_square - Fraction(edge) ** 2) / Fraction(2 * edge))
+    return radii - edge - remainder if remainder else radii - edge
 
-    ``proved(i)`` gives element i by ball arithmetic. It serves for infinite gaps, and wherever the
-    narrowest panel fails its test or a panel would cost more than the points on it.
+
+def interpolated(
+    profile: Profile, gap: Doubles, *, log: bool, width: int = _BITS_WITHIN_PANEL
+) -> Doubles:
+    """Return the profile at a flat array of gaps; values may overflow or underflow unannounced.
+
+    The result is NaN for a gap that is not positive and finite, and wherever the narrowest panel
+    fails its test or a panel would cost more than proving the points on it.
     """
     bits = np.maximum(gap.view(np.int64), 0)  # Gaps that are not positive go to panel 0.
     keys = bits >> width
     counts = np.bincount(keys, minlength=1)
-    table = np.zeros((len(_NODES) + 2, len(counts)))
-    table[0, 0] = -np.inf
-    table[1, 1:] = 1.0
-    by_balls, too_wide = np.zeros((2, len(counts)), dtype=bool)
     infinite_key = int(np.array(np.inf).view(np.int64)) >> width
-    for key in (np.flatnonzero(counts[1:]) + 1).tolist():
-        worth_it = counts[key] > len(_NODES) and key < infinite_key
-        if worth_it and (panel := _panel(profile, key, width)):
+    table = np.zeros((len(_NODES) + 2, len(counts)))
+    table[:2] = np.nan
+    too_wide = np.zeros(len(counts), dtype=bool)
+    for key in (np.flatnonzero(counts[1:infinite_key] > len(_NODES)) + 1).tolist():
+        if panel := _panel(profile, key, width):
             table[:, key] = panel
-        elif worth_it and width > _FEWEST_BITS_WITHIN_PANEL:
-            too_wide[key] = True
         else:
-            by_balls[key] = True
+            too_wide[key] = width > _FEWEST_BITS_WITHIN_PANEL
 
     result = np.empty(len(gap))
     with np.errstate(over="ignore", under="ignore"):
         for start in range(0, len(gap), _CHUNK):
             part = slice(start, start + _CHUNK)
             result[part] = _interpolate(bits[part], keys[part], table, width, log)
-    if not log and len(gap):
-        if result.max() == np.inf:
-            warn_out_of_range(overflow=True)
-        if np.count_nonzero(result < sys.float_info.min) > counts[0]:
-            warn_out_of_range(overflow=False)
-
     if too_wide.any():
         again = np.flatnonzero(too_wide.take(keys))
-        result[again] = evaluate(profile, gap[again], lambda i: proved(again[i]), log, width - 2)
-    remaining = np.flatnonzero(by_balls.take(keys)) if by_balls.any() else np.empty(0, dtype=int)
-    for index in remaining.tolist():
-        result[index] = proved(index)
-    if not profile.vanishes_at_edge and (on_edge := np.flatnonzero(gap == 0)).size:
-        result[on_edge] = proved(int(on_edge[0]))
+        result[again] = interpolated(profile, gap[again], log=log, width=width - 2)
     return result

@@ -1,0 +1,9 @@
+"""SymPy expressions that equal the plain ones, but are evaluated in ball arithmetic.
+
+A closed form cancels, so SymPy's floats and lambdified doubles give noise for it. `guard` returns
+the same expression with its nodes in subclasses that keep floats exact and prove each value.
+"""
+
+from selbergvol._core.guards.nodes import GuardedFunction, LikeParent, guard, guarded, plain, unrounded
+
+__all__ = ["GuardedFunction", "LikeParent", "guard", "guarded", "plain", "unrounded"]

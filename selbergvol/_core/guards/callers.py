@@ -1,0 +1,55 @@
+"""Which part of SymPy is calling: all that the guards know of its insides.
+
+SymPy has no hook at these five places, and each would give a wrong number. The version of SymPy is
+bounded in pyproject.toml for that reason, and the tests of its habits cover each place.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from types import FrameType
+from typing import Any
+
+import sympy as sp
+
+
+def _calls(function: Any) -> Iterator[dict[str, Any]]:
+    """Yield the variables of each running call of `function`, from the innermost."""
+    frame: FrameType | None = sys._getframe(1)
+    while frame is not None:
+        if frame.f_code is function.__code__:
+            yield frame.f_locals
+        frame = frame.f_back
+
+
+def is_cache_lookup() -> bool:
+    """Return whether SymPy's cache is comparing keys, and would answer with a plain result."""
+    frame: FrameType | None = sys._getframe(1)
+    while frame is not None and frame.f_code.co_name in ("is_cache_lookup", "__eq__", "__ne__"):
+        frame = frame.f_back
+    return frame is not None and frame.f_globals.get("__name__") == "sympy.core.cache"
+
+
+def lambdify_namespace() -> dict[str, Any] | None:
+    """Return the globals of the function that ``lambdify`` is making, if it is running."""
+    return next((call["namespace"] for call in _calls(sp.lambdify)), None)
+
+
+def cse_step() -> str | None:
+    """Return the step of ``lambdify(cse=True)`` that is reading the caller's attribute, if any."""
+    frame = sys._getframe(2)
+    if frame.f_globals.get("__name__") == "sympy.simplify.cse_main" and lambdify_namespace():
+        return frame.f_code.co_name
+    return None
+
+
+def keep_derivative_unfactored() -> None:
+    """Stop ``diff`` from factoring a higher derivative, which rebuilds its sums as plain ones."""
+    for call in _calls(sp.Derivative.__new__):
+        call["kwargs"]["simplify"] = False
+
+
+def is_taking_limit() -> bool:
+    """Return whether ``limit`` is running."""
+    return any(_calls(sp.Limit.doit))

@@ -1,0 +1,81 @@
+"""The integral and the volume for a symbolic N. Pickles name this module."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+from flint import arb
+from sympy.core.symbol import Str
+
+from selbergvol._core.arguments import check_dimension
+from selbergvol._core.ball_functions import NAN, Ball, as_integer
+from selbergvol._core.enclosure import enclose_complex
+from selbergvol._core.guards import GuardedFunction, plain
+
+_R = sp.Dummy("R", positive=True)
+_LETTERS = {"operator": "J", "frobenius": r"\hat{I}", "two-sided": r"\tilde{J}"}
+
+
+class _OverBall(GuardedFunction, sp.Function):  # type: ignore[misc]
+    """A function of (N, R, norm), or its k-th derivative in R, that waits for N to be a number."""
+
+    nargs = (3, 4)
+    _formula_name: str
+
+    @classmethod
+    def _formula(cls, n: Any, radius: sp.Expr, norm: Str, order: sp.Expr, **options: Any) -> Any:
+        from selbergvol.exact import _sl
+
+        formula = getattr(_sl, cls._formula_name)
+        if not order:
+            return formula(n, radius, norm.name, **options)
+        piecewise = options.get("piecewise", not radius.free_symbols)
+        return formula(n, _R, norm.name, piecewise=piecewise).diff(_R, order).subs(_R, radius)
+
+    @classmethod
+    def eval(cls, n: sp.Expr, radius: sp.Expr, norm: Str, order: sp.Expr = sp.S.Zero) -> Any:
+        """Return the formula once N is a number."""
+        return None if n.free_symbols else cls._formula(n, radius, norm, order)
+
+    @property
+    def _order(self) -> sp.Expr:
+        return self.args[3] if len(self.args) == 4 else sp.S.Zero
+
+    def _eval_derivative(self, x: sp.Symbol) -> sp.Expr | None:
+        n, radius, norm = self.args[:3]
+        return None if n.has(x) else self.func(n, radius, norm, self._order + 1) * radius.diff(x)
+
+    def _ball_(self, enclose: Callable[[sp.Expr], Ball]) -> Ball:
+        size, radius = enclose(self.args[0]), enclose(self.args[1])
+        n = as_integer(size)
+        if n is None and isinstance(size, arb) and size.contains_integer():
+            return NAN
+        n = check_dimension(complex(size).real if n is None else n)
+        formula = self._formula(n, _R, self.args[2], self._order, piecewise=True)
+        return enclose_complex(plain(formula), {_R: radius})
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        n, radius = map(printer._print, self.args[:2])
+        derivative = f"^{{({self._order})}}" if self._order else ""
+        text = rf"{self._letter()}_{{{n}}}{derivative}\left({radius}\right)"
+        return text if exp is None else f"{{{text}}}^{{{exp}}}"
+
+    def _letter(self) -> str:
+        return _LETTERS[self.args[2].name]
+
+
+class SLIntegral(_OverBall):
+    """`sl_integral` for a symbolic N."""
+
+    _formula_name = "sl_integral"
+
+
+class SLVolume(_OverBall):
+    """`sl_volume` for a symbolic N."""
+
+    _formula_name = "sl_volume"
+
+    def _letter(self) -> str:
+        return rf"\operatorname{{vol}}_{{\text{{{self.args[2].name}}}}}{{}}"
