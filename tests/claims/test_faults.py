@@ -18,6 +18,16 @@ from selbergvol.claims._verify import run_claim
 OFF = sp.Rational(1001, 1000)
 NORMS = "operator", "frobenius", "two-sided"
 TOP = (4 / 3) ** 0.25
+
+
+def symbol(value):
+    return bool(getattr(value, "free_symbols", False))
+
+
+def number(value):
+    return not symbol(value)
+
+
 #: The ends of the branches of each law, by N and k.
 BREAKS = {
     (2, 1): (0, 1, TOP, 9),
@@ -29,7 +39,8 @@ BREAKS = {
 #: Arguments that choose between formulas, besides `norm` and whether one is a symbol.
 CASES = {
     "FrobeniusIntegral": {"k": (0, 1, 2)},
-    "sl_integral": {"n": (2, 3, 5)},
+    "sl_integral": {"n": (2, 3, 5, symbol)},
+    "sl_volume": {"n": (number, symbol)},
     "length": {"k": (1, 2)},
     "angle": {"n": (None, 2, 3)},
     "ball_volume": {"k": (1, 2, 5)},
@@ -61,14 +72,6 @@ class Fault(NamedTuple):
         values = (getattr(value, "__name__", value) for value in self.where.values())
         part = self.module.__name__.rpartition(".")[2]
         return "-".join(map(str, [part, self.name, *values, self.label]))
-
-
-def symbol(value):
-    return bool(getattr(value, "free_symbols", False))
-
-
-def number(value):
-    return not symbol(value)
 
 
 def scaled(value, arguments):
@@ -141,12 +144,15 @@ def choices(module, name):
 
 
 def faults():
+    for name in ("sl_integral", "sl_volume"):
+        yield Fault(exact, name, {"piecewise": True}, "piecewise", scaled)
     for module in (exact, laws, numeric):
         for name in sorted(set(module.__all__) - NO_FORMULA):
             options = choices(module, name)
             for values in product(*options.values()):
                 where = dict(zip(options, values, strict=True))
-                if (where.get("n"), where.get("norm")) != (symbol, "two-sided"):
+                is_product = name in PRODUCTS and where.get("n") is symbol
+                if not (is_product and where.get("norm") == "two-sided"):
                     yield from (
                         Fault(module, name, where, *s) for s in spoilers(module, name, where)
                     )

@@ -15,7 +15,7 @@ from selbergvol.claims._model import BEYOND, NO_PLACE, Page, Scope, says
 from selbergvol.claims._outcomes import Outcome, against, agreement, identity, ratios
 from selbergvol.claims._paper.operator import ANGULAR_FACTOR
 from selbergvol.claims._routes import circle_integrals, direct_residues, powers_of
-from selbergvol.claims._symbolic import NORMS, R, at, s, trial_radius
+from selbergvol.claims._symbolic import NORMS, N, R, at, s, trial_radius
 
 page = Page(BEYOND)
 
@@ -100,7 +100,7 @@ def _residues(stated: sp.Expr, scope: Scope) -> Outcome:
 @page(
     "volumes",
     NO_PLACE,
-    "the volume and its derivative in every norm",
+    "the volume, its derivative and its inverse in every norm",
     says("vol(D)/integral", ANGULAR_FACTOR),
     (2, 5, 10),
 )
@@ -118,6 +118,28 @@ def _volumes(stated: sp.Expr, scope: Scope) -> Outcome:
                 at(volume, R=radius),
                 factor * at(exact.sl_integral(n, R, norm), R=radius),
             )
+            value = numeric.sl_volume(n, radius, norm, digits=digits)
+            pairs.append((radius, numeric.sl_radius(n, value, norm, digits=digits)))
             slope = numeric.sl_integral_derivative(n, radius, norm, digits=digits)
             pairs.append((factor * slope, at(volume.diff(R), R=radius)))
     return agreement(pairs, scope.digits)
+
+
+@page(
+    "volume-forms",
+    NO_PLACE,
+    "the volumes for a symbolic N, and with the empty ball",
+    says("other form/plain form", 1),
+    (2, 3, 6),
+)
+def _volume_forms(stated: sp.Expr, scope: Scope) -> Outcome:
+    """Substituting N and R into each form, in every norm, and R = 9/10 for the empty ball."""
+    pairs = []
+    for formula in (exact.sl_integral, exact.sl_volume):
+        for n in scope.sizes:
+            radius = trial_radius(n)
+            for norm in NORMS:
+                plain, whole = formula(n, radius, norm), formula(n, R, norm, piecewise=True)
+                pairs += [(formula(N, radius, norm).subs(N, n), plain)]
+                pairs += [(whole.subs(R, radius), plain), (whole.subs(R, Rational(9, 10)), 0)]
+    return ratios(stated, pairs, scope.digits)
