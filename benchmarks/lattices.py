@@ -15,7 +15,7 @@ from fpylll import BKZ, GSO, LLL, Enumeration, EnumerationError, IntegerMatrix
 from timing import best_time, compare
 
 from selbergvol import lattices
-from selbergvol._core.seeds import chunk_generator, drawn_entropy
+from selbergvol._base.seeds import chunk_generator, drawn_entropy
 from selbergvol.lattices import _blocks, _enumeration, _hecke, _methods, _vectors
 
 TINY = "--tiny" in sys.argv

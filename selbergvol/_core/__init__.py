@@ -1,1 +1,1 @@
-"""Private helpers that every other part may import."""
+"""Kept for the pickles of release 0.1.0, which name its modules."""

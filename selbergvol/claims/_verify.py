@@ -15,8 +15,8 @@ from multiprocessing import get_context
 import mpmath as mp
 import sympy as sp
 
-from selbergvol._core.arguments import check_digits, check_integer
-from selbergvol._core.progress import progress_bar
+from selbergvol._base.arguments import check_digits, check_integer
+from selbergvol._base.progress import progress_bar
 from selbergvol.claims._ledger import chosen, ledger
 from selbergvol.claims._model import BEYOND, Claim, Scope
 from selbergvol.claims._outcomes import Outcome

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from selbergvol._core.arguments import MAX_DIGITS
+from selbergvol._base.arguments import MAX_DIGITS
 from selbergvol.cli._digits import DEFAULT_DIGITS, AsLatex, Digits, decimal_text, with_guard_digits
 from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension
 from selbergvol.cli._output import print_json

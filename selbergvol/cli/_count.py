@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from selbergvol._core.arguments import check_digits, check_dimension, check_norm
+from selbergvol._base.arguments import check_digits, check_dimension, check_norm
 from selbergvol.cli._digits import GUARD_DIGITS, decimal_text, with_guard_digits
 from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension, NormName
 from selbergvol.cli._output import note, print_json, print_table
 from selbergvol.errors import LimitError
 
 if TYPE_CHECKING:
-    from selbergvol._core.arguments import Norm
+    from selbergvol._base.arguments import Norm
 
 _MAX_DIGITS = 10_000
 _HEADINGS = {
@@ -58,7 +58,7 @@ def count(
     Example: selbergvol count 3 -R 4,8,12 -R 'sqrt(10)' --norm frobenius
     """
     from selbergvol import counting
-    from selbergvol._core.reals import exact_radius
+    from selbergvol._engine.reals import exact_radius
     from selbergvol.counting._limits import countable_ball
 
     n, name, digits = check_dimension(n), check_norm(norm), check_digits(digits, _MAX_DIGITS)
@@ -91,7 +91,7 @@ def count(
 
 def _estimates(n: int, text: str, norm: Norm, digits: int, *, required: bool) -> tuple[Any, Any]:
     """Return the prediction and its leading term, or None for both if N is past their limit."""
-    from selbergvol._core.reals import exact_radius
+    from selbergvol._engine.reals import exact_radius
     from selbergvol.counting._prediction import leading_term, predict
     from selbergvol.exact._tables import check_ball, digit_limit
 

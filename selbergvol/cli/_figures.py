@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from selbergvol._core.arguments import check_choice, check_integer
+from selbergvol._base.arguments import check_choice, check_integer
 from selbergvol.cli._options import AsJson, Seed
 from selbergvol.cli._output import note, print_json
 from selbergvol.errors import InputError
@@ -43,7 +43,7 @@ def figures(
       selbergvol figures figures --only 4 --format pdf --seed 0
     """  # noqa: D301
     from selbergvol import plots
-    from selbergvol._core.seeds import seed_for_json, seed_or_drawn
+    from selbergvol._base.seeds import seed_for_json, seed_or_drawn
     from selbergvol.plots._canvas import PICTURE_FORMATS, check_picture_file, load, write_picture
     from selbergvol.plots._figures import FIGURES
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from selbergvol._core.arguments import shown
-from selbergvol._core.termination import sigterm_as_interrupt
+from selbergvol._base.arguments import shown
+from selbergvol._base.termination import sigterm_as_interrupt
 from selbergvol.cli._options import AsJson, Seed, whole_number
 from selbergvol.cli._output import note, print_json
 from selbergvol.errors import InputError
@@ -187,7 +187,7 @@ def _strict(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def _document(run: "Statistics") -> dict[str, Any]:
-    from selbergvol._core.seeds import seed_for_json
+    from selbergvol._base.seeds import seed_for_json
 
     figures = ("mean", "standard_error", "minimum", "maximum", "note")
     seeds = [seed_for_json(seed) for seed in run.seeds]

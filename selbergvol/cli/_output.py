@@ -6,7 +6,7 @@ import json
 import sys
 from collections.abc import Sequence
 
-from selbergvol._core.tables import table_text
+from selbergvol._base.text_tables import table_text
 
 
 def note(text: str) -> None:

@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from selbergvol._core.arguments import check_choice
-from selbergvol._core.files import check_destination
+from selbergvol._base.arguments import check_choice
+from selbergvol._base.files import check_destination
 from selbergvol.cli._options import AsJson
 from selbergvol.cli._output import note
 from selbergvol.errors import InputError

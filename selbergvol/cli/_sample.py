@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from selbergvol._core.arguments import check_choice, check_digits, check_integer
-from selbergvol._core.progress import progress_bar
-from selbergvol._core.termination import sigterm_as_interrupt
+from selbergvol._base.arguments import check_choice, check_digits, check_integer
+from selbergvol._base.progress import progress_bar
+from selbergvol._base.termination import sigterm_as_interrupt
 from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension, NormName, Seed, whole_number
 from selbergvol.cli._output import note, print_json
 from selbergvol.errors import InputError, LimitError
@@ -72,7 +72,7 @@ def sample(
       selbergvol sample 3 -R 4 --norm two-sided --method metropolis -o sample.npz
     """  # noqa: D301
     from selbergvol import sampling
-    from selbergvol._core.seeds import seed_for_json, seed_or_drawn
+    from selbergvol._base.seeds import seed_for_json, seed_or_drawn
     from selbergvol.formats._samples import SampleLayout, check_sample_file, write_sample
     from selbergvol.sampling._ball import checked_ball
     from selbergvol.sampling._independent import exact_ball

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from selbergvol._core.arguments import check_choice
+from selbergvol._base.arguments import check_choice
 from selbergvol.cli._options import AsJson
 from selbergvol.cli._output import print_json, print_table
 from selbergvol.errors import InputError
@@ -48,7 +48,7 @@ def verify(
 
     Example: selbergvol verify --explain 4.17
     """
-    from selbergvol._core.threads import core_count
+    from selbergvol._base.threads import core_count
     from selbergvol.claims._ledger import chosen
     from selbergvol.claims._verify import STATUSES, run_claims, size_text
 

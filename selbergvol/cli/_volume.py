@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from selbergvol._core.arguments import MAX_DIGITS, check_choice, check_norm
+from selbergvol._base.arguments import MAX_DIGITS, check_choice, check_norm
 from selbergvol.cli._digits import DEFAULT_DIGITS, AsLatex, Digits, decimal_text, with_guard_digits
 from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension, NormName
 from selbergvol.cli._output import print_json
@@ -53,7 +53,7 @@ def volume(
 
     Example: selbergvol volume 4 --group gl --R1 2 --R2 3/2
     """
-    from selbergvol._core.reals import exact_radius
+    from selbergvol._engine.reals import exact_radius
     from selbergvol.exact._tables import check_ball, check_gl_dimension
 
     group, norm = check_choice(group, "--group", ("sl", "gl")), check_norm(norm)

@@ -14,8 +14,8 @@ from typing import Any
 
 import sympy as sp
 
-from selbergvol._core.arguments import Norm
-from selbergvol._core.balls import enclose, refine, sign_of, to_fraction
+from selbergvol._base.arguments import Norm
+from selbergvol._engine.balls import enclose, refine, sign_of, to_fraction
 
 _BRACKET_BITS = 128
 

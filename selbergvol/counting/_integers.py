@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from selbergvol._core.jit import kernel
+from selbergvol._base.jit import kernel
 
 
 @kernel

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from selbergvol._core.jit import kernel
+from selbergvol._base.jit import kernel
 from selbergvol.counting._integers import bezout, integer_sqrt
 
 Integers = NDArray[np.int64]

@@ -7,8 +7,8 @@ from typing import Any
 
 import mpmath
 
-from selbergvol._core.arguments import Norm, check_dimension, check_norm, shown
-from selbergvol._core.reals import exact_radius
+from selbergvol._base.arguments import Norm, check_dimension, check_norm, shown
+from selbergvol._engine.reals import exact_radius
 from selbergvol.counting._ball import Ball
 from selbergvol.counting._prediction import predict
 from selbergvol.errors import LimitError, SelbergvolError

@@ -12,8 +12,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from selbergvol._core.jit import kernel
-from selbergvol._core.threads import core_count, thread_map
+from selbergvol._base.jit import kernel
+from selbergvol._base.threads import core_count, thread_map
 from selbergvol.counting._ball import Ball
 from selbergvol.counting._integers import integer_sqrt
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from selbergvol._core.arguments import check_dimension, check_norm
-from selbergvol._core.progress import progress_bar
-from selbergvol._core.reals import exact_radius
+from selbergvol._base.arguments import check_dimension, check_norm
+from selbergvol._base.progress import progress_bar
+from selbergvol._engine.reals import exact_radius
 from selbergvol.counting._ball import Ball
 from selbergvol.counting._limits import countable_ball
 from selbergvol.counting._listing import list_matrices

@@ -8,9 +8,9 @@ import mpmath
 import sympy as sp
 
 from selbergvol import exact, numeric
-from selbergvol._core.arguments import Norm
-from selbergvol._core.balls import bits_for, enclose, from_mpf, refine, to_mpf
-from selbergvol._core.proved_numbers import DOUBLE_DIGITS, result_bits
+from selbergvol._base.arguments import Norm
+from selbergvol._engine.balls import bits_for, enclose, from_mpf, refine, to_mpf
+from selbergvol._engine.proved_numbers import DOUBLE_DIGITS, result_bits
 from selbergvol.exact._tables import check_ball, check_ball_digits, digit_limit
 from selbergvol.numeric._values import as_value, elementwise
 

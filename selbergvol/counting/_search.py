@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from selbergvol._core.threads import core_count, thread_map
+from selbergvol._base.threads import core_count, thread_map
 from selbergvol.counting._ball import Ball
 from selbergvol.counting._kernel import FINISHED, OVERFLOWED, search
 from selbergvol.counting._plan import Plan, make_plan

@@ -6,10 +6,10 @@ from typing import Any
 
 import sympy as sp
 
-from selbergvol._core.arguments import shown
-from selbergvol._core.balls import sign_of
-from selbergvol._core.guards import guarded
-from selbergvol._core.reals import exact_radius, exact_variable
+from selbergvol._base.arguments import shown
+from selbergvol._engine.balls import sign_of
+from selbergvol._engine.guards import guarded
+from selbergvol._engine.reals import exact_radius, exact_variable
 from selbergvol.errors import InputError
 from selbergvol.exact._tables import check_charpoly_dimension, symmetric_function_integrals
 

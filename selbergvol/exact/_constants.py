@@ -6,9 +6,9 @@ from typing import Any
 
 import sympy as sp
 
-from selbergvol._core.arguments import check_norm
-from selbergvol._core.gamma_products import gamma_ratio
-from selbergvol._core.guards import guarded
+from selbergvol._base.arguments import check_norm
+from selbergvol._engine.gamma_products import gamma_ratio
+from selbergvol._engine.guards import guarded
 from selbergvol.errors import InputTypeError
 from selbergvol.exact._mellin import ball_divisors, ball_factor
 from selbergvol.exact._selberg import dimension_or_symbol, gamma_product, index_symbol

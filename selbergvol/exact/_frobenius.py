@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import sympy as sp
 from flint import arb, ctx
 
-from selbergvol._core.arguments import check_digits, check_integer, shown
-from selbergvol._core.ball_functions import NAN, Ball
-from selbergvol._core.balls import bits_for, sign_of
-from selbergvol._core.gamma_residues import laurent_series, monomial_count, pole_order
-from selbergvol._core.guards import GuardedFunction
-from selbergvol._core.profiles import Profile
-from selbergvol._core.reals import exact_radius
+from selbergvol._base.arguments import check_digits, check_integer, shown
+from selbergvol._engine.balls import bits_for, sign_of
+from selbergvol._engine.expressions.ball_functions import NAN, Ball
+from selbergvol._engine.gamma_residues import laurent_series, monomial_count, pole_order
+from selbergvol._engine.guards import GuardedFunction
+from selbergvol._engine.profiles import Profile
+from selbergvol._engine.reals import exact_radius
 from selbergvol.errors import InputError, LimitError
 from selbergvol.exact._frobenius_edge import edge_series
 from selbergvol.exact._meijer import meijer_form

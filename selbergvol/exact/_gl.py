@@ -6,10 +6,10 @@ from typing import Any
 
 import sympy as sp
 
-from selbergvol._core.arguments import check_flag
-from selbergvol._core.balls import sign_of
-from selbergvol._core.guards import guarded, plain
-from selbergvol._core.reals import exact_radius
+from selbergvol._base.arguments import check_flag
+from selbergvol._engine.balls import sign_of
+from selbergvol._engine.guards import guarded, plain
+from selbergvol._engine.reals import exact_radius
 from selbergvol.exact._constants import gl_angular_factor
 from selbergvol.exact._tables import check_gl_dimension, gl_closed_form
 

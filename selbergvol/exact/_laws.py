@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 import sympy as sp
 
-from selbergvol._core.arguments import check_dimension, check_integer, shown
-from selbergvol._core.balls import sign_of
-from selbergvol._core.guards import guarded
-from selbergvol._core.reals import exact_real
+from selbergvol._base.arguments import check_dimension, check_integer, shown
+from selbergvol._engine.balls import sign_of
+from selbergvol._engine.guards import guarded
+from selbergvol._engine.reals import exact_real
 from selbergvol.errors import InputError, LimitError
 from selbergvol.exact import _laws_derivation as derivation
 from selbergvol.exact._laws_derivation import Law, Piece, S

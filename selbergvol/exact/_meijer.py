@@ -8,9 +8,9 @@ from functools import cache
 
 import sympy as sp
 
-from selbergvol._core.ball_functions import Ball, NotInFlintError
-from selbergvol._core.enclosure import enclose_complex
-from selbergvol._core.guards import GuardedFunction, LikeParent, plain
+from selbergvol._engine.expressions.ball_functions import Ball, NotInFlintError
+from selbergvol._engine.expressions.enclosure import enclose_complex
+from selbergvol._engine.guards import GuardedFunction, LikeParent, plain
 from selbergvol.exact._mellin import ball_gammas
 from selbergvol.exact._tables import MAX_N
 
@@ -31,7 +31,9 @@ class MeijerG(GuardedFunction, LikeParent, sp.meijerg):  # type: ignore[misc]
     def fdiff(self, argindex: int = 3) -> sp.Expr:
         """Return the derivative, in G-functions of this class."""
         derivative = super().fdiff(argindex)
-        return plain(derivative).xreplace({g: MeijerG(*g.args) for g in derivative.atoms(sp.meijerg)})
+        return plain(derivative).xreplace(
+            {g: MeijerG(*g.args) for g in derivative.atoms(sp.meijerg)}
+        )
 
     def _ball_(self, enclose: Callable[[sp.Expr], Ball]) -> Ball:
         formula = _through_the_integral(self.an, self.bother)

@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from selbergvol._core.gamma_products import GammaProduct
-from selbergvol._core.log_sums import LogSum
-from selbergvol._core.residues import Denominator
+from selbergvol._engine.gamma_products import GammaProduct
+from selbergvol._engine.log_sums import LogSum
+from selbergvol._engine.residues import Denominator
 from selbergvol.exact._selberg import (
     Gammas,
     collected,

@@ -8,11 +8,11 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
-from selbergvol._core.arguments import check_dimension, shown
-from selbergvol._core.balls import sign_of
-from selbergvol._core.gamma_products import gamma_ratio
-from selbergvol._core.guards import guarded
-from selbergvol._core.reals import exact_complex
+from selbergvol._base.arguments import check_dimension, shown
+from selbergvol._engine.balls import sign_of
+from selbergvol._engine.gamma_products import gamma_ratio
+from selbergvol._engine.guards import guarded
+from selbergvol._engine.reals import exact_complex
 from selbergvol.errors import InputError, LimitError
 
 MAX_PRODUCT_N = 1000

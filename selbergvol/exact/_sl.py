@@ -9,11 +9,11 @@ from typing import Any
 import sympy as sp
 from sympy.core.symbol import Str
 
-from selbergvol._core.arguments import check_flag, check_integer, check_norm
-from selbergvol._core.balls import sign_of
-from selbergvol._core.guards import guard, guarded, plain
-from selbergvol._core.log_sums import to_rational
-from selbergvol._core.reals import exact_radius, exact_variable
+from selbergvol._base.arguments import check_flag, check_integer, check_norm
+from selbergvol._engine.balls import sign_of
+from selbergvol._engine.guards import guard, guarded, plain
+from selbergvol._engine.log_sums import to_rational
+from selbergvol._engine.reals import exact_radius, exact_variable
 from selbergvol.errors import InputError
 from selbergvol.exact._constants import sl_angular_factor, symbolic_transform
 from selbergvol.exact._frobenius import (

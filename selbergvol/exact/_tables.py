@@ -8,10 +8,10 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from selbergvol._core.arguments import MAX_DIGITS, Norm, check_digits, check_dimension, check_norm
-from selbergvol._core.log_sums import LogSum
-from selbergvol._core.meijer_series import MeijerSeries
-from selbergvol._core.residues import Denominator
+from selbergvol._base.arguments import MAX_DIGITS, Norm, check_digits, check_dimension, check_norm
+from selbergvol._engine.log_sums import LogSum
+from selbergvol._engine.meijer_series import MeijerSeries
+from selbergvol._engine.residues import Denominator
 from selbergvol.exact._mellin import (
     RationalTransform,
     ball_gammas,

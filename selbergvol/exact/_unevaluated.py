@@ -9,10 +9,10 @@ import sympy as sp
 from flint import arb
 from sympy.core.symbol import Str
 
-from selbergvol._core.arguments import check_dimension
-from selbergvol._core.ball_functions import NAN, Ball, as_integer
-from selbergvol._core.enclosure import enclose_complex
-from selbergvol._core.guards import GuardedFunction, plain
+from selbergvol._base.arguments import check_dimension
+from selbergvol._engine.expressions.ball_functions import NAN, Ball, as_integer
+from selbergvol._engine.expressions.enclosure import enclose_complex
+from selbergvol._engine.guards import GuardedFunction, plain
 
 _R = sp.Dummy("R", positive=True)
 _LETTERS = {"operator": "J", "frobenius": r"\hat{I}", "two-sided": r"\tilde{J}"}

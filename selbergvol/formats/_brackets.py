@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from selbergvol._core.arguments import shown
+from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError
 from selbergvol.formats._batches import shape_of_rows
 from selbergvol.formats._nested import Items, nested_array

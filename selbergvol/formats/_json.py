@@ -9,7 +9,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from selbergvol._core.arguments import shown
+from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError
 from selbergvol.formats._decoding import tidy
 from selbergvol.formats._named import check_version, choose_name

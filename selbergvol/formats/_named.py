@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from selbergvol._core.arguments import shown
+from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError
 from selbergvol.formats._request import Request
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from selbergvol._core.arguments import shown
+from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError
 from selbergvol.formats._request import Request
 
@@ -139,7 +139,7 @@ def _decimal(match: re.Match[str]) -> Entry:
     mantissa, exponent = match["mantissa"], match["exponent"] or "0"
     if len(exponent.lstrip("+-0")) > 3:
         # SymPy is slow to load, and only such rare entries need it.
-        from selbergvol._core.number_text import parse_number
+        from selbergvol._engine.number_text import parse_number
 
         number = parse_number(f"{mantissa}e{exponent}", shown(match[0]))
         value = simplest(Fraction(number.p, number.q))
@@ -152,8 +152,8 @@ def _decimal(match: re.Match[str]) -> Entry:
 
 
 def _formula(cell: str, exact: bool) -> Entry:
-    from selbergvol._core.balls import sign_of
-    from selbergvol._core.reals import exact_real
+    from selbergvol._engine.balls import sign_of
+    from selbergvol._engine.reals import exact_real
 
     number = exact_real(cell, "an entry")
     if number.is_Rational:

@@ -11,7 +11,7 @@ from typing import IO, Any
 
 from numpy.typing import NDArray
 
-from selbergvol._core.arguments import check_choice, check_integer
+from selbergvol._base.arguments import check_choice, check_integer
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.formats import _binary, _json
 from selbergvol.formats._brackets import bracket_start, read_brackets

@@ -15,8 +15,8 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from selbergvol._core.arguments import shown
-from selbergvol._core.files import atomic_writer, check_destination
+from selbergvol._base.arguments import shown
+from selbergvol._base.files import atomic_writer, check_destination
 from selbergvol.errors import InputError, LimitError
 
 FORMAT_VERSION = 1

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from selbergvol._core.arguments import shown
+from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError
 from selbergvol.formats._decoding import NO_BREAK_SPACE
 from selbergvol.formats._request import Request

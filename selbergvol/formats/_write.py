@@ -15,8 +15,8 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from selbergvol._core.arguments import check_choice, shown
-from selbergvol._core.files import atomic_writer
+from selbergvol._base.arguments import check_choice, shown
+from selbergvol._base.files import atomic_writer
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.formats._numbers import simplest
 
@@ -155,7 +155,7 @@ def _number(value: Any) -> Number:
         return float(value)
     if not isinstance(value, bool) and (isinstance(value, Rational) or hasattr(value, "numer")):
         return simplest(Fraction(int(value.numerator), int(value.denominator)))
-    from selbergvol._core.reals import exact_real  # SymPy is slow to load.
+    from selbergvol._engine.reals import exact_real  # SymPy is slow to load.
 
     number = exact_real(value, "an entry")
     if not number.is_Rational:

@@ -11,8 +11,8 @@ import math
 
 import numpy as np
 
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.jit import inlined, kernel
+from selbergvol._base.arrays import Doubles
+from selbergvol._base.jit import inlined, kernel
 from selbergvol.lattices._enumeration import SHAPE, Flag, search, workspace
 
 # Above the customary 0.99, so that a result is still reduced for that value after a rotation.

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special, stats
 
 from selbergvol import laws, numeric
-from selbergvol._core.arrays import Doubles
+from selbergvol._base.arrays import Doubles
 from selbergvol.lattices._quantity import Quantity
 from selbergvol.lattices._siegel import siegel_acceptance
 from selbergvol.lattices._state import State

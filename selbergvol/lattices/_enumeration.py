@@ -11,8 +11,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.jit import inlined, kernel
+from selbergvol._base.arrays import Doubles
+from selbergvol._base.jit import inlined, kernel
 
 Flag = NDArray[np.bool_]
 

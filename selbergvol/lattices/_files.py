@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from selbergvol._core.arguments import shown
-from selbergvol._core.files import atomic_writer, check_destination
+from selbergvol._base.arguments import shown
+from selbergvol._base.files import atomic_writer, check_destination
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.lattices._plan import checked_plan
 from selbergvol.lattices._state import State, Stream

@@ -11,8 +11,8 @@ from functools import cache
 import numpy as np
 import sympy as sp
 
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.jit import kernel
+from selbergvol._base.arrays import Doubles
+from selbergvol._base.jit import kernel
 from selbergvol.errors import AccuracyError
 from selbergvol.lattices._blocks import DELTA, lll, orthogonalise, tableau
 

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.jit import kernel
-from selbergvol._core.seeds import chunk_generator
+from selbergvol._base.arrays import Doubles
+from selbergvol._base.jit import kernel
+from selbergvol._base.seeds import chunk_generator
 from selbergvol.lattices._enumeration import Flag, never
 from selbergvol.lattices._methods import row_signs
 from selbergvol.lattices._plan import Plan

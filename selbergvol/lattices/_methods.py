@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selbergvol import reduction
-from selbergvol._core.arguments import check_choice, check_dimension, shown
-from selbergvol._core.arrays import Doubles
+from selbergvol._base.arguments import check_choice, check_dimension, shown
+from selbergvol._base.arrays import Doubles
 from selbergvol.errors import InputError
 from selbergvol.lattices._blocks import block_reduce, search_blocks
 from selbergvol.lattices._enumeration import Flag

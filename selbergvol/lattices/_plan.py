@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from selbergvol._core.arguments import check_dimension, check_integer
+from selbergvol._base.arguments import check_dimension, check_integer
 from selbergvol.lattices._methods import Source, checked_source
 
 BINS = 2048

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from selbergvol._core.arrays import Doubles
+from selbergvol._base.arrays import Doubles
 from selbergvol.lattices._plan import BINS
 from selbergvol.lattices._state import State
 

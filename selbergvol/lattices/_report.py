@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from selbergvol._core.tables import table_text
+from selbergvol._base.text_tables import table_text
 
 if TYPE_CHECKING:
     from selbergvol.lattices._comparisons import Comparison

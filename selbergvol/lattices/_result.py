@@ -8,7 +8,7 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
-from selbergvol._core.arguments import shown
+from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError, InputTypeError, LimitError
 from selbergvol.lattices._comparisons import Comparison, compare
 from selbergvol.lattices._files import read_state, write_state

@@ -10,8 +10,8 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from itertools import islice
 from queue import Empty, SimpleQueue
 
-from selbergvol._core.progress import progress_bar
-from selbergvol._core.threads import core_count
+from selbergvol._base.progress import progress_bar
+from selbergvol._base.threads import core_count
 from selbergvol.lattices._enumeration import Flag, never
 from selbergvol.lattices._files import write_state
 from selbergvol.lattices._measure import measure_chunk

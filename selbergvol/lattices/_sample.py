@@ -6,12 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from selbergvol._core.arguments import check_size
-from selbergvol._core.arrays import Doubles, require_memory
-from selbergvol._core.options import check_workers
-from selbergvol._core.randomness import check_rng
-from selbergvol._core.seeds import chunk_generator, drawn_entropy
-from selbergvol._core.threads import thread_map
+from selbergvol._base.arguments import check_size, check_workers
+from selbergvol._base.arrays import Doubles, require_memory
+from selbergvol._base.seeds import check_rng, chunk_generator, drawn_entropy
+from selbergvol._base.threads import thread_map
 from selbergvol.lattices._enumeration import never
 from selbergvol.lattices._methods import checked_source, row_signs
 from selbergvol.sampling._rotations import rotated_rows

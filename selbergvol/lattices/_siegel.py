@@ -8,9 +8,9 @@ import numpy as np
 import sympy as sp
 
 from selbergvol import exact
-from selbergvol._core.arguments import check_dimension
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.jit import kernel
+from selbergvol._base.arguments import check_dimension
+from selbergvol._base.arrays import Doubles
+from selbergvol._base.jit import kernel
 from selbergvol.lattices._enumeration import SHAPE, Flag, never, search, workspace
 
 _MAX_DIMENSION_OF_RATE = 24  # Soon after, the rate underflows.

@@ -7,10 +7,8 @@ from concurrent.futures import Executor
 from numbers import Integral
 from typing import Any
 
-from selbergvol._core.arguments import check_integer, shown
-from selbergvol._core.options import check_workers
-from selbergvol._core.randomness import check_rng
-from selbergvol._core.seeds import drawn_entropy, seed_or_drawn
+from selbergvol._base.arguments import check_integer, check_workers, shown
+from selbergvol._base.seeds import check_rng, drawn_entropy, seed_or_drawn
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.lattices._files import check_run_file, read_state
 from selbergvol.lattices._plan import checked_plan

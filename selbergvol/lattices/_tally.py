@@ -8,8 +8,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.jit import kernel
+from selbergvol._base.arrays import Doubles
+from selbergvol._base.jit import kernel
 from selbergvol.lattices._plan import BINS, Axis
 
 

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import stats
 
-from selbergvol._core.arrays import Doubles
+from selbergvol._base.arrays import Doubles
 
 Frozen: TypeAlias = Any  # SciPy has no public name for the class of a frozen distribution.
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import integrate, special, stats
 
-from selbergvol._core.arguments import check_dimension, check_integer
-from selbergvol._core.arrays import Doubles
+from selbergvol._base.arguments import check_dimension, check_integer
+from selbergvol._base.arrays import Doubles
 from selbergvol.laws._distribution import Distribution, Frozen
 
 _MAX_PARAMETER = 10**9

@@ -10,8 +10,8 @@ import numpy as np
 import sympy as sp
 from scipy import special
 
-from selbergvol._core.arguments import Norm, check_dimension, check_norm
-from selbergvol._core.arrays import Doubles
+from selbergvol._base.arguments import Norm, check_dimension, check_norm
+from selbergvol._base.arrays import Doubles
 from selbergvol.laws._distribution import Distribution, Frozen
 from selbergvol.laws._norm_table import NormTable, norm_table
 from selbergvol.laws._radius import Radius, checked_radius, nearest_double

@@ -18,9 +18,9 @@ from flint import arb
 from numpy.polynomial import chebyshev
 
 from selbergvol import numeric
-from selbergvol._core.arguments import Norm
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.balls import enclose, from_mpf, to_mpf, working_precision
+from selbergvol._base.arguments import Norm
+from selbergvol._base.arrays import Doubles
+from selbergvol._engine.balls import enclose, from_mpf, to_mpf, working_precision
 from selbergvol.errors import AccuracyError
 from selbergvol.laws._radius import Radius
 from selbergvol.numeric._profiles import vanishing_order

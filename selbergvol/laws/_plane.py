@@ -11,9 +11,9 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from selbergvol._core.arguments import check_integer
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.balls import PRECISION_LOCK
+from selbergvol._base.arguments import check_integer
+from selbergvol._base.arrays import Doubles
+from selbergvol._engine.balls import PRECISION_LOCK
 from selbergvol.exact._laws import Kind, length_law
 from selbergvol.exact._laws_derivation import Law, S
 from selbergvol.exact._laws_derivation import cosine as cosine_law

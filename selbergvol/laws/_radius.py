@@ -9,9 +9,9 @@ from typing import Any
 
 import sympy as sp
 
-from selbergvol._core.arguments import Norm, shown
-from selbergvol._core.balls import enclose, refine, sign_of
-from selbergvol._core.reals import exact_radius
+from selbergvol._base.arguments import Norm, shown
+from selbergvol._engine.balls import enclose, refine, sign_of
+from selbergvol._engine.reals import exact_radius
 from selbergvol.errors import InputError, LimitError
 from selbergvol.exact._tables import least_square_radius
 

@@ -12,17 +12,17 @@ import sympy as sp
 from flint import arb, arb_poly, ctx, fmpz_poly
 from numpy.typing import NDArray
 
-from selbergvol._core.arguments import check_digits
-from selbergvol._core.balls import (
+from selbergvol._base.arguments import check_digits
+from selbergvol._engine.balls import (
     enclose,
     log2_size,
     positive_ball,
     refine,
     working_precision,
 )
-from selbergvol._core.log_sums import LogSum
-from selbergvol._core.profiles import cancellation
-from selbergvol._core.proved_numbers import result_bits
+from selbergvol._engine.log_sums import LogSum
+from selbergvol._engine.profiles import cancellation
+from selbergvol._engine.proved_numbers import result_bits
 from selbergvol.errors import AccuracyError, LimitError
 from selbergvol.exact._charpoly import averaging_radius
 from selbergvol.exact._tables import check_charpoly_dimension, symmetric_function_integrals

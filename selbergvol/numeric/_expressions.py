@@ -10,13 +10,13 @@ import sympy as sp
 from flint import arb
 from sympy.core.function import AppliedUndef
 
-from selbergvol._core.arguments import check_digits, shown
-from selbergvol._core.doubles import warn_at_caller
-from selbergvol._core.reals import exact_complex
+from selbergvol._base.arguments import check_digits, shown
+from selbergvol._engine.doubles import warn_at_caller
+from selbergvol._engine.expressions.point_values import MAYBE_NOT_ZERO, Formula, Point
+from selbergvol._engine.guards import unrounded
+from selbergvol._engine.proved_numbers import result_bits
+from selbergvol._engine.reals import exact_complex
 from selbergvol.errors import InputError, InputTypeError, UnprovedWarning
-from selbergvol._core.point_values import MAYBE_NOT_ZERO, Formula, Point
-from selbergvol._core.guards import unrounded
-from selbergvol._core.proved_numbers import result_bits
 from selbergvol.numeric._values import Value, as_objects, as_value, broadcast, narrowed
 
 
@@ -148,7 +148,7 @@ def _entries(expression: Any) -> Any:
         expression = expression.as_explicit()
     if isinstance(expression, sp.MatrixBase | sp.NDimArray):
         expression = expression.tolist()
-    entries = as_objects(expression)
+    entries: Any = as_objects(expression)
     for index in np.ndindex(entries.shape):
         entry = entries[index].as_expr() if isinstance(entries[index], sp.Poly) else entries[index]
         if isinstance(entry, str):

@@ -9,10 +9,10 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from selbergvol._core.arguments import check_digits, check_flag
-from selbergvol._core.balls import enclose
-from selbergvol._core.doubles import warn_out_of_range
-from selbergvol._core.reals import exact_real
+from selbergvol._base.arguments import check_digits, check_flag
+from selbergvol._engine.balls import enclose
+from selbergvol._engine.doubles import warn_out_of_range
+from selbergvol._engine.reals import exact_real
 from selbergvol.errors import InputError
 from selbergvol.exact._laws import Kind, length_law, piece_at
 from selbergvol.exact._laws_derivation import Law, S, cosine

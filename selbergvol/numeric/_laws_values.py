@@ -9,9 +9,9 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.balls import enclose, refine, sign_of
-from selbergvol._core.running_errors import Inexact, in_doubles
+from selbergvol._base.arrays import Doubles
+from selbergvol._engine.balls import enclose, refine, sign_of
+from selbergvol._engine.expressions.running_errors import Inexact, in_doubles
 from selbergvol.exact._laws import Kind, out_of_range
 from selbergvol.exact._laws_derivation import Law, Piece, S
 

@@ -6,9 +6,9 @@ from functools import cache
 
 import sympy as sp
 
-from selbergvol._core.balls import enclose, positive_ball, sign_of
-from selbergvol._core.guards import plain
-from selbergvol._core.profiles import Profile, closed_profile
+from selbergvol._engine.balls import enclose, positive_ball, sign_of
+from selbergvol._engine.guards import plain
+from selbergvol._engine.profiles import Profile, closed_profile
 from selbergvol.exact import sl_integral
 from selbergvol.exact._constants import gl_angular_factor, sl_angular_factor
 from selbergvol.exact._frobenius import frobenius_profile, has_finite_sum

@@ -10,11 +10,11 @@ import mpmath
 import sympy as sp
 from flint import arb
 
-from selbergvol._core.arguments import check_flag
-from selbergvol._core.balls import enclose, refine, sign_of, working_precision
-from selbergvol._core.number_text import MAX_EXPONENT, exponent_error
-from selbergvol._core.proved_numbers import result_bits
-from selbergvol._core.reals import exact_radius, exact_real
+from selbergvol._base.arguments import check_flag
+from selbergvol._engine.balls import enclose, refine, sign_of, working_precision
+from selbergvol._engine.number_text import MAX_EXPONENT, exponent_error
+from selbergvol._engine.proved_numbers import result_bits
+from selbergvol._engine.reals import exact_radius, exact_real
 from selbergvol.errors import AccuracyError, InputError
 from selbergvol.exact._constants import sl_angular_factor
 from selbergvol.exact._tables import check_ball, check_ball_digits, least_square_radius

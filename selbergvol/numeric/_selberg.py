@@ -8,11 +8,11 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb
 
-from selbergvol._core.arguments import check_digits, check_dimension, check_flag
-from selbergvol._core.balls import refine_parts, sign_of
-from selbergvol._core.enclosure import enclose_complex
-from selbergvol._core.proved_numbers import result_bits
-from selbergvol._core.reals import exact_complex
+from selbergvol._base.arguments import check_digits, check_dimension, check_flag
+from selbergvol._engine.balls import refine_parts, sign_of
+from selbergvol._engine.expressions.enclosure import enclose_complex
+from selbergvol._engine.proved_numbers import result_bits
+from selbergvol._engine.reals import exact_complex
 from selbergvol.exact._selberg import MAX_PRODUCT_N, check_convergence, collected, selberg_factor
 from selbergvol.numeric._values import Value, as_value, elementwise, rounded
 

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from selbergvol._core import panels
-from selbergvol._core.arguments import check_digits, check_flag
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.doubles import warn_out_of_range
-from selbergvol._core.profiles import Profile
-from selbergvol._core.reals import exact_radius
+from selbergvol._base.arguments import check_digits, check_flag
+from selbergvol._base.arrays import Doubles
+from selbergvol._engine import panels
+from selbergvol._engine.doubles import warn_out_of_range
+from selbergvol._engine.profiles import Profile
+from selbergvol._engine.reals import exact_radius
 from selbergvol.exact._tables import check_ball, check_ball_digits, check_gl_dimension
 from selbergvol.numeric._profiles import (
     gl_profile,

@@ -5,9 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-from selbergvol._core.arguments import shown
-from selbergvol._core.extras import require
-from selbergvol._core.files import atomic_writer, check_destination
+from selbergvol._base.arguments import shown
+from selbergvol._base.extras import require
+from selbergvol._base.files import atomic_writer, check_destination
 from selbergvol.errors import InputError, InputTypeError
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from selbergvol import counting
-from selbergvol._core.arguments import check_norm, shown
-from selbergvol._core.reals import exact_radius
+from selbergvol._base.arguments import check_norm, shown
+from selbergvol._engine.reals import exact_radius
 from selbergvol.counting._limits import countable_ball
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.plots._canvas import CURVES, checked_axes, load

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from selbergvol import lattices, sampling
-from selbergvol._core.arguments import check_integer
-from selbergvol._core.randomness import check_rng
+from selbergvol._base.arguments import check_integer
+from selbergvol._base.seeds import check_rng
 from selbergvol.plots._canvas import grid, load
 from selbergvol.plots._counts import count_ratios
 from selbergvol.plots._histograms import histogram, largest_singular_value, overview_figure

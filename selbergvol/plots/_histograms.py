@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from selbergvol import laws
-from selbergvol._core.arguments import check_integer, shown
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.reals import exact_radius
+from selbergvol._base.arguments import check_integer, shown
+from selbergvol._base.arrays import Doubles
+from selbergvol._engine.reals import exact_radius
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.lattices import Quantity, Statistics
 from selbergvol.lattices._comparisons import KnownLaw, known_laws

@@ -3,7 +3,7 @@
 Basis vectors are rows, and a batch is the leading axes.
 """
 
-from selbergvol._core.reports import Finding, Report
+from selbergvol._base.reports import Finding, Report
 from selbergvol.reduction._check import check
 from selbergvol.reduction._minima import short_vectors, successive_minima
 from selbergvol.reduction._predicate import is_minkowski_reduced

@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpz_mat
 from numpy.typing import NDArray
 
-from selbergvol._core.threads import thread_map
+from selbergvol._base.threads import thread_map
 from selbergvol.reduction._exact import minkowski_transform
 from selbergvol.reduction._frame import integer_rows
 from selbergvol.reduction._input import Batch

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.options import check_alpha
-from selbergvol._core.reports import Finding, Report
+from selbergvol._base.arrays import Doubles
+from selbergvol._base.reports import Finding, Report
+from selbergvol._engine.real_options import check_alpha
 from selbergvol.errors import InputError, LimitError
 from selbergvol.reduction._input import read_batch
 from selbergvol.reduction._predicate import is_minkowski_reduced

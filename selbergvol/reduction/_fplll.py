@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import fmpz_mat
 
-from selbergvol._core.extras import require
+from selbergvol._base.extras import require
 from selbergvol.reduction._frame import Frame, GramSchmidt, congruent, lll_transform
 from selbergvol.reduction._search import Found
 

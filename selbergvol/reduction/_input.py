@@ -13,7 +13,7 @@ import numpy as np
 from flint import arb, fmpq, fmpz
 from numpy.typing import NDArray
 
-from selbergvol._core.arguments import check_flag, shown
+from selbergvol._base.arguments import check_flag, shown
 from selbergvol.errors import InputError, InputTypeError, SelbergvolError
 
 Kind = Literal["integer", "fraction", "float", "mpf", "symbolic"]
@@ -201,7 +201,7 @@ def _entry(item: Any) -> tuple[Any, Kind]:
     if isinstance(item, arb) and not item.is_exact():
         raise InputError("a ball has no one value: pass the matrix of midpoints, .mid()")
 
-    from selbergvol._core.reals import exact_real  # SymPy is slow to load, and seldom needed.
+    from selbergvol._engine.reals import exact_real  # SymPy is slow to load, and seldom needed.
 
     number = exact_real(item, "an entry")
     if not number.is_Rational:
@@ -239,8 +239,8 @@ def _symmetric(batch: Batch) -> Batch:
 
 def _nearly_equal(matrix: NDArray[Any], i: int, j: int, kind: Kind) -> bool:
     if kind == "symbolic":
-        from selbergvol._core.balls import sign_of
-        from selbergvol._core.reals import exact_real
+        from selbergvol._engine.balls import sign_of
+        from selbergvol._engine.reals import exact_real
 
         return sign_of(exact_real(matrix[i, j], "") - exact_real(matrix[j, i], "")) == 0
     gap = Fraction(matrix[i, j]) - Fraction(matrix[j, i])

@@ -15,8 +15,8 @@ import numpy as np
 from numba import float64
 from numba.extending import intrinsic
 
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.jit import kernel
+from selbergvol._base.arrays import Doubles
+from selbergvol._base.jit import kernel
 
 LANES = 128
 WIDTH = LANES + 8  # Rows a power of two apart would compete for the cache.

@@ -8,8 +8,7 @@ import numpy as np
 from flint import fmpz_mat
 from numpy.typing import NDArray
 
-from selbergvol._core.arguments import check_dimension, check_flag, check_integer
-from selbergvol._core.options import check_workers
+from selbergvol._base.arguments import check_dimension, check_flag, check_integer, check_workers
 from selbergvol.reduction._batch import reduce_minkowski, squared_lengths, suits_doubles
 from selbergvol.reduction._exact import minima_coefficients, short_coefficients
 from selbergvol.reduction._input import Batch, read_batch

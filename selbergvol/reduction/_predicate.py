@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from selbergvol._core.arguments import check_dimension, shown
-from selbergvol._core.options import check_real
+from selbergvol._base.arguments import check_dimension, shown
+from selbergvol._engine.real_options import check_real
 from selbergvol.errors import InputError
 from selbergvol.reduction._batch import suits_doubles
 from selbergvol.reduction._frame import Frame, identity, integer_rows

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from selbergvol._core.arguments import check_dimension, shown
-from selbergvol._core.options import check_real, check_workers
+from selbergvol._base.arguments import check_dimension, check_workers, shown
+from selbergvol._engine.real_options import check_real
 from selbergvol.errors import InputError
 from selbergvol.reduction._batch import Arrays, reduce_exactly, reduce_minkowski
 from selbergvol.reduction._exact import lll_reducing_transform

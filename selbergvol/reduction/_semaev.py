@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.jit import kernel
+from selbergvol._base.arrays import Doubles
+from selbergvol._base.jit import kernel
 from selbergvol.reduction._lanes import WIDTH, exact_sum
 
 Row = tuple[float, float, float]

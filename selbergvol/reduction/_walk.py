@@ -147,6 +147,6 @@ def _advance(
 
 @cache
 def _compiled_advance() -> Callable[..., tuple[int, int]]:
-    from selbergvol._core.jit import kernel
+    from selbergvol._base.jit import kernel
 
     return kernel(_advance)

@@ -1,6 +1,6 @@
 """Haar matrices from a ball in SL_N(R), and a check of any sample against the exact laws."""
 
-from selbergvol._core.reports import Finding, Report
+from selbergvol._base.reports import Finding, Report
 from selbergvol.sampling._check import check
 from selbergvol.sampling._independent import matrices, singular_values
 from selbergvol.sampling._metropolis import Chains, metropolis

@@ -7,7 +7,7 @@ import sys
 from dataclasses import dataclass
 from typing import Any
 
-from selbergvol._core.arguments import Norm, check_dimension, check_norm
+from selbergvol._base.arguments import Norm, check_dimension, check_norm
 from selbergvol.errors import LimitError
 from selbergvol.laws._radius import Radius, checked_radius
 

@@ -10,8 +10,8 @@ import numpy as np
 from numba.extending import get_cython_function_address
 from numpy.typing import NDArray
 
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.jit import kernel
+from selbergvol._base.arrays import Doubles
+from selbergvol._base.jit import kernel
 from selbergvol.errors import AccuracyError
 from selbergvol.sampling._ball import Ball
 from selbergvol.sampling._rotations import rotated_on_both_sides

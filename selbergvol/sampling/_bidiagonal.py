@@ -17,8 +17,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import digamma
 
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.jit import inlined, kernel
+from selbergvol._base.arrays import Doubles
+from selbergvol._base.jit import inlined, kernel
 from selbergvol.sampling._ball import Ball
 
 _FLUSH = 1e100  # A running product this far from 1 moves into a logarithm.

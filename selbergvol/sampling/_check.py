@@ -9,10 +9,10 @@ import numpy as np
 from scipy import stats
 
 from selbergvol import laws
-from selbergvol._core.arguments import check_flag
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.options import check_alpha
-from selbergvol._core.reports import Finding, Report
+from selbergvol._base.arguments import check_flag
+from selbergvol._base.arrays import Doubles
+from selbergvol._base.reports import Finding, Report
+from selbergvol._engine.real_options import check_alpha
 from selbergvol.errors import InputError, LimitError
 from selbergvol.sampling._ball import Ball, checked_ball
 from selbergvol.sampling._coefficients import coefficient_scores

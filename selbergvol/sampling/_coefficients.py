@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from selbergvol import numeric
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.balls import enclose, from_mpf, working_precision
+from selbergvol._base.arrays import Doubles
+from selbergvol._engine.balls import enclose, from_mpf, working_precision
 from selbergvol.sampling._ball import Ball
 from selbergvol.sampling._diagnostics import effective_size
 

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from scipy import fft
 
-from selbergvol._core.arrays import Doubles
+from selbergvol._base.arrays import Doubles
 
 _MAX_BATCHES = 4096
 _MIN_STEPS = 4

@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from selbergvol._core.arguments import check_digits, check_flag, check_size
-from selbergvol._core.arrays import Doubles, require_memory
-from selbergvol._core.randomness import check_rng
-from selbergvol._core.seeds import chunk_generator, drawn_entropy
-from selbergvol._core.threads import core_count, thread_map
+from selbergvol._base.arguments import check_digits, check_flag, check_size
+from selbergvol._base.arrays import Doubles, require_memory
+from selbergvol._base.seeds import check_rng, chunk_generator, drawn_entropy
+from selbergvol._base.threads import core_count, thread_map
 from selbergvol.errors import InputError, LimitError
 from selbergvol.sampling._ball import Ball, checked_ball
 from selbergvol.sampling._bands import band_matrices, band_singular_values

@@ -9,13 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from selbergvol._core.arguments import check_dimension, check_integer, shown
-from selbergvol._core.arrays import Doubles, require_memory
-from selbergvol._core.jit import kernel
-from selbergvol._core.randomness import check_rng
-from selbergvol._core.reals import exact_real
-from selbergvol._core.seeds import chunk_generator, drawn_entropy
-from selbergvol._core.threads import thread_map
+from selbergvol._base.arguments import check_dimension, check_integer, shown
+from selbergvol._base.arrays import Doubles, require_memory
+from selbergvol._base.jit import kernel
+from selbergvol._base.seeds import check_rng, chunk_generator, drawn_entropy
+from selbergvol._base.threads import thread_map
+from selbergvol._engine.reals import exact_real
 from selbergvol.errors import InputError, LimitError, MixingWarning
 from selbergvol.sampling._ball import Ball, checked_ball
 from selbergvol.sampling._diagnostics import effective_size, rhat

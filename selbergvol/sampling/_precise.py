@@ -9,7 +9,7 @@ import numpy as np
 from flint import arb, arb_mat
 from numpy.typing import NDArray
 
-from selbergvol._core.balls import bits_for, enclose, to_mpf, working_precision
+from selbergvol._engine.balls import bits_for, enclose, to_mpf, working_precision
 from selbergvol.errors import LimitError
 from selbergvol.sampling._ball import Ball
 

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.jit import kernel
+from selbergvol._base.arrays import Doubles
+from selbergvol._base.jit import kernel
 
 
 @kernel

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selbergvol import numeric
-from selbergvol._core.arguments import check_choice
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.balls import from_mpf, working_precision
+from selbergvol._base.arguments import check_choice
+from selbergvol._base.arrays import Doubles
+from selbergvol._engine.balls import from_mpf, working_precision
 from selbergvol.errors import InputError, LimitError
 from selbergvol.sampling._ball import Ball
 from selbergvol.sampling._values import log_norms, positive_values

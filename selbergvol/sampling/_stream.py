@@ -10,8 +10,8 @@ import mpmath
 import numpy as np
 from numpy.typing import NDArray
 
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.reports import Report
+from selbergvol._base.arrays import Doubles
+from selbergvol._base.reports import Report
 from selbergvol.sampling._ball import Ball
 from selbergvol.sampling._check import check
 from selbergvol.sampling._independent import (

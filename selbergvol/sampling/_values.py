@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from selbergvol._core.arguments import Norm
-from selbergvol._core.arrays import Doubles
+from selbergvol._base.arguments import Norm
+from selbergvol._base.arrays import Doubles
 from selbergvol.errors import InputError, InputTypeError
 
 

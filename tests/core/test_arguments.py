@@ -7,10 +7,10 @@ import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from selbergvol._core.arguments import check_dimension, check_norm
-from selbergvol._core.balls import sign_of
-from selbergvol._core.files import atomic_writer
-from selbergvol._core.reals import exact_radius
+from selbergvol._base.arguments import check_dimension, check_norm
+from selbergvol._base.files import atomic_writer
+from selbergvol._engine.balls import sign_of
+from selbergvol._engine.reals import exact_radius
 from selbergvol.errors import InputError, LimitError, SelbergvolError
 
 

@@ -291,7 +291,7 @@ def test_ctrl_c_stops_a_count_that_would_take_minutes(monkeypatch, n):
 
 @pytest.mark.parametrize(("n", "radius"), [(2, 1000), (3, 8)])
 def test_progress_goes_to_standard_error(monkeypatch, capsys, n, radius):
-    monkeypatch.setattr("selbergvol._core.progress._SECONDS_BETWEEN_LINES", 0)
+    monkeypatch.setattr("selbergvol._base.progress._SECONDS_BETWEEN_LINES", 0)
     counting.count(n, radius)
     assert capsys.readouterr() == ("", "")
     counting.count(n, radius, progress=True)

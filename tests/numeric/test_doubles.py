@@ -7,8 +7,8 @@ import pytest
 import sympy as sp
 
 from selbergvol import numeric
+from selbergvol._engine import panels
 from selbergvol.errors import InputError, InputTypeError, RangeWarning
-from selbergvol._core import panels
 
 
 def assert_accurate(function, radii, proved):

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from selbergvol import sampling
-from selbergvol._core import threads
+from selbergvol._base import threads
 from selbergvol.errors import InputError, InputTypeError, LimitError
 from selbergvol.sampling import _independent
 from selbergvol.sampling._ball import checked_ball

@@ -3,7 +3,7 @@ import pytest
 from scipy import signal
 
 from selbergvol import sampling
-from selbergvol._core import threads
+from selbergvol._base import threads
 from selbergvol.errors import InputError, LimitError, MixingWarning
 from selbergvol.sampling import _metropolis
 from selbergvol.sampling._diagnostics import effective_size, rhat

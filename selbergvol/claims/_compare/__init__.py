@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from selbergvol._core.arguments import check_digits
+from selbergvol._base.arguments import check_digits
 from selbergvol.claims._compare.domain import checked_domain, is_plain
 from selbergvol.claims._compare.proof import is_equal_by_algebra, is_equal_by_rules
 from selbergvol.claims._compare.search import Refutation, Search, named

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.core.relational import Relational
 
-from selbergvol._core.ball_functions import FUNCTIONS
-from selbergvol._core.balls import working_precision
+from selbergvol._engine.balls import working_precision
+from selbergvol._engine.expressions.ball_functions import FUNCTIONS
 from selbergvol.claims._compare.branches import BRANCHING, conditions, corners, holds
 from selbergvol.claims._compare.enclosures import Point, ball_at, is_affordable, log2, sign_at
 from selbergvol.claims._compare.roots import can_factor

@@ -11,7 +11,7 @@ import sympy as sp
 from flint import arb
 from sympy.core.relational import Relational
 
-from selbergvol._core.balls import to_fraction, working_precision
+from selbergvol._engine.balls import to_fraction, working_precision
 from selbergvol.claims._compare.enclosures import Point, ball_at, sign_at
 from selbergvol.claims._compare.sides import Sides, parts_of
 

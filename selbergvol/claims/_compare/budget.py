@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import mpmath
 
-from selbergvol._core.balls import PRECISION_LOCK
+from selbergvol._engine.balls import PRECISION_LOCK
 
 T = TypeVar("T")
 _CALLS_BETWEEN_LOOKS = 30

@@ -11,8 +11,8 @@ from typing import Any
 
 import sympy as sp
 
-from selbergvol._core.arguments import shown
-from selbergvol._core.reals import exact_radius, exact_real
+from selbergvol._base.arguments import shown
+from selbergvol._engine.reals import exact_radius, exact_real
 from selbergvol.claims._compare.branches import conditions, holds, switches
 from selbergvol.claims._compare.roots import Line, approximate
 from selbergvol.claims._compare.sides import Sides

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 import sympy as sp
 from flint import arb, fmpq
 
-from selbergvol._core.ball_functions import FUNCTIONS, NAN, Ball
-from selbergvol._core.balls import sign_of, working_precision
-from selbergvol._core.enclosure import enclose_complex
+from selbergvol._engine.balls import sign_of, working_precision
+from selbergvol._engine.expressions.ball_functions import FUNCTIONS, NAN, Ball
+from selbergvol._engine.expressions.enclosure import enclose_complex
 from selbergvol.claims._compare.budget import within
 from selbergvol.claims._compare.sides import parts_of
 from selbergvol.errors import AccuracyError, SelbergvolError

@@ -9,8 +9,8 @@ from itertools import pairwise
 import sympy as sp
 from sympy.solvers.solveset import invert_real
 
-from selbergvol._core.balls import to_fraction, working_precision
-from selbergvol._core.enclosure import enclose
+from selbergvol._engine.balls import to_fraction, working_precision
+from selbergvol._engine.expressions.enclosure import enclose
 from selbergvol.claims._compare.budget import within
 from selbergvol.claims._compare.enclosures import (
     Point,

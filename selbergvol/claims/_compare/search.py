@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from selbergvol._core.arguments import shown
-from selbergvol._core.balls import bits_for, working_precision
+from selbergvol._base.arguments import shown
+from selbergvol._engine.balls import bits_for, working_precision
 from selbergvol.claims._compare.blind_spots import Faint, faint_parts, missed_branches
 from selbergvol.claims._compare.branches import settled
 from selbergvol.claims._compare.budget import within

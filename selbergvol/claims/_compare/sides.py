@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from selbergvol._core.arguments import shown
-from selbergvol._core.reals import exact_real, exact_variable
+from selbergvol._base.arguments import shown
+from selbergvol._engine.reals import exact_real, exact_variable
 from selbergvol.errors import InputError, InputTypeError
 
 _MAX_TERMS_WRITTEN_OUT = 1000

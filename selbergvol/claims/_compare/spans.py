@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy as sp
 
-from selbergvol._core.balls import sign_of
+from selbergvol._engine.balls import sign_of
 from selbergvol.claims._compare.enclosures import Point
 from selbergvol.claims._compare.roots import approximate
 

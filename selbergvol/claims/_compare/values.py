@@ -9,8 +9,8 @@ from typing import NamedTuple
 import sympy as sp
 from flint import arb
 
-from selbergvol._core.ball_functions import NAN, Ball
-from selbergvol._core.balls import bits_for, to_mpf, working_precision
+from selbergvol._engine.balls import bits_for, to_mpf, working_precision
+from selbergvol._engine.expressions.ball_functions import NAN, Ball
 from selbergvol.claims._compare.budget import within
 from selbergvol.claims._compare.enclosures import Point, ball_at, is_costly, is_elementary, log2
 from selbergvol.claims._compare.roots import is_modest

@@ -17,7 +17,7 @@ from flint import acb, arb
 from mpmath import libmp
 from sympy.core.sympify import converter
 
-from selbergvol._core.balls import bits_for, from_mpf, to_mpf, working_precision
+from selbergvol._engine.balls import bits_for, from_mpf, to_mpf, working_precision
 
 DOUBLE_DIGITS = 16
 _GUARD_DIGITS = 20

@@ -11,15 +11,15 @@ from typing import Any, ParamSpec
 
 import sympy as sp
 
-from selbergvol._core.guards import callers
-from selbergvol._core.guards.branches import held, near
-from selbergvol._core.guards.floats import (
+from selbergvol._engine.guards import callers
+from selbergvol._engine.guards.branches import held, near
+from selbergvol._engine.guards.floats import (
     Given,
     Rounded,
     Source,
-    with_floats,
     source_of,
     with_conditions_decided,
+    with_floats,
 )
 
 Parameters = ParamSpec("Parameters")
@@ -46,7 +46,9 @@ class LikeParent:
         if sp.Basic._hashable_content(self) != other._args:
             return False
         sources = (getattr(side, "_source_", None) for side in (self, other))
-        return (type(self) is type(other) and operator.eq(*sources)) or not callers.is_cache_lookup()
+        return (
+            type(self) is type(other) and operator.eq(*sources)
+        ) or not callers.is_cache_lookup()
 
     def __hash__(self) -> int:
         return int(sp.Basic.__hash__(self))
@@ -56,7 +58,7 @@ def guard(expression: Any) -> Any:
     """Return an expression that equals this one and evaluates safely."""
     if isinstance(expression, Guarded) or not is_known(expression):
         return expression
-    base = type(expression)
+    base: type = type(expression)
     parts = tuple(map(_guarded_part, expression.args)) if base in _ARITHMETIC else expression.args
     return _copy(expression, _guarded_class(base), parts)
 
@@ -120,12 +122,12 @@ def _copy(node: Any, kind: type, parts: tuple[sp.Basic, ...]) -> Any:
 @cache
 def _guarded_class(base: type) -> type:
     # SymPy hashes, orders and prints by the name of the class.
-    kind = type(base)(base.__name__, (Guarded, base), {"_base_": base})  # type: ignore[misc]
+    kind = type(base)(base.__name__, (Guarded, base), {"_base_": base})
     kind.__module__ = base.__module__
     if not _evalf.evalf_table:
         _evalf._create_evalf_table()
     _evalf.evalf_table[kind] = _evalf_entry
-    return kind  # type: ignore[no-any-return]
+    return kind
 
 
 def _evalf_entry(node: Guarded, prec: int, options: dict[str, Any]) -> Any:
@@ -139,9 +141,9 @@ def _evalf_entry(node: Guarded, prec: int, options: dict[str, Any]) -> Any:
 def _remembering(rounded: sp.Expr, source: Source) -> Any:
     if rounded.is_Float:
         return Rounded.of(rounded, source)
-    result = guard(plain(rounded))
+    result: Any = guard(plain(rounded))
     if isinstance(result, Guarded):
-        result._source_ = source
+        vars(result)["_source_"] = source
     return result
 
 
@@ -190,7 +192,7 @@ def _printed(self: Guarded, printer: Any, **options: Any) -> str:
     namespace = callers.lambdify_namespace()
     if namespace is None:
         return str(printer._print(self._plain_, **options))
-    from selbergvol._core.guards.lambdified import call_text  # NumPy is slow to load.
+    from selbergvol._engine.guards.lambdified import call_text  # NumPy is slow to load.
 
     return call_text(source_of(self), printer, namespace)
 
@@ -217,7 +219,9 @@ class Guarded(LikeParent):
 
     @property
     def is_Atom(self) -> bool:
-        """False, except to ``cse``, which would round the parts of a sum one by one."""
+        """False, except to ``cse`` and ``limit``, which would rebuild the parts as plain ones."""
+        if callers.is_factoring_for_limit():
+            return self._base_ is sp.Piecewise
         return callers.cse_step() == "_find_opts"
 
     @property

@@ -16,9 +16,9 @@ from typing import NamedTuple
 import sympy as sp
 from flint import arb, arb_poly, arb_series, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpq_series
 
-from selbergvol._core.balls import series_length
-from selbergvol._core.gamma_products import GammaProduct, to_fmpq
-from selbergvol._core.log_sums import to_rational
+from selbergvol._engine.balls import series_length
+from selbergvol._engine.gamma_products import GammaProduct, to_fmpq
+from selbergvol._engine.log_sums import to_rational
 
 
 class Laurent(NamedTuple):

@@ -16,9 +16,9 @@ from functools import cached_property, lru_cache
 
 from flint import arb, arb_poly, arb_series, ctx, fmpq, fmpq_poly, fmpz_poly
 
-from selbergvol._core.balls import enclose, log2_size, series_length, working_precision
-from selbergvol._core.gamma_products import GammaProduct, to_fmpq
-from selbergvol._core.gamma_residues import laurent_series
+from selbergvol._engine.balls import enclose, log2_size, series_length, working_precision
+from selbergvol._engine.gamma_products import GammaProduct, to_fmpq
+from selbergvol._engine.gamma_residues import laurent_series
 
 _HALF, _QUARTER = Fraction(1, 2), Fraction(1, 4)
 _MAX_CACHED_BITS = 8192

@@ -13,8 +13,8 @@ import mpmath
 import sympy as sp
 from flint import acb, arb, ctx
 
-from selbergvol._core.arguments import shown
-from selbergvol._core.enclosure import enclose as enclose
+from selbergvol._base.arguments import shown
+from selbergvol._engine.expressions.enclosure import enclose as enclose
 from selbergvol.errors import AccuracyError
 
 MAX_BITS = 1 << 22

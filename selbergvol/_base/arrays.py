@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from selbergvol._core.arguments import shown
+from selbergvol._base.arguments import shown
 from selbergvol.errors import LimitError
 
 Doubles: TypeAlias = NDArray[np.float64]

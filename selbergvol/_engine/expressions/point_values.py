@@ -10,18 +10,18 @@ from typing import TypeAlias
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
-from selbergvol._core.arguments import check_digits, shown
-from selbergvol._core.ball_functions import Ball, Number, as_ball
-from selbergvol._core.balls import (
+from selbergvol._base.arguments import check_digits, shown
+from selbergvol._engine.balls import (
     BELOW_EVERY_DOUBLE,
     BITS_TO_TELL_FROM_ZERO,
     bits_for,
     refine_parts,
     working_precision,
 )
-from selbergvol._core.enclosure import enclose_complex
-from selbergvol._core.tabulated import tabulated
-from selbergvol._core.zero_test import can_substitute, is_exactly_zero
+from selbergvol._engine.expressions.ball_functions import Ball, Number, as_ball
+from selbergvol._engine.expressions.enclosure import enclose_complex
+from selbergvol._engine.expressions.tabulated import tabulated
+from selbergvol._engine.expressions.zero_test import can_substitute, is_exactly_zero
 from selbergvol.errors import AccuracyError
 
 Point: TypeAlias = Mapping[sp.Symbol, sp.Expr]
@@ -73,7 +73,9 @@ class Formula:
     def value(self, point: Point, bits: int, *, for_double: bool = False) -> Ball | sp.Expr:
         """Return what `ball` does, or SymPy's own infinity or NaN where there is no value."""
         if not all(x.is_finite for x in point.values()):
-            return self._not_finite(point) or formula(self.expression.xreplace(point)).value({}, bits)
+            return self._not_finite(point) or formula(self.expression.xreplace(point)).value(
+                {}, bits
+            )
         try:
             ball = self.ball(point, bits, set(), for_double=for_double)
         except AccuracyError:

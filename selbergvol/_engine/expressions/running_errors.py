@@ -13,7 +13,7 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb
 
-from selbergvol._core.point_values import formula
+from selbergvol._engine.expressions.point_values import formula
 
 TOLERANCE = 1e-12
 
@@ -148,7 +148,7 @@ def _piecewise(node: sp.Piecewise, known: dict[sp.Basic, Inexact]) -> Inexact:
     return Inexact(value, error)
 
 
-_RULES: dict[Any, Callable[..., Inexact]] = {
+_RULES: dict[Any, Any] = {
     sp.Add: _sum,
     sp.Mul: lambda *factors: reduce(_times, factors),
     sp.Pow: _power,

@@ -11,8 +11,8 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, fmpq
 
-from selbergvol._core.arguments import shown
-from selbergvol._core.ball_functions import (
+from selbergvol._base.arguments import shown
+from selbergvol._engine.expressions.ball_functions import (
     CONSTANTS,
     FUNCTIONS,
     NAN,
@@ -26,9 +26,9 @@ from selbergvol._core.ball_functions import (
     is_finite,
     power,
 )
-from selbergvol._core.ball_integrals import Integrand
-from selbergvol._core.ball_series import converges, extrapolated, hypergeometric_tail
-from selbergvol._core.estimates import estimate
+from selbergvol._engine.expressions.ball_integrals import Integrand
+from selbergvol._engine.expressions.ball_series import converges, extrapolated, hypergeometric_tail
+from selbergvol._engine.expressions.estimates import estimate
 from selbergvol.errors import AccuracyError
 
 MAX_TERMS = 200_000

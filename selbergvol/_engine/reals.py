@@ -12,9 +12,9 @@ import mpmath
 import sympy as sp
 from flint import acb, arb, fmpq, fmpz
 
-from selbergvol._core.arguments import shown
-from selbergvol._core.balls import sign_of
-from selbergvol._core.number_text import MAX_EXPONENT, decimal_value, exponent_error, parse_number
+from selbergvol._base.arguments import shown
+from selbergvol._engine.balls import sign_of
+from selbergvol._engine.number_text import MAX_EXPONENT, decimal_value, exponent_error, parse_number
 from selbergvol.errors import InputError, InputTypeError
 
 _MAX_BINARY_EXPONENT = math.ceil((MAX_EXPONENT + 1) * math.log2(10))

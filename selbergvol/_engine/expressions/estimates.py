@@ -9,8 +9,8 @@ import mpmath
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
-from selbergvol._core.arguments import shown
-from selbergvol._core.ball_functions import NAN, Number, is_finite
+from selbergvol._base.arguments import shown
+from selbergvol._engine.expressions.ball_functions import NAN, Number, is_finite
 from selbergvol.errors import AccuracyError
 
 _FAILURES = (

@@ -1,6 +1,6 @@
 """Which part of SymPy is calling: all that the guards know of its insides.
 
-SymPy has no hook at these five places, and each would give a wrong number. The version of SymPy is
+SymPy has no hook at these places, and each would give a wrong number. The version of SymPy is
 bounded in pyproject.toml for that reason, and the tests of its habits cover each place.
 """
 
@@ -42,6 +42,13 @@ def cse_step() -> str | None:
     if frame.f_globals.get("__name__") == "sympy.simplify.cse_main" and lambdify_namespace():
         return frame.f_code.co_name
     return None
+
+
+def is_factoring_for_limit() -> bool:
+    """Return whether ``limit`` is reading the caller's attribute to factor the expression."""
+    return (
+        sys._getframe(2).f_globals.get("__name__") == "sympy.core.exprtools" and is_taking_limit()
+    )
 
 
 def keep_derivative_unfactored() -> None:

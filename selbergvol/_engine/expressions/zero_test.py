@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from selbergvol._core.enclosure import enclose_complex
+from selbergvol._engine.expressions.enclosure import enclose_complex
 
 _MAX_TERMS = 20_000
 _MAX_ARGUMENT = 20_000

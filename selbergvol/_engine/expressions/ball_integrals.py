@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 import sympy as sp
 from flint import acb, arb, ctx
 
-from selbergvol._core.arguments import shown
-from selbergvol._core.ball_functions import NAN, Ball, NotInFlintError, as_integer
+from selbergvol._base.arguments import shown
+from selbergvol._engine.expressions.ball_functions import NAN, Ball, NotInFlintError, as_integer
 from selbergvol.errors import AccuracyError
 
 #: Gives the function that encloses expressions, with the variable at a point.

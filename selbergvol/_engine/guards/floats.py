@@ -9,8 +9,8 @@ import mpmath
 import sympy as sp
 from flint import acb, arb
 
-from selbergvol._core.balls import to_mpf
-from selbergvol._core.point_values import formula
+from selbergvol._engine.balls import to_mpf
+from selbergvol._engine.expressions.point_values import formula
 
 
 class Given(sp.Symbol):  # type: ignore[misc]
@@ -85,7 +85,11 @@ class Rounded(sp.Float):  # type: ignore[misc]
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         number = sp.Float._new(self._mpf_, self._prec)
-        return (Rounded.of, (number, self._source_)) if hasattr(self, "_source_") else number.__reduce_ex__(protocol)
+        return (
+            (Rounded.of, (number, self._source_))
+            if hasattr(self, "_source_")
+            else number.__reduce_ex__(protocol)
+        )
 
     def _eval_evalf(self, prec: int) -> sp.Expr:
         if prec <= self._prec or not hasattr(self, "_source_"):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz
 
-from selbergvol._core.log_sums import to_rational
+from selbergvol._engine.log_sums import to_rational
 
 
 class Linear(NamedTuple):

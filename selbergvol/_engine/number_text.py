@@ -17,7 +17,7 @@ from decimal import Decimal
 
 import sympy as sp
 
-from selbergvol._core.arguments import shown
+from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError, LimitError
 
 MAX_EXPONENT = 10_000

@@ -4,6 +4,13 @@ A closed form cancels, so SymPy's floats and lambdified doubles give noise for i
 the same expression with its nodes in subclasses that keep floats exact and prove each value.
 """
 
-from selbergvol._core.guards.nodes import GuardedFunction, LikeParent, guard, guarded, plain, unrounded
+from selbergvol._engine.guards.nodes import (
+    GuardedFunction,
+    LikeParent,
+    guard,
+    guarded,
+    plain,
+    unrounded,
+)
 
 __all__ = ["GuardedFunction", "LikeParent", "guard", "guarded", "plain", "unrounded"]

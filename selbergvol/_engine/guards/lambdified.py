@@ -14,15 +14,15 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb
 
-from selbergvol._core import panels
-from selbergvol._core.balls import to_mpf
-from selbergvol._core.doubles import to_double
-from selbergvol._core.guards.floats import Given, Source
-from selbergvol._core.guards.nodes import guard, is_known, plain
-from selbergvol._core.point_values import Formula, formula
-from selbergvol._core.reals import exact_complex
-from selbergvol._core.running_errors import Inexact, in_doubles
-from selbergvol._core.tabulated import Table
+from selbergvol._engine import panels
+from selbergvol._engine.balls import to_mpf
+from selbergvol._engine.doubles import to_double
+from selbergvol._engine.expressions.point_values import Formula, formula
+from selbergvol._engine.expressions.running_errors import Inexact, in_doubles
+from selbergvol._engine.expressions.tabulated import Table
+from selbergvol._engine.guards.floats import Given, Source
+from selbergvol._engine.guards.nodes import guard, is_known, plain
+from selbergvol._engine.reals import exact_complex
 from selbergvol.errors import InputError
 
 _DOUBLE_BITS = 60
@@ -104,7 +104,9 @@ class Evaluator:
             raise InputError("math domain error: the value is not real")
         return math.nan if isinstance(value, complex) else value
 
-    def _value(self, arguments: tuple[Any, ...], bits: int, for_double: bool) -> arb | acb | sp.Expr:
+    def _value(
+        self, arguments: tuple[Any, ...], bits: int, for_double: bool
+    ) -> arb | acb | sp.Expr:
         point = dict(zip(self.symbols, map(_exact, arguments), strict=True))
         if sp.nan in point.values():
             return sp.nan
@@ -120,7 +122,7 @@ class Evaluator:
         flat = [array.ravel() for array in arrays]
         is_complex = self.is_complex or any(map(np.iscomplexobj, flat))
         holds_objects = any(array.dtype == object for array in flat)
-        result = np.full(len(flat[0]), np.nan, complex if is_complex else float)
+        result: Any = np.full(len(flat[0]), np.nan, complex if is_complex else float)
         if not holds_objects:
             result[...] = self._quickly(flat)
         doubtful, known = np.flatnonzero(np.isnan(result)), {}
@@ -147,7 +149,7 @@ class Evaluator:
     @cached_property
     def _numba_type_(self) -> Any:
         """Numba reads this when it compiles a function that calls the formula."""
-        return import_module("selbergvol._core.guards.compiled").numba_type(self)
+        return import_module("selbergvol._engine.guards.compiled").numba_type(self)
 
 
 def _on_panels(table: Table, inputs: dict[sp.Symbol, Inexact]) -> Inexact:
@@ -197,4 +199,6 @@ def _in_python(value: arb | acb | sp.Expr) -> float | complex:
 def _in_mpmath(value: arb | acb | sp.Expr) -> Any:
     if isinstance(value, acb):
         return mpmath.mpc(_in_mpmath(value.real), _in_mpmath(value.imag))
-    return to_mpf(value, mpmath.mp.prec) if isinstance(value, arb) else mpmath.mpf(_in_python(value))
+    return (
+        to_mpf(value, mpmath.mp.prec) if isinstance(value, arb) else mpmath.mpf(_in_python(value))
+    )

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import sympy as sp
 from flint import arb
 
-from selbergvol._core.balls import log2_size
-from selbergvol._core.enclosure import enclose
+from selbergvol._engine.balls import log2_size
+from selbergvol._engine.expressions.enclosure import enclose
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from itertools import accumulate
 import sympy as sp
 from flint import acb, arb, ctx
 
-from selbergvol._core.ball_functions import NAN, Ball, Number, as_integer
+from selbergvol._engine.expressions.ball_functions import NAN, Ball, Number, as_integer
 
 _MAX_DEGREE = 12
 _HEAD_TERMS = 4096

@@ -14,6 +14,7 @@ from selbergvol.errors import InputError, InputTypeError, LimitError
 Norm = Literal["operator", "frobenius", "two-sided"]
 
 MAX_DIGITS = 100_000
+_MAX_WORKERS = 100_000
 
 _NORMS: dict[str, Norm] = {
     "operator": "operator",
@@ -74,6 +75,13 @@ def check_digits(digits: Any, maximum: int = MAX_DIGITS, context: str = "") -> i
 def check_size(size: Any) -> int | None:
     """Return a number of draws; None stands for one draw with no batch axis."""
     return None if size is None else check_integer(size, "size")
+
+
+def check_workers(workers: Any) -> int | None:
+    """Return a number of threads; None stands for every core."""
+    if workers is None:
+        return None
+    return check_integer(workers, "workers", minimum=1, maximum=_MAX_WORKERS)
 
 
 def check_flag(value: Any, name: str) -> bool:

@@ -1,13 +1,27 @@
-"""Seeds that can be shown to the user, and a generator for each chunk of a sample."""
+"""The `rng` argument, seeds that can be shown, and a generator for each chunk of a sample."""
 
 from __future__ import annotations
 
 import secrets
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
+from selbergvol._base.arguments import shown
+from selbergvol.errors import InputError, InputTypeError
+
 Given = TypeVar("Given")
+
+
+def check_rng(rng: Any) -> np.random.Generator:
+    """Return ``numpy.random.default_rng(rng)``, with the package's errors."""
+    message = f"rng must be None, a non-negative integer or a NumPy generator, not {shown(rng)}"
+    try:
+        return np.random.default_rng(rng)
+    except TypeError:
+        raise InputTypeError(message) from None
+    except ValueError:
+        raise InputError(message) from None
 
 
 def seed_or_drawn(seed: Given | None) -> Given | int:

@@ -13,9 +13,9 @@ from functools import cache, lru_cache
 import numpy as np
 from flint import arb, arb_mat, arb_poly
 
-from selbergvol._core.arrays import Doubles
-from selbergvol._core.balls import refine, working_precision
-from selbergvol._core.profiles import Profile
+from selbergvol._base.arrays import Doubles
+from selbergvol._engine.balls import refine, working_precision
+from selbergvol._engine.profiles import Profile
 from selbergvol.errors import AccuracyError
 
 _NODES = tuple(math.cos(math.pi * (k + 0.5) / 12) for k in range(12))

@@ -1,4 +1,4 @@
-"""Find the tables of terms behind an expression, which are far quicker to evaluate than its tree."""
+"""Find the tables of terms behind an expression, which evaluate far faster than its tree."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from typing import NamedTuple
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
-from selbergvol._core.log_sums import LogSum
-from selbergvol._core.profiles import Profile, closed_profile
+from selbergvol._engine.log_sums import LogSum
+from selbergvol._engine.profiles import Profile, closed_profile
 
 
 class Table(NamedTuple):

@@ -1,0 +1,1 @@
+"""Plumbing with no mathematics: arguments, threads, compilation, progress and files."""

@@ -1,0 +1,1 @@
+"""Enclose and evaluate any SymPy expression."""
