@@ -9,14 +9,11 @@ than the lane's relative `margin`; an infinite margin freezes it.
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
-from numba import float64
-from numba.extending import intrinsic
 
 from selbergvol._base.arrays import Doubles
-from selbergvol._base.jit import kernel
+from selbergvol._base.jit import fma, kernel
 
 LANES = 128
 WIDTH = LANES + 8  # Rows a power of two apart would compete for the cache.
@@ -34,16 +31,6 @@ NEIGHBOUR_COUNT = (0, 1, 4, 13)
 
 _LARGEST_EXACT = 2.0**53
 _DOT_PRODUCT_NOISE = 2.0**-48
-
-
-def _fused_multiply_add(typing_context: Any, x: Any, y: Any, z: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.fma(*arguments)
-
-    return float64(float64, float64, float64), emit
-
-
-fma: Any = intrinsic(_fused_multiply_add)
 
 
 @kernel

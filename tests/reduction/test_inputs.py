@@ -208,7 +208,7 @@ def test_a_new_process_loads_the_compiled_kernel_and_no_statistics():
     script = (
         "import sys; from selbergvol import reduction; reduction.minkowski([[1.5]]);"
         "from selbergvol.reduction._greedy import reduce_all;"
-        "print(len(reduce_all.stats.cache_hits), 'scipy.stats' in sys.modules)"
+        "print(len(reduce_all.compiled.stats.cache_hits), 'scipy.stats' in sys.modules)"
     )
     run = subprocess.run([sys.executable, "-c", script], capture_output=True)
     assert run.stdout.split() == [b"1", b"False"]
@@ -224,7 +224,8 @@ def test_an_install_with_nowhere_to_cache_still_works(tmp_path):
     script = (
         "import numpy; from selbergvol.reduction import _greedy, _walk, minkowski;"
         "print(minkowski(numpy.tri(13, dtype=int)).basis.astype(bool).sum(),"
-        "len(_walk._compiled_advance().signatures), _greedy.reduce_all.stats.cache_path)"
+        "len(_walk._compiled_advance().compiled.signatures),"
+        "_greedy.reduce_all.compiled.stats.cache_path)"
     )
     command = [sys.executable, "-c", script]
     run = subprocess.run(command, capture_output=True, cwd=tmp_path, env=os.environ | folders)

@@ -1,0 +1,82 @@
+import math
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import selbergvol
+from selbergvol._base.jit import Kernel, fma, inlined
+
+INNER = "from selbergvol._base.jit import kernel\n@kernel\ndef inner(x):\n    return x + {}\n"
+OUTER = (
+    "from selbergvol._base.jit import kernel\nfrom selbergvol._inner import inner\n"
+    "@kernel\ndef outer(x):\n    return 10 * inner(x)\n"
+)
+
+
+@pytest.fixture
+def package(tmp_path):
+    """A copy of the package, with a kernel that calls one in another file."""
+    copy = tmp_path / "selbergvol"
+    source = Path(selbergvol.__file__).parent
+    shutil.copytree(source, copy, ignore=shutil.ignore_patterns("__pycache__"))
+    (copy / "_inner.py").write_text(INNER.format(1))
+    (copy / "_outer.py").write_text(OUTER)
+    return copy
+
+
+def printed(package, script, stderr=None):
+    environment = {k: v for k, v in os.environ.items() if "CACHE" not in k}
+    script = f"import sys; from selbergvol._outer import outer; {script}"
+    return subprocess.check_output(
+        [sys.executable, "-B", "-c", script], cwd=package.parent, env=environment, stderr=stderr
+    ).split()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_an_upgrade_runs_the_new_code_and_only_compiling_is_announced(package):
+    script = "print(outer(1), len(outer.compiled.stats.cache_hits))"
+    screen, terminal = os.openpty()
+    assert printed(package, script, terminal) == [b"20", b"0"]
+    assert printed(package, script, terminal) == [b"20", b"1"]
+    assert os.read(screen, 1000).count(b"compiling") == 1
+    os.close(screen)
+    os.close(terminal)
+    before = set(package.rglob("*.nb?"))
+    (package / "_inner.py").write_text(INNER.format(2))
+    assert printed(package, script) == [b"30", b"0"]
+    after = set(package.rglob("*.nb?"))
+    assert len(after) == len(before) == 4
+    assert not after & before
+
+
+def test_small_jobs_need_no_numba_until_they_add_up(package):
+    script = (
+        "print(outer.choose(0.01)(1), 'numba' in sys.modules);"
+        "print([outer.choose(0.01) for _ in range(1000)][-1] is outer.compiled)"
+    )
+    assert printed(package, script) == [b"20", b"False", b"True"]
+
+
+@inlined
+def _ratio(x, y):
+    return x / y
+
+
+def _awkward(x, y):
+    return _ratio(x, y), math.sqrt(x), math.log(y), math.exp(x), math.hypot(x, y), fma(x, x, -y)
+
+
+def test_interpreted_arithmetic_is_that_of_the_compiled_kernel(monkeypatch):
+    monkeypatch.setattr("selbergvol._base.compiler._may_cache", lambda count: False)
+    awkward = Kernel(_awkward)
+    edges = [0.0, -1.0, 0.1, 0.1 * 0.1, 1e200, math.inf, math.nan]
+    pairs = [(x, y) for x in edges for y in edges]
+    pairs += np.random.default_rng(0).random((500, 2)).tolist()
+    np.testing.assert_array_equal(
+        [awkward.interpreted(*pair) for pair in pairs], [awkward(*pair) for pair in pairs]
+    )
