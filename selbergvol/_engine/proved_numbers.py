@@ -107,6 +107,8 @@ def _deferring_to_sympy(name: str, *, reflected: bool = False) -> Callable[[Any,
     operation, method = getattr(operator, name), f"__{'r' * reflected}{name}__"
 
     def arithmetic(self: Any, other: Any) -> Any:
+        if reflected and isinstance(other, mpmath.ctx_mp_python.mpnumeric):
+            return getattr(other, f"__{name}__")(self)  # mpmath's own would come back here.
         if not isinstance(other, sp.Basic | sp.MatrixBase):
             return getattr(super(_Proved, self), method)(other)
         return operation(other, self._sympy_()) if reflected else operation(self._sympy_(), other)

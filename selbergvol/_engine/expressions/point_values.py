@@ -49,6 +49,9 @@ class Formula:
         self._has_bound_symbols = self.expression.has(sp.Integral, sp.Sum, sp.Product)
         self.outline, self.tables = tabulated(self.expression)
 
+    def __reduce__(self) -> tuple[type, tuple[sp.Expr]]:
+        return Formula, (self.expression,)  # FLINT's polynomials have no pickle.
+
     @cached_property
     def _spare_bits(self) -> int:
         if self.expression.has(sp.Integral):

@@ -20,8 +20,13 @@ def near(expression: sp.Expr, x: sp.Symbol, side: Any) -> sp.Expr:
     return _with_conditions(expression, x, decided)
 
 
-def held(expression: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    """Hide the sign of `x` from the conditions: ``limit`` shifts it, and then it has none."""
+def moved(expression: sp.Expr, x: sp.Symbol, new: sp.Basic) -> sp.Expr:
+    """Prepare the conditions for ``limit``, which moves its point to 0 by putting `new` for `x`."""
+    if new.is_Pow and new.base.is_Dummy and new.exp == -1:
+        return near(expression, x, sp.oo)
+    if not new.has(x):
+        return expression
+    # The shifted symbol has no sign, whatever it was declared with.
     return _with_conditions(expression, x, lambda rel: rel.xreplace({x: sp.UnevaluatedExpr(x)}))
 
 

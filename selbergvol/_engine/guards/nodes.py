@@ -12,7 +12,7 @@ from typing import Any, ParamSpec
 import sympy as sp
 
 from selbergvol._engine.guards import callers
-from selbergvol._engine.guards.branches import held, near
+from selbergvol._engine.guards.branches import moved, near
 from selbergvol._engine.guards.floats import (
     Given,
     Rounded,
@@ -248,10 +248,10 @@ class Guarded(LikeParent):
             return _redone(lambda expression: expression._subs(old, new, **hints), self)
         if old.is_Symbol and not self._plain_.has(old):
             return self
-        is_shifted = new.has(old) and self._plain_.has(sp.Piecewise) and callers.is_taking_limit()
+        in_limit = self._plain_.has(sp.Piecewise) and callers.is_taking_limit()
 
         def substituted(expression: sp.Expr, *pair: sp.Basic) -> Any:
-            return (held(expression, old) if is_shifted else expression)._subs(*pair, **hints)
+            return (moved(expression, old, new) if in_limit else expression)._subs(*pair, **hints)
 
         return _redone(substituted, self, old, new)
 
