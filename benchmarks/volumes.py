@@ -78,11 +78,17 @@ def against_peers() -> None:
     ours = best_time(uncached(lambda: numeric.sl_integral(3, 3, "fro", digits=1000)))
     compare("Î_3(3), 1000 digits, uncached", ours, "mpmath.meijerg", peer, 100)
 
-    grid, plain = np.linspace(1, 100, 10**6), sp.lambdify(R, exact.sl_integral(3, R), "numpy")
+    plain_sum = sp.Add(*exact.sl_integral(3, R).args)
+    grid, plain = np.linspace(1, 100, 10**6), sp.lambdify(R, plain_sum, "numpy")
     peer = best_time(lambda: plain(grid), repeats=20)
     on_grid = lambda: numeric.sl_integral(3, grid)  # noqa: E731
     compare("J_3, 10^6 doubles", best_time(on_grid, repeats=20), "plain lambdify", peer, 1 / 5)
     compare("the same, uncached", best_time(uncached(on_grid)), "plain lambdify", peer, 1 / 5)
+
+    grid, guarded = np.linspace(1, 10, 10**5), sp.lambdify(R, exact.sl_integral(10, R))
+    peer = best_time(lambda: numeric.sl_integral(10, grid), repeats=20)
+    ours = best_time(lambda: guarded(grid), repeats=20)
+    compare("lambdified J_10, 10^5 doubles", ours, "numeric.sl_integral", peer, 1 / 3)
 
     def process(*command: str) -> float:
         return best_time(

@@ -300,3 +300,11 @@ def test_the_work_is_bounded(monkeypatch):
     monkeypatch.setattr(search, "_SECONDS", -1)
     with pytest.raises(AccuracyError, match="within"):
         compare(ONE, 1)
+
+
+def test_a_symbolic_size():
+    n, radius = sp.Symbol("N", integer=True, positive=True), sp.Symbol("R", positive=True)
+    volume, integral = exact.sl_volume(n, radius), exact.sl_integral(n, radius)
+    factor = exact.orthogonal_volume(n) ** 2 / 2 ** (n + 1)
+    assert claims.compare(volume, factor * integral).status in ("proved", "confirmed")
+    assert claims.compare(volume, factor * integral * (1 + sp.floor(n / 4))).status == "refuted"

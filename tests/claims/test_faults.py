@@ -15,6 +15,9 @@ from selbergvol import claims, counting, exact, laws, numeric
 from selbergvol.claims._ledger import ledger
 from selbergvol.claims._verify import run_claim
 
+# In one process, which then traces each claim once.
+pytestmark = pytest.mark.xdist_group("claims")
+
 OFF = sp.Rational(1001, 1000)
 NORMS = "operator", "frobenius", "two-sided"
 TOP = (4 / 3) ** 0.25

@@ -13,6 +13,8 @@ from selbergvol.claims._outcomes import agreement, identity
 from selbergvol.claims._verify import run_claim, run_claims
 from selbergvol.errors import InputError
 
+pytestmark = pytest.mark.xdist_group("claims")
+
 ERRATA = {
     *("2.10", "remark-2.3-unity", "remark-2.10-laplace", "remark-2.10-trace"),
     *("prop-3.1-scaling", "prop-3.1-average", "4.7-denominator", "4.17", "prop-4.2-top"),

@@ -65,7 +65,10 @@ def test_rewrite_as_meijerg():
     for function in (I3, I3.diff(R)):
         rewritten = function.rewrite(sp.meijerg)
         assert not rewritten.has(exact.FrobeniusIntegral)
-        assert close(rewritten.subs(R, 3).evalf(20), function.subs(R, 3).evalf(20), 18)
+        at_three = rewritten.subs(R, 3)
+        by_mpmath = {g: sp.meijerg(*g.args).evalf(25) for g in at_three.atoms(sp.meijerg)}
+        for form in (at_three, at_three.xreplace(by_mpmath)):
+            assert close(form.evalf(20), function.subs(R, 3).evalf(20), 18)
 
 
 @pytest.mark.parametrize("n", [3, 4, 9, 10])

@@ -2,35 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
 
 
-def near(expression: sp.Expr, x: sp.Symbol, side: Any) -> sp.Expr:
-    """Return `expression` for a small `x` of the sign of `side`, or for a large one if it is oo."""
+def near(expression: sp.Expr, x: sp.Symbol, point: sp.Expr, side: int = 1) -> sp.Expr:
+    """Return `expression` for an `x` just to one `side` of `point`, which may be oo."""
     step = sp.Dummy(positive=True)
-    approach = 1 / step if side is sp.oo else side * step
+    approach = 1 / step if point is sp.oo else point + side * step
 
     def decided(relation: sp.Rel) -> sp.Basic:
-        difference = (relation.lhs - relation.rhs).xreplace({x: approach}).doit()
+        difference = (relation.lhs - relation.rhs).xreplace({x: approach})
         return relation.func(sp.limit(sp.sign(difference), step, 0), 0)
 
-    return _with_conditions(expression, x, decided)
+    relations = expression.atoms(sp.Rel)
+    return expression.xreplace({rel: decided(rel) for rel in relations if rel.has(x)})
 
 
-def moved(expression: sp.Expr, x: sp.Symbol, new: sp.Basic) -> sp.Expr:
-    """Prepare the conditions for ``limit``, which moves its point to 0 by putting `new` for `x`."""
-    if new.is_Pow and new.base.is_Dummy and new.exp == -1:
-        return near(expression, x, sp.oo)
-    if not new.has(x):
-        return expression
-    # The shifted symbol has no sign, whatever it was declared with.
-    return _with_conditions(expression, x, lambda rel: rel.xreplace({x: sp.UnevaluatedExpr(x)}))
+class OneBranch(tuple[Any, ...]):
+    """The parts of a ``Piecewise`` with one branch. They never compare equal, so it is rebuilt."""
 
+    __slots__ = ()
 
-def _with_conditions(
-    expression: sp.Expr, x: sp.Symbol, change: Callable[[sp.Rel], sp.Basic]
-) -> sp.Expr:
-    return expression.xreplace({rel: change(rel) for rel in expression.atoms(sp.Rel) if rel.has(x)})
+    def __ne__(self, other: object) -> bool:
+        return True

@@ -36,27 +36,33 @@ def lambdify_namespace() -> dict[str, Any] | None:
     return next((call["namespace"] for call in _calls(sp.lambdify)), None)
 
 
-def cse_step() -> str | None:
-    """Return the step of ``lambdify(cse=True)`` that is reading the caller's attribute, if any."""
+def splitting_step() -> str | None:
+    """Return the step that reads the caller's attribute in order to take a sum apart, if any.
+
+    It is ``exp`` itself, or a step of ``lambdify(cse=True)``.
+    """
     frame = sys._getframe(2)
+    if frame.f_code is sp.exp.eval.__code__:
+        return "exp"
     if frame.f_globals.get("__name__") == "sympy.simplify.cse_main" and lambdify_namespace():
         return frame.f_code.co_name
     return None
 
 
-def is_factoring_for_limit() -> bool:
-    """Return whether ``limit`` is reading the caller's attribute to factor the expression."""
-    return (
-        sys._getframe(2).f_globals.get("__name__") == "sympy.core.exprtools" and is_taking_limit()
-    )
+def approach() -> tuple[sp.Symbol, sp.Expr, int] | None:
+    """Return (x, point, side) if a limit or a leading term is reading the caller's attribute."""
+    frame = sys._getframe(2)
+    if frame.f_code.co_name == "set_signs":  # The first pass of ``limit`` over the expression.
+        call = next(_calls(sp.Limit.doit), None)
+        return (call["z"], call["z0"], -1 if call["cdir"] == -1 else 1) if call else None
+    while frame.f_back and frame.f_globals is sp.piecewise_fold.__globals__:
+        frame = frame.f_back
+        if frame.f_code is sp.Add._eval_as_leading_term.__code__:
+            return frame.f_locals["x"], sp.S.Zero, -1 if frame.f_locals["cdir"] == -1 else 1
+    return None
 
 
 def keep_derivative_unfactored() -> None:
     """Stop ``diff`` from factoring a higher derivative, which rebuilds its sums as plain ones."""
     for call in _calls(sp.Derivative.__new__):
         call["kwargs"]["simplify"] = False
-
-
-def is_taking_limit() -> bool:
-    """Return whether ``limit`` is running."""
-    return any(_calls(sp.Limit.doit))

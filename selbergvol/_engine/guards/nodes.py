@@ -10,9 +10,10 @@ from types import MemberDescriptorType
 from typing import Any, ParamSpec
 
 import sympy as sp
+from sympy.functions.elementary.piecewise import ExprCondPair
 
 from selbergvol._engine.guards import callers
-from selbergvol._engine.guards.branches import moved, near
+from selbergvol._engine.guards.branches import OneBranch, near
 from selbergvol._engine.guards.floats import (
     Given,
     Rounded,
@@ -27,7 +28,7 @@ Parameters = ParamSpec("Parameters")
 _evalf = import_module("sympy.core.evalf")
 
 # The nodes whose parts are guarded too, so that a coefficient or a branch is safe by itself.
-_ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, sp.Piecewise, sp.functions.elementary.piecewise.ExprCondPair)
+_ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, sp.Piecewise, ExprCondPair)
 _FRAGILE = (sp.Add, sp.Piecewise, sp.Product)
 _FUNCTIONS = (sp.log, sp.exp, sp.atan, sp.asin, sp.gamma, sp.polygamma, sp.zeta, sp.floor, sp.Mod)
 _VOCABULARY = {*_FRAGILE, sp.Mul, sp.Pow, *_FUNCTIONS}
@@ -219,16 +220,16 @@ class Guarded(LikeParent):
 
     @property
     def is_Atom(self) -> bool:
-        """False, except to ``cse`` and ``limit``, which would rebuild the parts as plain ones."""
-        if callers.is_factoring_for_limit():
-            return self._base_ is sp.Piecewise
-        return callers.cse_step() == "_find_opts"
+        """False, except to ``cse``, which would round the parts of a sum one by one."""
+        return callers.splitting_step() == "_find_opts"
 
     @property
     def args(self) -> tuple[sp.Basic, ...]:
-        """The parts; ``cse`` is shown only the names that it must not reuse."""
-        step = callers.cse_step()
-        if step is None:
+        """The parts. A limit is shown one branch, and ``cse`` only the names it must not reuse."""
+        if self._base_ is sp.Piecewise and (approach := callers.approach()):
+            return OneBranch([ExprCondPair(near(self._plain_, *approach), True)])
+        step = callers.splitting_step()
+        if step is None or (step == "exp" and self._base_ is not sp.Add):
             return self._args
         return tuple(self._plain_.free_symbols) if step == "_find_repeated" else ()
 
@@ -248,12 +249,7 @@ class Guarded(LikeParent):
             return _redone(lambda expression: expression._subs(old, new, **hints), self)
         if old.is_Symbol and not self._plain_.has(old):
             return self
-        in_limit = self._plain_.has(sp.Piecewise) and callers.is_taking_limit()
-
-        def substituted(expression: sp.Expr, *pair: sp.Basic) -> Any:
-            return (moved(expression, old, new) if in_limit else expression)._subs(*pair, **hints)
-
-        return _redone(substituted, self, old, new)
+        return _redone(lambda expression, *pair: expression._subs(*pair, **hints), self, old, new)
 
     def _xreplace(self, rule: Any) -> tuple[Any, bool]:
         is_table = isinstance(rule, Mapping)  # SymPy also takes a rule that is computed.
@@ -279,6 +275,11 @@ class Guarded(LikeParent):
             callers.keep_derivative_unfactored()
         return _redone(lambda expression: expression._eval_derivative(x), self)
 
+    def _eval_power(self, exponent: sp.Expr) -> Any:
+        if self._base_ is sp.Piecewise:  # It takes the power into its branches.
+            return _redone(sp.Pow, self, exponent)
+        return super()._eval_power(exponent)  # type: ignore[misc]
+
     def _eval_simplify(self, **options: Any) -> Any:
         return _redone(lambda expression: sp.simplify(expression, **options), self)
 
@@ -296,11 +297,11 @@ class Guarded(LikeParent):
         return _redone(lambda expression: expression._rewrite(*rule, **hints), self)
 
     def _eval_as_leading_term(self, x: sp.Symbol, logx: Any = None, cdir: Any = 0) -> Any:
-        branch = near(self._plain_, x, -1 if cdir == -1 else 1)
+        branch = near(self._plain_, x, sp.S.Zero, -1 if cdir == -1 else 1)
         return branch._eval_as_leading_term(x, logx=logx, cdir=cdir)
 
     def _eval_nseries(self, x: sp.Symbol, n: Any, logx: Any, cdir: Any = 0) -> Any:
-        branch = near(self._plain_, x, -1 if cdir == -1 else 1)
+        branch = near(self._plain_, x, sp.S.Zero, -1 if cdir == -1 else 1)
         return branch._eval_nseries(x, n=n, logx=logx, cdir=cdir)
 
 

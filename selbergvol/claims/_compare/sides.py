@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from selbergvol._base.arguments import shown
-from selbergvol._engine.reals import exact_real, exact_variable
+from selbergvol._engine.guards import unrounded
+from selbergvol._engine.reals import exact_variable
 from selbergvol.errors import InputError, InputTypeError
 
 _MAX_TERMS_WRITTEN_OUT = 1000
@@ -65,7 +66,8 @@ def _checked_side(side: Any, name: str) -> sp.Expr:
     if not isinstance(side, sp.Expr | Number) or getattr(side, "is_Matrix", False):
         raise InputTypeError(f"a side must be a SymPy expression or a number, not {shown(side)}")
     side = exact_variable(side, name)
-    side = side.xreplace({number: exact_real(number, name) for number in side.atoms(sp.Float)})
+    if side.has(sp.Float):
+        side = unrounded(side)
     endless = {
         part
         for part in side.atoms(sp.Sum, sp.Product)
