@@ -1,0 +1,176 @@
+"""The one value that names a family of balls: a size, a norm and a field.
+
+It knows the plain facts about them. It loads neither NumPy nor SymPy, so any part may ask it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from selbergvol._base.arguments import (
+    MAX_DIGITS,
+    Norm,
+    check_choice,
+    check_digits,
+    check_dimension,
+    check_norm,
+)
+
+if TYPE_CHECKING:
+    from selbergvol._base.arrays import Doubles
+
+
+class _Field(NamedTuple):
+    letter: str
+    beta: int
+
+
+class _Norm(NamedTuple):
+    """The facts about one norm; the functions take N, and the exponent is that for beta = 1."""
+
+    title: str
+    bound: str
+    log_norm: Callable[[Doubles], Doubles]
+    max_n: int
+    max_digits: Callable[[int], int] = lambda n: MAX_DIGITS
+    least_square_radius: Callable[[int], int] = lambda n: 1
+    growth_exponent: Callable[[int], int] = lambda n: n * (n - 1)
+    # The power of the distance from the rotations at which the norm rises above its least value.
+    contact: int = 1
+    count_is_conjectured: bool = False
+
+
+def _log_largest(logs: Doubles) -> Doubles:
+    return logs[..., 0]
+
+
+def _log_root_of_squares(logs: Doubles) -> Doubles:
+    import numpy as np
+
+    return np.asarray(logs[..., 0] + np.log(np.exp(2 * (logs - logs[..., :1])).sum(axis=-1)) / 2)
+
+
+def _log_farthest_from_one(logs: Doubles) -> Doubles:
+    return logs[..., 0].clip(min=-logs[..., -1])
+
+
+_FIELDS = {"real": _Field("R", 1)}
+_NORMS: dict[Norm, _Norm] = {
+    "operator": _Norm("operator norm", "operator norm at most R", _log_largest, max_n=100),
+    "frobenius": _Norm(
+        "Frobenius norm",
+        "Frobenius norm at most R",
+        _log_root_of_squares,
+        max_n=50,
+        max_digits=lambda n: min(20_000, 250_000 // n),
+        least_square_radius=lambda n: n,
+        contact=2,
+    ),
+    "two-sided": _Norm(
+        "two-sided norm",
+        "operator norms of M and its inverse at most R",
+        _log_farthest_from_one,
+        max_n=18,
+        growth_exponent=lambda n: n * n // 2,
+        count_is_conjectured=True,
+    ),
+}
+NORMS = tuple(_NORMS)
+
+
+@dataclass(frozen=True)
+class Family:
+    """The balls of one norm in SL_n over one field, for every radius.
+
+    `checked_family` makes one from a user's arguments. In `exact`, `n` may be a symbol.
+    """
+
+    n: int
+    norm: Norm = "operator"
+    field: str = "real"
+
+    @property
+    def beta(self) -> int:
+        """The real dimension of the field."""
+        return _FIELDS[self.field].beta
+
+    @property
+    def group(self) -> str:
+        """The name of the group, such as "SL_3(R)"."""
+        return f"SL_{self.n}({_FIELDS[self.field].letter})"
+
+    @property
+    def title(self) -> str:
+        """The name of the norm in a sentence, such as "Frobenius norm"."""
+        return _NORMS[self.norm].title
+
+    @property
+    def bound(self) -> str:
+        """The condition that defines the ball of radius R, in words."""
+        return _NORMS[self.norm].bound
+
+    @property
+    def least_square_radius(self) -> int:
+        """The squared norm of a rotation, below which the ball is empty."""
+        return _NORMS[self.norm].least_square_radius(self.n)
+
+    @property
+    def growth_exponent(self) -> int:
+        """The power of R at which the volume grows."""
+        return self.beta * _NORMS[self.norm].growth_exponent(self.n)
+
+    @property
+    def shape_dimension(self) -> int:
+        """The dimension of the group modulo its rotations."""
+        return self.n - 1 + self.beta * self.n * (self.n - 1) // 2
+
+    @property
+    def edge_exponent(self) -> Fraction:
+        """The power of the distance from the least radius at which the volume vanishes."""
+        return Fraction(self.shape_dimension, _NORMS[self.norm].contact)
+
+    @property
+    def count_is_conjectured(self) -> bool:
+        """Whether it is unproved that the volume predicts the number of integer matrices."""
+        return _NORMS[self.norm].count_is_conjectured
+
+    @property
+    def max_n(self) -> int:
+        """The largest N for which the volume is derived."""
+        return _NORMS[self.norm].max_n
+
+    @property
+    def max_digits(self) -> int:
+        """The most digits that may be asked of the volume."""
+        return _NORMS[self.norm].max_digits(self.n)
+
+    def check_digits(self, digits: Any) -> int:
+        """Return a count of digits, within the limit for these balls."""
+        return check_digits(digits, self.max_digits, f"for the {self.norm} norm at N = {self.n}")
+
+    def log_norm(self, logs: Doubles) -> Doubles:
+        """Return the logarithms of the norms, from those of descending singular values."""
+        return _NORMS[self.norm].log_norm(logs)
+
+
+def checked_family(
+    n: Any,
+    norm: Any = "operator",
+    field: Any = "real",
+    *,
+    minimum: int = 1,
+    maximum: int | None = None,
+    context: str = "",
+) -> Family:
+    """Return the family that a user's arguments name.
+
+    N is held to the limit of the volume, or else to `maximum`, the limit of what `context` names.
+    """
+    name, field = check_norm(norm), check_choice(field, "field", tuple(_FIELDS))
+    if maximum is None:
+        maximum, context = _NORMS[name].max_n, f"for the {name} norm"
+    size = check_dimension(n, minimum=minimum, maximum=maximum, context=context)
+    return Family(size, name, field)
