@@ -16,7 +16,8 @@ from timing import best_time, compare
 
 from selbergvol import lattices
 from selbergvol._base.seeds import chunk_generator, drawn_entropy
-from selbergvol.lattices import _blocks, _enumeration, _hecke, _methods, _vectors
+from selbergvol.lattices import _hecke, _methods, _vectors
+from selbergvol.reduction import _door
 
 TINY = "--tiny" in sys.argv
 K = 10
@@ -83,9 +84,9 @@ def short_vectors(n, size):
     found = []
     theirs = best_time(lambda: found.append(list(map(plain_fpylll, columns))), repeats=2)
 
-    expected, scale, stop = np.array(found[0]), _hecke.unit_scale(n), _enumeration.never()
+    expected, scale, stop = np.array(found[0]), _hecke.unit_scale(n), _door.never()
     bases = _hecke.integer_bases(limbs) * scale
-    _blocks.block_reduce(bases, _blocks.search_blocks(n), stop)
+    _door.block_reduce(bases, _door.search_blocks(n), stop)
     vectors = np.rint(_vectors.shortest_vectors(bases, K, stop)[0] / scale)
     assert ((vectors == expected).all(axis=2) | (vectors == -expected).all(axis=2)).all()
     volumes = _vectors.unit_ball_volume(n) * np.linalg.norm(expected * scale, axis=2) ** n

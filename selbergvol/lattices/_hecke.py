@@ -14,13 +14,13 @@ import sympy as sp
 from selbergvol._base.arrays import Doubles
 from selbergvol._base.jit import kernel
 from selbergvol.errors import AccuracyError
-from selbergvol.lattices._blocks import DELTA, lll, orthogonalise, tableau
+from selbergvol.reduction._door import STRONG, Rule, lll, orthogonalise, tableau
 
 LIMB_BITS = 20
 
 _BITS_PER_DIMENSION = 10
 _FEWEST_BITS = 48
-_ROUGH_DELTA = 0.6
+_ROUGH = Rule(0.6)
 
 
 @cache
@@ -45,7 +45,7 @@ def _feed(limbs: Doubles, rows: Doubles, bases: Doubles) -> None:
     count, stages, n = limbs.shape
     scratch, start = np.empty((n, n)), min(n, 1)  # A literal 1 would compile `lll` twice.
     for index in range(count):
-        # A row's coordinates past the first are its coefficients; the spare entry is that of p.
+        # A row's coordinates past the first are its coefficients; one more entry is that of p.
         for i in range(n):
             for c in range(n + 1):
                 rows[i, c] = 1.0 if c == (i if i else n) else 0.0
@@ -55,8 +55,8 @@ def _feed(limbs: Doubles, rows: Doubles, bases: Doubles) -> None:
                 for c in range(1, n):
                     entry += rows[i, c] * limbs[index, stage, c]
                 rows[i, 0] = entry
-            orthogonalise(rows, scratch)
-            lll(rows, start, n, _ROUGH_DELTA if stage < stages - 1 else DELTA)
+            orthogonalise(rows, rows, scratch)
+            lll(rows, start, n, _ROUGH if stage < stages - 1 else STRONG)
         for i in range(n):
             for c in range(n):
                 bases[index, i, c] = rows[i, c]
@@ -66,7 +66,7 @@ def integer_bases(limbs: Doubles) -> Doubles:
     """Return short bases, of integers, for the lattices with these first columns."""
     count, _, n = limbs.shape
     bases = np.empty((count, n, n))
-    _feed(limbs, tableau(n), bases)
+    _feed(limbs, tableau(n, n + 1), bases)
     return bases
 
 

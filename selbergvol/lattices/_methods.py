@@ -12,11 +12,10 @@ from selbergvol import reduction
 from selbergvol._base.arguments import check_choice, check_dimension, shown
 from selbergvol._base.arrays import Doubles
 from selbergvol.errors import InputError
-from selbergvol.lattices._blocks import block_reduce, search_blocks
-from selbergvol.lattices._enumeration import Flag
 from selbergvol.lattices._hecke import hecke_bases
 from selbergvol.lattices._siegel import siegel_bases
 from selbergvol.laws._radius import nearest_double
+from selbergvol.reduction._door import Flag, block_reduce, search_blocks
 from selbergvol.sampling._independent import (
     MAX_CONDITION,
     exact_ball,

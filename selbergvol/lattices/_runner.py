@@ -12,11 +12,11 @@ from queue import Empty, SimpleQueue
 
 from selbergvol._base.progress import progress_bar
 from selbergvol._base.threads import core_count
-from selbergvol.lattices._enumeration import Flag, never
 from selbergvol.lattices._files import write_state
 from selbergvol.lattices._measure import measure_chunk
 from selbergvol.lattices._state import State
 from selbergvol.lattices._tally import Tally
+from selbergvol.reduction._door import Flag, never
 
 _CHUNKS_PER_WORKER = 4
 _ASSUMED_WORKERS = 64  # An executor does not say how many it has.

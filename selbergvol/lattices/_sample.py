@@ -10,8 +10,8 @@ from selbergvol._base.arguments import check_size, check_workers
 from selbergvol._base.arrays import Doubles, require_memory
 from selbergvol._base.seeds import check_rng, chunk_generator, drawn_entropy
 from selbergvol._base.threads import thread_map
-from selbergvol.lattices._enumeration import never
 from selbergvol.lattices._methods import checked_source, row_signs
+from selbergvol.reduction._door import never
 from selbergvol.sampling._rotations import rotated_rows
 
 

@@ -3,23 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from flint import fmpz_mat
 from numpy.typing import NDArray
 
+from selbergvol._base.arrays import Doubles
 from selbergvol._base.threads import thread_map
-from selbergvol.reduction._exact import minkowski_transform
-from selbergvol.reduction._frame import integer_rows
+from selbergvol.reduction._exact import lll_reducing_transform, minkowski_transform
+from selbergvol.reduction._greedy import reduce_all
 from selbergvol.reduction._input import Batch
 from selbergvol.reduction._lattice import Lattice, as_array, as_integers, lattice_at
+from selbergvol.reduction._lll import lll_all, rule_within
+from selbergvol.reduction._working_basis import integer_rows
 
 Arrays = tuple[NDArray[Any], NDArray[Any]]
 
 _MOST_KERNEL_ROWS = 4
 _MOST_KERNEL_COLUMNS = 32
 _BASES_PER_TASK = 1 << 13
+_MOST_LLL_ROWS = 64
+_LARGEST_DELTA = 1 - 2.0**-20  # Nearer to 1, rounding could keep LLL from ending.
+_LLL_WORK_PER_TASK = 1 << 20
+_SECONDS_PER_STEP = 1e-4
+_DOUBLE = np.dtype(np.float64)
 # Below this squared length the kernel's tolerance is less than 1, so integers come out exact.
 _EXACT_SQUARED_LENGTH = 2.0**38
 
@@ -52,17 +61,52 @@ def reduce_minkowski(batch: Batch, workers: int | None) -> Arrays:
     if not suits_doubles(batch):
         batch.check_finite()
         return reduce_exactly(batch, minkowski_transform, range(len(batch.values)))
-    bases, transforms, trusted = _run_kernel(batch, workers)
+    run = reduce_all.choose(len(batch.values) * _seconds_interpreted(batch.values))
+
+    def task(values: Doubles, *outputs: Any) -> None:
+        run(values, batch.gram, *outputs)
+
+    bases, transforms, trusted = _in_tasks(task, batch.values, _BASES_PER_TASK, workers)
     if batch.kind == "integer":
         trusted &= squared_lengths(bases, batch.gram)[:, -1] < _EXACT_SQUARED_LENGTH
         bases = np.where(trusted[:, None, None], bases, 0.0).astype(np.int64)
-    if not trusted.all():
-        doubtful = np.flatnonzero(~trusted)
-        batch.check_finite(doubtful)
-        exact_bases, exact_transforms = reduce_exactly(batch, minkowski_transform, doubtful)
-        bases = _patched(bases, doubtful, exact_bases)
-        transforms = _patched(transforms, doubtful, exact_transforms)
-    return as_array(bases, batch.kind), transforms
+    return _completed(batch, minkowski_transform, bases, transforms, trusted)
+
+
+def reduce_one_array(basis: Any) -> Arrays | None:
+    """Do as `reduce_minkowski`, with less overhead, if `basis` is one small array of doubles."""
+    if type(basis) is not np.ndarray or basis.ndim != 2 or basis.dtype != _DOUBLE:
+        return None
+    rows, columns = basis.shape
+    if not (0 < rows <= _MOST_KERNEL_ROWS and rows <= columns <= _MOST_KERNEL_COLUMNS):
+        return None
+    reduced, transform = np.empty((1, rows, columns)), np.empty((1, rows, rows), np.int64)
+    trusted = np.empty(1, np.bool_)
+    run = reduce_all.choose(_seconds_interpreted(basis))
+    run(basis.copy()[None], False, reduced, transform, trusted)
+    return (reduced[0], transform[0]) if trusted[0] else None
+
+
+def reduce_lll(batch: Batch, delta: float, workers: int | None) -> Arrays:
+    """Return the LLL-reduced bases and the transforms, along one leading axis."""
+    batch.check_finite()
+    eta = min(0.51, (0.5 + delta**0.5) / 2)
+    exactly = partial(lll_reducing_transform, delta=delta, eta=eta)
+    count, rows, columns = batch.values.shape
+    in_range = rows <= _MOST_LLL_ROWS and delta <= _LARGEST_DELTA
+    if not (in_range and batch.in_doubles and batch.kind == "float") or batch.gram:
+        return reduce_exactly(batch, exactly, range(count))
+    run, rule = lll_all.choose(count * _seconds_interpreted(batch.values)), rule_within(delta, eta)
+
+    def task(values: Doubles, bases: Doubles, transforms: Any, trusted: Any) -> None:
+        with np.errstate(all="ignore"):
+            scale = np.ldexp(1.0, np.frexp(np.abs(values).max(axis=(1, 2), keepdims=True))[1])
+            run(values / scale, delta, eta, rule, bases, transforms, trusted)
+            bases *= scale
+        trusted &= np.isfinite(bases).all(axis=(1, 2))
+
+    length = 1 + _LLL_WORK_PER_TASK // (rows * rows * (rows + columns))
+    return _completed(batch, exactly, *_in_tasks(task, batch.values, length, workers))
 
 
 def squared_lengths(matrices: NDArray[Any], gram: bool) -> NDArray[Any]:
@@ -76,25 +120,44 @@ def _patched(array: NDArray[Any], indices: NDArray[np.intp], patch: NDArray[Any]
     return array
 
 
-def _run_kernel(
-    batch: Batch, workers: int | None
-) -> tuple[NDArray[Any], NDArray[Any], NDArray[np.bool_]]:
-    from selbergvol.reduction._greedy import reduce_all  # Numba is slow to load.
+def _seconds_interpreted(values: Doubles) -> float:
+    """Estimate what Python would take to run a kernel on one of these matrices."""
+    return float(_SECONDS_PER_STEP * values.shape[-2] ** 2 * values.shape[-1])
 
-    # One array type for all inputs, so that the kernel is compiled once.
-    values = np.require(batch.values, requirements="A").view()
-    values.flags.writeable = False
+
+def _in_tasks(
+    task: Callable[..., None], values: Doubles, length: int, workers: int | None
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[np.bool_]]:
+    """Have `task` fill in the bases, the transforms and its verdicts, for `length` at a time."""
     count, rows, _ = values.shape
-    bases = np.empty(values.shape)
+    bases, trusted = np.empty(values.shape), np.empty(count, dtype=np.bool_)
     transforms = np.empty((count, rows, rows), dtype=np.int64)
-    trusted = np.empty(count, dtype=np.bool_)
 
     def run(start: int) -> None:
-        part = slice(start, start + _BASES_PER_TASK)
-        reduce_all(values[part], batch.gram, bases[part], transforms[part], trusted[part])
+        part = slice(start, start + length)
+        # One array type for all inputs, so that a kernel is compiled once.
+        given = values[part] if values.flags.behaved else values[part].copy()
+        task(given, bases[part], transforms[part], trusted[part])
 
-    if count <= _BASES_PER_TASK:
+    if count <= length:
         run(0)
     else:
-        thread_map(run, range(0, count, _BASES_PER_TASK), workers)
+        thread_map(run, range(0, count, length), workers)
     return bases, transforms, trusted
+
+
+def _completed(
+    batch: Batch,
+    method: Callable[[Lattice], fmpz_mat],
+    bases: NDArray[Any],
+    transforms: NDArray[Any],
+    trusted: NDArray[np.bool_],
+) -> Arrays:
+    """Redo exactly each basis for which a kernel did not vouch."""
+    if not trusted.all():
+        doubtful = np.flatnonzero(~trusted)
+        batch.check_finite(doubtful)
+        exact_bases, exact_transforms = reduce_exactly(batch, method, doubtful)
+        bases = _patched(bases, doubtful, exact_bases)
+        transforms = _patched(transforms, doubtful, exact_transforms)
+    return as_array(bases, batch.kind), transforms

@@ -7,18 +7,9 @@ from fractions import Fraction
 
 from flint import fmpz_mat
 
-from selbergvol.reduction import _fplll
-from selbergvol.reduction._frame import (
-    Frame,
-    GramSchmidt,
-    Reducer,
-    Vector,
-    congruent,
-    identity,
-    integer_rows,
-    lll_transform,
-)
-from selbergvol.reduction._lattice import FLOAT_TIE_BITS, Lattice
+from selbergvol.reduction._ball_points import Limits
+from selbergvol.reduction._bkz import bkz_transform, search_blocks
+from selbergvol.reduction._lattice import Lattice
 from selbergvol.reduction._search import (
     MOST_TIES,
     Found,
@@ -28,7 +19,15 @@ from selbergvol.reduction._search import (
     radii,
     shortest,
 )
-from selbergvol.reduction._walk import Limits
+from selbergvol.reduction._working_basis import (
+    GramSchmidt,
+    Vector,
+    WorkingBasis,
+    congruent,
+    identity,
+    integer_rows,
+    lll_transform,
+)
 
 _SPARE_VECTORS = 8
 _GRID_BITS = 32
@@ -36,30 +35,30 @@ _GRID_BITS = 32
 
 def minkowski_transform(lattice: Lattice) -> fmpz_mat:
     """Follow the definition: take the shortest vector that extends the rows so far to a basis."""
-    frame, n = lattice.lll_frame(), lattice.size
-    ties = Ties(lattice.tie_bits, min(frame.diagonal))
+    basis, n = lattice.lll_basis(), lattice.size
+    ties = Ties(lattice.tie_bits, min(basis.diagonal))
     units = [tuple(row) for row in integer_rows(identity(n))]
     chosen: list[Vector] = []
     for k in range(n):
-        bound = min(frame.diagonal[k:])
+        bound = min(basis.diagonal[k:])
         bound += ties.window(bound)
-        found = shortest(frame, 1, Limits(bound), ties, most_ties=MOST_TIES, extending=True)
+        found = shortest(basis, 1, Limits(bound), ties, most_ties=MOST_TIES, extending=True)
         # A row that is already right stays. The wider window covers the rounding of a result.
         least = found[0].length
         if chosen == units[:k] and lattice.gram[k, k] <= least + 2 * ties.window(least):
-            best, in_frame = units[k], _in_frame(frame, units[k])
+            best, in_working = units[k], _in_working(basis, units[k])
         else:
-            candidates = in_input_basis(frame, found)
+            candidates = in_input_basis(basis, found)
             first = in_order(candidates, ties)[0]
-            best, in_frame = first.x, found[candidates.index(first)].x
+            best, in_working = first.x, found[candidates.index(first)].x
         chosen.append(best)
         if k + 1 < n:
-            frame = frame.absorbing([in_frame])
+            basis = basis.absorbing([in_working])
     return _proper(fmpz_mat([list(x) for x in chosen]))
 
 
-def _in_frame(frame: Frame, x: Vector) -> Vector:
-    solution = frame.transform.transpose().solve(fmpz_mat(len(x), 1, list(x)))
+def _in_working(basis: WorkingBasis, x: Vector) -> Vector:
+    solution = basis.transform.transpose().solve(fmpz_mat(len(x), 1, list(x)))
     return tuple(map(int, solution.numer_denom()[0].entries()))
 
 
@@ -71,9 +70,8 @@ def _proper(transform: fmpz_mat) -> fmpz_mat:
     return fmpz_mat([*rows, [-entry for entry in last]])
 
 
-def lll_reducing_transform(lattice: Lattice, delta: float) -> fmpz_mat:
+def lll_reducing_transform(lattice: Lattice, delta: float, eta: float) -> fmpz_mat:
     """Return the transform of LLL reduction, which is the identity if there is nothing to do."""
-    eta = min(0.51, (0.5 + delta**0.5) / 2)
     direct = lattice.lll_transform(delta, eta)
     # FLINT aims above delta, so it may change a basis that is already reduced.
     if direct.is_one() or _is_lll_reduced(lattice.gram, delta, eta):
@@ -118,9 +116,9 @@ def _is_lll_reduced(gram: fmpz_mat, delta: float, eta: float) -> bool:
 
 def short_coefficients(lattice: Lattice, count: int) -> list[Vector]:
     """Return the coefficients of the `count` shortest pairs of vectors."""
-    frame, ties, _ = _prepared(lattice)
-    found = _first_vectors(frame, count, ties, MOST_TIES)
-    return [vector.x for vector in in_order(in_input_basis(frame, found), ties)[:count]]
+    basis, ties = _prepared(lattice)
+    found = _first_vectors(basis, count, ties, MOST_TIES)
+    return [vector.x for vector in in_order(in_input_basis(basis, found), ties)[:count]]
 
 
 def minima_coefficients(lattice: Lattice) -> list[Vector]:
@@ -129,22 +127,22 @@ def minima_coefficients(lattice: Lattice) -> list[Vector]:
     Each round lists the shortest vectors outside the span of those already taken, one of each
     class modulo that span. So a very short vector cannot crowd the list with its multiples.
     """
-    frame, ties, reducer = _prepared(lattice)
+    basis, ties = _prepared(lattice)
     minima: list[Found] = []
     while True:
-        missing = frame.size - frame.head
+        missing = basis.size - basis.head
         count = missing + min(missing - 1, _SPARE_VECTORS)
-        if frame.head == 0:
-            found = _first_vectors(frame, count, ties, 0)
+        if basis.head == 0:
+            found = _first_vectors(basis, count, ties, 0)
         else:
-            lengths = frame.diagonal[frame.head :]
+            lengths = basis.diagonal[basis.head :]
             bound = min(max(lengths), min(lengths) * count**2)
-            found = shortest(frame, count, Limits(bound), ties, most_ties=0)
-        taken = _independent(found, frame.head, count)
-        minima += in_input_basis(frame, taken)
-        if len(minima) == frame.size:
+            found = shortest(basis, count, Limits(bound), ties, most_ties=0)
+        taken = _independent(found, basis.head, count)
+        minima += in_input_basis(basis, taken)
+        if len(minima) == basis.size:
             return [vector.x for vector in sorted(minima)]
-        frame = frame.absorbing([vector.x for vector in taken], reducer)
+        basis = basis.absorbing([vector.x for vector in taken], bkz_transform)
 
 
 def _independent(found: list[Found], head: int, count: int) -> list[Found]:
@@ -158,37 +156,18 @@ def _independent(found: list[Found], head: int, count: int) -> list[Found]:
     return [classes[tails[j]] for j in pivots]
 
 
-def _prepared(lattice: Lattice) -> tuple[Frame, Ties, Reducer]:
-    reducer = _fplll.bkz_transform if _fplll.serves(lattice.size) else lll_transform
-    frame = lattice.lll_frame()
-    if reducer is not lll_transform:
-        frame = frame.reduced(reducer)
-    return frame, Ties(lattice.tie_bits, min(frame.diagonal)), reducer
+def _prepared(lattice: Lattice) -> tuple[WorkingBasis, Ties]:
+    basis = lattice.lll_basis()
+    if search_blocks(lattice.size):
+        basis = basis.reduced(bkz_transform)
+    return basis, Ties(lattice.tie_bits, min(basis.diagonal))
 
 
-def _first_vectors(frame: Frame, count: int, ties: Ties, most_ties: int) -> list[Found]:
+def _first_vectors(basis: WorkingBasis, count: int, ties: Ties, most_ties: int) -> list[Found]:
     """Return the `count` shortest vectors and perhaps some more, by length."""
-    for radius in radii(frame, count):
-        bound = radius + ties.window(radius)
-        found = None
-        if _fplll.serves(frame.size):
-            found = _from_fpylll(frame, count, bound, ties, most_ties)
-        if found is None:
-            found = shortest(frame, count, Limits(bound), ties, most_ties=most_ties)
+    for radius in radii(basis, count):
+        limits = Limits(radius + ties.window(radius))
+        found = shortest(basis, count, limits, ties, most_ties=most_ties)
         if len(found) >= count and found[count - 1].length <= radius:
             break
-    return found or []
-
-
-def _from_fpylll(
-    frame: Frame, count: int, bound: int, ties: Ties, most_ties: int
-) -> list[Found] | None:
-    """Return fpylll's list, unless its doubles may have dropped a vector that matters."""
-    found = _fplll.enumerated(frame, count + _SPARE_VECTORS, bound)
-    if len(found) < count + _SPARE_VECTORS:
-        return found
-    last_place = found[count - 1].length
-    resolution = last_place >> _fplll.RESOLUTION_BITS
-    separated = resolution == 0 or found[-1].length - last_place > resolution
-    any_tie_will_do = ties.bits == FLOAT_TIE_BITS and most_ties == 0
-    return found if separated or any_tie_will_do else None
+    return found

@@ -13,11 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selbergvol._base.arrays import Doubles
-from selbergvol._base.jit import kernel
-from selbergvol.reduction._lanes import (
+from selbergvol._base.jit import fma, kernel
+from selbergvol.reduction._greedy_steps import (
     LANES,
     WIDTH,
-    fma,
     round_to_planes,
     sort_rows,
     step_to_neighbours,

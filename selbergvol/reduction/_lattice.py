@@ -14,14 +14,14 @@ from flint import fmpz_mat
 from numpy.typing import NDArray
 
 from selbergvol.errors import LimitError
-from selbergvol.reduction._frame import (
-    Frame,
+from selbergvol.reduction._input import Batch, Kind
+from selbergvol.reduction._working_basis import (
+    WorkingBasis,
     congruent,
     integer_rows,
     is_positive_definite,
     lll_transform,
 )
-from selbergvol.reduction._input import Batch, Kind
 
 FLOAT_TIE_BITS = 42
 _SYMBOLIC_TIE_BITS = 160
@@ -61,9 +61,9 @@ class Lattice:
             return lll_transform(self.gram, delta, eta)
         return self.rows.lll(transform=True, delta=delta, eta=eta)[1]
 
-    def lll_frame(self) -> Frame:
+    def lll_basis(self) -> WorkingBasis:
         transform = self.lll_transform()
-        return Frame(transform, congruent(transform, self.gram))
+        return WorkingBasis(transform, congruent(transform, self.gram))
 
     def image(self, transform: fmpz_mat) -> list[list[Any]]:
         """Return the input after `transform`, in the user's kind of number."""

@@ -32,7 +32,7 @@ def successive_minima(
     """Return the successive minima of a lattice, in ascending order.
 
     The k-th is the radius of the smallest ball about 0 that holds k independent lattice vectors.
-    N may be up to 60; past 8 the extra ``fplll`` is needed.
+    N may be up to 60.
 
     Parameters
     ----------
@@ -76,7 +76,7 @@ def short_vectors(
     """Return the k shortest nonzero vectors of a lattice, by length, one of each pair +-v.
 
     A multiple such as 2v counts as a vector, as in section 4.5 of the paper. The enumeration is
-    not pruned, so it misses nothing. N may be up to 60; past 8 the extra ``fplll`` is needed.
+    not pruned, so it misses nothing. N may be up to 60.
 
     Parameters
     ----------

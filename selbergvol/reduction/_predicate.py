@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 from selbergvol._base.arguments import check_dimension, shown
 from selbergvol._engine.real_options import check_real
 from selbergvol.errors import InputError
+from selbergvol.reduction._ball_points import Limits
 from selbergvol.reduction._batch import suits_doubles
-from selbergvol.reduction._frame import Frame, identity, integer_rows
 from selbergvol.reduction._input import Batch, read_batch
 from selbergvol.reduction._lattice import Lattice, lattice_at
 from selbergvol.reduction._reductions import MAX_MINKOWSKI_ROWS
 from selbergvol.reduction._search import Ties, shortest
-from selbergvol.reduction._walk import Limits
+from selbergvol.reduction._working_basis import WorkingBasis, identity, integer_rows
 
 _FLOAT_RTOL = 1e-12
 _SYMBOLIC_RTOL = 1e-45
@@ -111,11 +111,11 @@ def _test_exactly(lattice: Lattice, rtol: Fraction) -> bool:
         if g[k][k] <= bounds[j] or (excess > 0 and excess**2 > 4 * rtol**2 * g[j][j] * g[k][k]):
             return False
     for k, bound in enumerate(bounds):
-        frame = Frame(identity(n), lattice.gram, k).reduced()
-        if min(frame.diagonal[k:]) <= bound:
+        basis = WorkingBasis(identity(n), lattice.gram, k).reduced()
+        if min(basis.diagonal[k:]) <= bound:
             return False
         # A tolerance far above rounding needs no slack, which would let in every tie.
         limits = Limits(bound, slack=0.0) if rtol > _FLOAT_RTOL / 2 else Limits(bound)
-        if shortest(frame, 1, limits, Ties(None, 0), most_ties=0, extending=True):
+        if shortest(basis, 1, limits, Ties(None, 0), most_ties=0, extending=True):
             return False
     return True

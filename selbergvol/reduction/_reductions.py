@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from selbergvol._base.arguments import check_dimension, check_workers, shown
 from selbergvol._engine.real_options import check_real
 from selbergvol.errors import InputError
-from selbergvol.reduction._batch import Arrays, reduce_exactly, reduce_minkowski
-from selbergvol.reduction._exact import lll_reducing_transform
+from selbergvol.reduction._batch import Arrays, reduce_lll, reduce_minkowski, reduce_one_array
 from selbergvol.reduction._input import Batch, read_batch
 
 MAX_MINKOWSKI_ROWS = 32
@@ -61,7 +60,7 @@ def minkowski(basis: Any, *, gram: bool = False, workers: int | None = None) -> 
     gram : bool
         Whether `basis` is a Gram matrix. The result's ``basis`` is then one too.
     workers : int, optional
-        The number of threads for a batch with N <= 4; by default, one for each core.
+        The number of threads for a batch that is reduced in doubles; by default, one for each core.
 
     Returns
     -------
@@ -75,6 +74,8 @@ def minkowski(basis: Any, *, gram: bool = False, workers: int | None = None) -> 
     >>> (basis**2).sum(axis=1)
     array([5, 8, 9])
     """
+    if gram is False and workers is None and (arrays := reduce_one_array(basis)):
+        return Reduction(*arrays)
     workers = check_workers(workers)
     batch = read_batch(basis, gram)
     check_dimension(batch.rank, maximum=MAX_MINKOWSKI_ROWS, context="for Minkowski reduction")
@@ -138,15 +139,18 @@ def semaev(basis: Any, *, gram: bool = False, workers: int | None = None) -> Red
     return _of_rank("semaev", 3, basis, gram, workers)
 
 
-def lll(basis: Any, delta: Any = 0.99, *, gram: bool = False) -> Reduction:
-    """Return an LLL-reduced basis, for any N, computed by FLINT from the exact entries.
+def lll(
+    basis: Any, delta: Any = 0.99, *, gram: bool = False, workers: int | None = None
+) -> Reduction:
+    """Return an LLL-reduced basis, for any N.
 
     No Gram-Schmidt coefficient exceeds 0.51 in size, and the Gram-Schmidt vectors satisfy
-    ``|c[k+1]|^2 >= (delta - mu[k+1, k]^2) |c[k]|^2``.
+    ``|c[k+1]|^2 >= (delta - mu[k+1, k]^2) |c[k]|^2``. A basis of floats is reduced in doubles
+    where their error is too small to affect these conditions, and all else in exact arithmetic.
 
     Parameters
     ----------
-    basis, gram
+    basis, gram, workers
         As for `minkowski`.
     delta : real
         Strictly between 1/4 and 1. A larger value gives shorter vectors, more slowly.
@@ -163,8 +167,6 @@ def lll(basis: Any, delta: Any = 0.99, *, gram: bool = False) -> Reduction:
     factor = check_real(delta, "delta")
     if not 0.25 < factor < 1:
         raise InputError(f"delta must be strictly between 1/4 and 1, not {shown(delta)}")
+    workers = check_workers(workers)
     batch = read_batch(basis, gram)
-    batch.check_finite()
-    indices = range(len(batch.values))
-    arrays = reduce_exactly(batch, lambda one: lll_reducing_transform(one, factor), indices)
-    return _packed(batch, arrays)
+    return _packed(batch, reduce_lll(batch, factor, workers))

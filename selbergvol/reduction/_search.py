@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from flint import fmpz_mat
 
-from selbergvol.reduction._frame import Frame, Vector, integer_rows
+from selbergvol.reduction._ball_points import Limits, lattice_points
 from selbergvol.reduction._lattice import FLOAT_TIE_BITS
-from selbergvol.reduction._walk import Limits, lattice_points
+from selbergvol.reduction._working_basis import Vector, WorkingBasis, integer_rows
 
 MOST_TIES = 500
 
@@ -36,7 +36,13 @@ class Ties(NamedTuple):
 
 
 def shortest(
-    frame: Frame, count: int, limits: Limits, ties: Ties, *, most_ties: int, extending: bool = False
+    basis: WorkingBasis,
+    count: int,
+    limits: Limits,
+    ties: Ties,
+    *,
+    most_ties: int,
+    extending: bool = False,
 ) -> list[Found]:
     """Return, by length, the shortest vectors of the `count` best classes modulo the head.
 
@@ -48,12 +54,12 @@ def shortest(
     found: list[Found] = []
     leaders: list[int] = []  # A heap of the best lengths of the best classes, negated.
     class_best = last_place = tied = 0
-    for x in lattice_points(frame, limits):
-        tail = x[frame.head :]
+    for x in lattice_points(basis, limits):
+        tail = x[basis.head :]
         if extending and math.gcd(*tail) != 1:
             limits.tail, limits.in_class = tail, -1
             continue
-        length = frame.squared_length(x)
+        length = basis.squared_length(x)
         if length > limits.of(tail):
             continue
         found.append(Found(length, x))
@@ -78,9 +84,9 @@ def shortest(
     return sorted(found)
 
 
-def in_input_basis(frame: Frame, found: Sequence[Found]) -> list[Found]:
+def in_input_basis(basis: WorkingBasis, found: Sequence[Found]) -> list[Found]:
     """Express vectors in the rows of the input, with the first nonzero coefficient positive."""
-    rows = integer_rows(fmpz_mat([list(vector.x) for vector in found]) * frame.transform)
+    rows = integer_rows(fmpz_mat([list(vector.x) for vector in found]) * basis.transform)
     signed = (row if next(filter(None, row)) > 0 else [-entry for entry in row] for row in rows)
     return [Found(vector.length, tuple(row)) for vector, row in zip(found, signed, strict=True)]
 
@@ -96,16 +102,16 @@ def in_order(found: Iterable[Found], ties: Ties) -> list[Found]:
     return [entry[-1] for entry in sorted(keyed)]
 
 
-def radii(frame: Frame, count: int) -> Iterable[int]:
+def radii(basis: WorkingBasis, count: int) -> Iterable[int]:
     """Yield rising squared radii, from the Gaussian heuristic, until one holds `count` pairs."""
-    logs = frame.orthogonal.log_lengths
-    enough = min(frame.diagonal) * count**2
-    if count <= frame.size:
-        enough = min(enough, sorted(frame.diagonal)[count - 1])
+    logs = basis.orthogonal.log_lengths
+    enough = min(basis.diagonal) * count**2
+    if count <= basis.size:
+        enough = min(enough, sorted(basis.diagonal)[count - 1])
     points = 2 * (count + 2 * math.sqrt(count))
     while True:
         estimates = []
-        for m in range(1, frame.size + 1):
+        for m in range(1, basis.size + 1):
             log_ball = (m / 2 * math.log(math.pi) - math.lgamma(m / 2 + 1)) / math.log(2)
             estimates.append((2 * (math.log2(points) - log_ball) + sum(logs[:m])) / m)
         whole, part = divmod(max(min(estimates), 0.0), 1.0)

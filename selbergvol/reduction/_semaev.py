@@ -6,7 +6,7 @@ import numpy as np
 
 from selbergvol._base.arrays import Doubles
 from selbergvol._base.jit import kernel
-from selbergvol.reduction._lanes import WIDTH, exact_sum
+from selbergvol.reduction._greedy_steps import WIDTH, exact_sum
 
 Row = tuple[float, float, float]
 

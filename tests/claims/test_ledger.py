@@ -7,6 +7,7 @@ import pytest
 import sympy as sp
 
 from selbergvol import claims
+from selbergvol._base.extras import require
 from selbergvol.claims._ledger import ledger
 from selbergvol.claims._model import says
 from selbergvol.claims._outcomes import agreement, identity
@@ -67,6 +68,7 @@ def test_undecided_empty_and_broken_checks_do_not_pass():
 
 def test_a_missing_extra_is_a_skip(monkeypatch, cli):
     monkeypatch.setitem(sys.modules, "fpylll", None)
+    monkeypatch.setattr("selbergvol.reduction.lll", lambda _: require("fpylll", "fplll", "this"))
     code, out, _ = cli("verify", "lll")
     assert code == 0
     assert "0 confirmed" in out

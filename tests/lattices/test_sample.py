@@ -7,7 +7,8 @@ from scipy import special, stats
 
 from selbergvol import lattices, laws, numeric, reduction
 from selbergvol.errors import InputError, InputTypeError, LimitError
-from selbergvol.lattices import _blocks, _enumeration, _hecke, _vectors
+from selbergvol.lattices import _hecke, _vectors
+from selbergvol.reduction import _door
 
 RARE = 1e-5
 
@@ -85,16 +86,16 @@ def test_hecke_points_are_exactly_the_sublattices_drawn(n):
 
 @pytest.mark.parametrize(("n", "k"), [(2, 30), (3, 12), (6, 100), (15, 10), (30, 10)])
 def test_short_vectors_are_those_of_the_exact_search(n, k):
-    bases, stop = _hecke.hecke_bases(n, 4, np.random.default_rng(4)), _enumeration.never()
+    bases, stop = _hecke.hecke_bases(n, 4, np.random.default_rng(4)), _door.never()
     expected = reduction.short_vectors(bases, k)
-    _blocks.block_reduce(bases, _blocks.search_blocks(n), stop)
+    _door.block_reduce(bases, _door.search_blocks(n), stop)
     found = _vectors.shortest_vectors(bases, k, stop)[0]
     assert np.minimum(lengths(found - expected), lengths(found + expected)).max() < 1e-9
 
 
 def test_search_deep_in_the_cusp():
     bases = np.array([np.diag([1e-4, 1e-2, 1e6])])
-    vectors, pairs = _vectors.shortest_vectors(bases, 5, _enumeration.never())
+    vectors, pairs = _vectors.shortest_vectors(bases, 5, _door.never())
     assert lengths(vectors[0]) == pytest.approx(1e-4 * np.arange(1, 6))
     x, y = np.ogrid[-10_000:10_001, 1:100]
     inside = np.hypot(1e-4 * x, 1e-2 * y) <= (3 / math.pi) ** (1 / 3)

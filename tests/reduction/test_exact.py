@@ -1,5 +1,3 @@
-import sys
-from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import numpy as np
@@ -26,8 +24,7 @@ from reduction.lattice_oracles import (
 )
 
 from selbergvol import reduction
-from selbergvol.errors import MissingExtraError
-from selbergvol.reduction import _fplll, _walk
+from selbergvol.reduction import _ball_points
 
 seeds = st.integers(0, 2**32)
 
@@ -35,11 +32,6 @@ seeds = st.integers(0, 2**32)
 def knapsack(n, bits, rng):
     weights = [int.from_bytes(rng.bytes(bits // 8)) for _ in range(n)]
     return np.column_stack([np.array(weights, dtype=object), np.eye(n, dtype=int)])
-
-
-@pytest.fixture
-def fpylll():
-    return pytest.importorskip("fpylll")
 
 
 @given(seeds, st.integers(1, 6), st.integers(0, 1), st.sampled_from([3, 10**9]))
@@ -85,8 +77,6 @@ def test_the_predicate_agrees_with_the_definition(n):
 def test_a_minkowski_basis_need_not_attain_the_minima(n):
     scrambled = unimodular(n, np.random.default_rng(0)) @ centred_cube(n)
     assert squares(reduction.minkowski(scrambled).basis).tolist() == [4] * (n - 1) + [n]
-    if n > 8:
-        pytest.importorskip("fpylll")
     assert reduction.successive_minima(scrambled, squared=True).tolist() == [4] * n
 
 
@@ -95,8 +85,7 @@ def test_a_minkowski_basis_need_not_attain_the_minima(n):
     [(root_a(2), 2, 3), (FCC, 2, 6), (root_d(4), 2, 12), (twice_e8(), 8, 120)],
     ids=["A2", "fcc", "D4", "E8"],
 )
-def test_kissing_numbers_with_no_extra(cell, minimum, pairs, monkeypatch):
-    monkeypatch.setitem(sys.modules, "fpylll", None)
+def test_kissing_numbers(cell, minimum, pairs):
     scrambled = unimodular(len(cell), np.random.default_rng(1)) @ cell
     lengths = squares(reduction.short_vectors(scrambled, pairs + 1))
     assert (lengths[:-1] == minimum).all()
@@ -111,43 +100,33 @@ def test_the_theta_series_of_e8():
 
 
 def test_a_walk_resumes_after_each_pause(monkeypatch):
-    monkeypatch.setattr(_walk, "_NODES_BETWEEN_PAUSES", 0)
+    monkeypatch.setattr(_ball_points, "_FIRST_NODES", 1)
+    monkeypatch.setattr(_ball_points, "NODES_BETWEEN_PAUSES", 1)
+    assert squares(reduction.minkowski(centred_cube(7)).basis).tolist() == [4] * 6 + [7]
     assert squares(reduction.short_vectors(root_d(5), 21)).tolist() == [2] * 20 + [4]
 
 
-def test_past_8_the_missing_extra_is_named(monkeypatch):
-    monkeypatch.setitem(sys.modules, "fpylll", None)
-    with pytest.raises(MissingExtraError, match=r"pip install.*fplll"):
-        reduction.successive_minima(root_a(9))
-    assert (squares(reduction.minkowski(root_a(12)).basis) == 2).all()
-
-
-def test_a_thread_that_cannot_import_fpylll_still_answers(monkeypatch):
-    monkeypatch.delitem(sys.modules, "fpylll", raising=False)
-    with ThreadPoolExecutor(1) as pool:
-        minima = pool.submit(reduction.successive_minima, centred_cube(11)).result()
-    assert minima.tolist() == [2] * 11
-    assert "fpylll" not in sys.modules
-
-
-def test_the_leech_lattice(fpylll):
+def test_the_leech_lattice():
     assert abs(determinant(leech())) == 8**12
     assert reduction.successive_minima(leech(), squared=True).tolist() == [32] * 24
 
 
-def test_a_root_lattice_of_rank_50(fpylll):
+def test_a_root_lattice_of_rank_50():
     scrambled = unimodular(50, np.random.default_rng(0), 100, 1) @ root_d(50)
     assert reduction.successive_minima(scrambled, squared=True).tolist() == [2] * 50
     assert (squares(reduction.short_vectors(scrambled, 30)) == 2).all()
 
 
 @pytest.mark.parametrize("n", [9, 16, 30])
-def test_fpylll_and_the_walk_agree(n, fpylll, monkeypatch):
+def test_short_vectors_are_those_of_pari(n):
+    pari = pytest.importorskip("cypari").pari
     basis = knapsack(n, 8 * n, np.random.default_rng(n))
-    vectors, minima = reduction.short_vectors(basis, 40), reduction.successive_minima(basis)
-    monkeypatch.setattr(_fplll, "MOST_ROWS_WITHOUT_FPYLLL", 100)
-    assert (reduction.short_vectors(basis, 40) == vectors).all()
-    assert (reduction.successive_minima(basis) == minima).all()
+    lengths = squares(reduction.short_vectors(basis, 40)).tolist()
+    gram = pari.matrix(n, n, (basis @ basis.T).ravel().tolist())
+    change = gram.qflllgram()
+    gram = change.mattranspose() * gram * change
+    vectors = gram.qfminim(lengths[-1], 1000, 2)[2]
+    assert sorted(int(gram.qfeval(x)) for x in vectors)[:40] == lengths
 
 
 @pytest.mark.parametrize("sizes", [(2, 2), (1, 3, 2), (5, 5, 5), (1, 13), (13, 1)], ids=str)
@@ -164,8 +143,6 @@ def test_layers_of_very_different_scale(sizes, gap):
     basis = reduction.minkowski(scrambled).basis
     assert squares(basis.astype(object)).tolist() == expected
     assert reduction.is_minkowski_reduced(basis)
-    if n > 8:
-        pytest.importorskip("fpylll")
     assert reduction.successive_minima(scrambled, squared=True).tolist() == expected
 
 
@@ -182,8 +159,6 @@ def test_closest_vectors_across_scales(seed, n, bits):
 
 @pytest.mark.parametrize("n", [3, 6, 20])
 def test_lengths_too_close_for_doubles_are_ordered_exactly(n):
-    if n > 8:
-        pytest.importorskip("fpylll")
     sides = [10**40 + int(i) for i in np.random.default_rng(0).permutation(n)]
     scrambled = unimodular(n, np.random.default_rng(1)) @ np.diag(np.array(sides, dtype=object))
     expected = [side**2 for side in sorted(sides)]

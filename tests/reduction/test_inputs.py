@@ -204,9 +204,9 @@ def test_bad_options_and_limits(call, error):
 
 
 def test_a_new_process_loads_the_compiled_kernel_and_no_statistics():
-    reduction.minkowski(np.eye(3))
+    reduction.minkowski(np.ones((10_000, 1, 1)))
     script = (
-        "import sys; from selbergvol import reduction; reduction.minkowski([[1.5]]);"
+        "import sys; from selbergvol import reduction; reduction.minkowski([[[1.5]]] * 10_000);"
         "from selbergvol.reduction._greedy import reduce_all;"
         "print(len(reduce_all.compiled.stats.cache_hits), 'scipy.stats' in sys.modules)"
     )
@@ -222,10 +222,10 @@ def test_an_install_with_nowhere_to_cache_still_works(tmp_path):
     blocked.touch()  # A file in the way stops even a user whom permissions do not.
     folders = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     script = (
-        "import numpy; from selbergvol.reduction import _greedy, _walk, minkowski;"
+        "import numpy; from selbergvol.reduction import _enumeration, minkowski;"
+        "walk = _enumeration.advance.compiled;"
         "print(minkowski(numpy.tri(13, dtype=int)).basis.astype(bool).sum(),"
-        "len(_walk._compiled_advance().compiled.signatures),"
-        "_greedy.reduce_all.compiled.stats.cache_path)"
+        "len(walk.signatures), walk.stats.cache_path)"
     )
     command = [sys.executable, "-c", script]
     run = subprocess.run(command, capture_output=True, cwd=tmp_path, env=os.environ | folders)

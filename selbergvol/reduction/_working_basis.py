@@ -80,7 +80,7 @@ class GramSchmidt:
 
 
 @dataclass(frozen=True)
-class Frame:
+class WorkingBasis:
     """A working basis of a lattice. Its first `head` rows span a sublattice that is set aside."""
 
     transform: fmpz_mat
@@ -102,11 +102,13 @@ class Frame:
     def squared_length(self, x: Sequence[int]) -> int:
         return int(congruent(fmpz_mat(1, len(x), list(x)), self.gram)[0, 0])
 
-    def changed(self, change: fmpz_mat, head: int) -> Frame:
-        return Frame(change * self.transform, congruent(change, self.gram), head)
+    def changed(self, change: fmpz_mat, head: int) -> WorkingBasis:
+        return WorkingBasis(change * self.transform, congruent(change, self.gram), head)
 
-    def absorbing(self, vectors: Sequence[Vector], reducer: Reducer = lll_transform) -> Frame:
-        """Return a reduced frame whose head also holds `vectors`, given in this frame's rows."""
+    def absorbing(
+        self, vectors: Sequence[Vector], reducer: Reducer = lll_transform
+    ) -> WorkingBasis:
+        """Return a reduced basis whose head also holds `vectors`, given in this basis's rows."""
         head, n = self.head, self.size
         tails = fmpz_mat([list(vector[head:]) for vector in vectors])
         # If T tails^T is zero below its first rows, those of T^-T span the tails primitively.
@@ -114,7 +116,7 @@ class Frame:
         change = _block_triangular(identity(head), fmpz_mat(n - head, head), completion)
         return self.changed(change, head + len(vectors)).reduced(reducer)
 
-    def reduced(self, reducer: Reducer = lll_transform) -> Frame:
+    def reduced(self, reducer: Reducer = lll_transform) -> WorkingBasis:
         """Reduce the head, and the other rows in projection away from it."""
         head, rows = self.head, self.gram.tolist()
         if head in (0, self.size):
