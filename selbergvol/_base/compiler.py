@@ -5,9 +5,11 @@ Numba's own key is the file of a kernel, which misses a change to anything that 
 
 from __future__ import annotations
 
+import concurrent.futures.thread  # noqa: F401  (see `_before_fork`)
 import hashlib
 import os
 import sys
+import threading
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -28,6 +30,8 @@ def _source_key() -> str:
 
 _KEY = _source_key()
 _modules: set[str] = set()
+_importing = threading.RLock()
+_held: list[Any] = []
 
 
 def note_module(name: str) -> None:
@@ -67,8 +71,9 @@ def fused_multiply_add() -> Any:
 
 @cache
 def _numba() -> Any:
-    import numba.extending
-    from numba.core import event
+    with _importing:
+        import numba.extending
+        from numba.core import event
 
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, started: Any) -> None:
@@ -82,6 +87,31 @@ def _numba() -> Any:
 
     event.register("numba:compile", Listener())
     return numba
+
+
+def _before_fork() -> None:
+    """Wait for a thread that loads or runs Numba, which a child could not finish for it.
+
+    That thread may need the locks that `logging` and `concurrent.futures` take before a fork. They
+    are imported first, so that their turn comes after this.
+    """
+    _importing.acquire()
+    module = sys.modules.get("numba.core.compiler_lock")
+    if lock := getattr(module, "global_compiler_lock", None):
+        lock.acquire()
+        _held.append(lock)
+
+
+def _after_fork() -> None:
+    while _held:
+        _held.pop().release()
+    _importing.release()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork
+    )
 
 
 @cache

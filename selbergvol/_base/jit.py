@@ -63,13 +63,17 @@ class Kernel(Generic[Arguments, Result]):
         return self._forms["compiled"]
 
     @property
+    def _callee(self) -> Any:
+        return self.compiled
+
+    @property
     def _plain(self) -> Any:
         if "plain" not in self._forms:
             self._forms["plain"] = self._rebound("_plain", _C_MATH)
         return self._forms["plain"]
 
     def _dispatcher(self) -> Any:
-        return compiler.dispatcher(self._rebound("compiled", math), **self._options)
+        return compiler.dispatcher(self._rebound("_callee", math), **self._options)
 
     def _rebound(self, form: str, mathematics: object) -> FunctionType:
         """Return a copy of the function that sees the given form of each kernel that it names."""
@@ -89,6 +93,23 @@ def kernel(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
 def inlined(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
     """Make a kernel of a small function, to be compiled into each kernel that calls it."""
     return Kernel(function, inline="always")
+
+
+class _InPlace(Kernel[Arguments, Result]):
+    @property
+    def _callee(self) -> Any:
+        """A form with no entry from Python, which for tuples of arrays is slow to compile."""
+        if "callee" not in self._forms:
+            function = self._rebound("_callee", math)
+            function.__qualname__ += "_callee"
+            options = self._options | {"forceinline": True, "no_cpython_wrapper": True}
+            self._forms["callee"] = compiler.dispatcher(function, **options)
+        return self._forms["callee"]
+
+
+def in_place(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
+    """Make a kernel that creates no array. Passing arrays to it, even in tuples, costs nothing."""
+    return _InPlace(function, _nrt=False, no_cfunc_wrapper=True)
 
 
 class _FusedMultiplyAdd(Kernel[[float, float, float], float]):

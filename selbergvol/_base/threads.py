@@ -2,21 +2,46 @@
 
 from __future__ import annotations
 
+import math
 import os
 import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from typing import TypeVar
+
+from selbergvol._base.container import cpu_quota
+from selbergvol._base.settings import settings_released
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+_SECONDS_TO_WIND_UP = 0.5
+_SECONDS_BETWEEN_LOOKS = 0.25
+
 
 def core_count() -> int:
     """Return the number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min(cores or 1, cpu_quota()))
+
+
+@contextmanager
+def thread_pool(workers: int) -> Iterator[ThreadPoolExecutor]:
+    """Yield a pool. Ctrl-C waits only a moment for its tasks, since one may be compiling."""
+    pool, patience = ThreadPoolExecutor(workers), None
+    with settings_released():
+        try:
+            yield pool
+        except KeyboardInterrupt:
+            patience = _SECONDS_TO_WIND_UP
+            raise
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            deadline = patience and time.monotonic() + patience
+            for thread in pool._threads:
+                thread.join(deadline and deadline - time.monotonic())
 
 
 def thread_map(
@@ -29,7 +54,7 @@ def thread_map(
     workers = min(workers or core_count(), len(tasks))
     if workers <= 1:
         return [function(task) for task in tasks]
-    pool, gate, submitted = ThreadPoolExecutor(workers), threading.Event(), False
+    gate, submitted = threading.Event(), False
 
     # Ctrl-C while a thread starts hides it from the pool, so no task begins before all are in.
     def gated(task: Task) -> Result:
@@ -38,11 +63,18 @@ def thread_map(
             raise CancelledError
         return function(task)
 
-    try:
-        results = pool.map(gated, tasks)
-        submitted = True
-        gate.set()
-        return list(results)
-    finally:
-        gate.set()
-        pool.shutdown(cancel_futures=True)
+    with thread_pool(workers) as pool:
+        try:
+            futures = [pool.submit(gated, task) for task in tasks]
+            submitted = True
+        finally:
+            gate.set()
+        return [_awaited(future) for future in futures]
+
+
+def _awaited(future: Future[Result]) -> Result:
+    # An endless wait misses a Ctrl-C that comes as it begins, and on Windows every one.
+    while not future.done():
+        with suppress(TimeoutError):
+            future.exception(_SECONDS_BETWEEN_LOOKS)
+    return future.result()

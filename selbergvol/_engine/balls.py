@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from fractions import Fraction
 from typing import Any
 
@@ -14,6 +13,7 @@ import sympy as sp
 from flint import acb, arb, ctx
 
 from selbergvol._base.arguments import shown
+from selbergvol._base.settings import setting
 from selbergvol._engine.expressions.enclosure import enclose as enclose
 from selbergvol.errors import AccuracyError
 
@@ -22,29 +22,20 @@ BELOW_EVERY_DOUBLE = arb((1, -1100))
 BITS_TO_TELL_FROM_ZERO = 1024
 _SIGN_BITS = (64, 1024, 16384, 1 << 17)
 
-# FLINT and mpmath each have one precision for the whole process.
-PRECISION_LOCK = threading.RLock()
-
-
-@contextmanager
-def _flint_setting(name: str, value: int) -> Iterator[None]:
-    with PRECISION_LOCK:
-        previous = getattr(ctx, name)
-        try:
-            setattr(ctx, name, value)
-            yield
-        finally:
-            setattr(ctx, name, previous)
-
 
 def working_precision(bits: int) -> AbstractContextManager[None]:
     """Set FLINT's precision inside a block, and put it back however the block ends."""
-    return _flint_setting("prec", bits)
+    return setting(ctx, "prec", bits)
 
 
 def series_length(length: int) -> AbstractContextManager[None]:
     """Set the length at which FLINT cuts power series, as `working_precision` sets the bits."""
-    return _flint_setting("cap", length)
+    return setting(ctx, "cap", length)
+
+
+def mpmath_digits(digits: int | None = None) -> AbstractContextManager[None]:
+    """Set mpmath's precision in the same way. None guards a call of SymPy, which may set it."""
+    return setting(mpmath.mp, "prec", digits and mpmath.libmp.dps_to_prec(digits))
 
 
 def log2_size(ball: arb) -> float:

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 from functools import partial
 from multiprocessing import get_context
 
-import mpmath as mp
 import sympy as sp
 
 from selbergvol._base.arguments import check_digits, check_integer
 from selbergvol._base.progress import progress_bar
+from selbergvol._engine.balls import mpmath_digits
 from selbergvol.claims._ledger import chosen, ledger
 from selbergvol.claims._model import BEYOND, Claim, Scope
 from selbergvol.claims._outcomes import Outcome
@@ -109,7 +109,7 @@ def statement_text(statement: sp.Rel) -> str:
 
 def _outcome(claim: Claim, statement: sp.Rel, scope: Scope) -> Outcome:
     try:
-        with mp.workdps(scope.digits + _GUARD_DIGITS):
+        with mpmath_digits(scope.digits + _GUARD_DIGITS):
             return claim.check(statement.rhs, scope)
     except MissingExtraError as error:
         return Outcome(False, "skipped", str(error))
@@ -163,8 +163,9 @@ def _shared_out(
 
     Neighbours share samples, so few are drawn twice.
     """
-    quiet = signal.SIGINT, signal.SIG_DFL  # Ctrl-C ends a worker without a traceback.
-    pool = ProcessPoolExecutor(workers - 1, get_context("spawn"), signal.signal, quiet)
+    # Ctrl-C is for this process, which then ends the workers.
+    deaf = signal.SIGINT, signal.SIG_IGN
+    pool = ProcessPoolExecutor(workers - 1, get_context("spawn"), signal.signal, deaf)
     try:
         waiting = deque((name, pool.submit(check, name)) for name in names)
         while waiting:
@@ -174,6 +175,10 @@ def _shared_out(
             else:
                 name, future = waiting.popleft()
                 yield name, future.result()
+    except BaseException:
+        for process in list(pool._processes.values()):
+            process.kill()
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
 

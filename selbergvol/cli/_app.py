@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import os
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import Annotated, NoReturn
 
@@ -53,7 +55,23 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
 
 def run(arguments: Sequence[str]) -> int:
     """Run the command line and return its exit code."""
-    arguments = list(arguments) or ["--help"]
+    streams = sys.stdout, sys.stderr
+    try:
+        return _run(list(arguments) or ["--help"])
+    except (BrokenPipeError, SystemExit) as error:
+        # Typer answers a closed pipe by wrapping the streams, and exiting with 1.
+        if not isinstance(error, OSError) and not isinstance(error.__context__, BrokenPipeError):
+            raise
+        sys.stdout, sys.stderr = streams
+        for stream in streams:
+            try:
+                stream.flush()
+            except BrokenPipeError:  # Python would report it again at exit.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return _BROKEN_PIPE
+
+
+def _run(arguments: list[str]) -> int:
     digit_limit = sys.get_int_max_str_digits()
     try:
         sys.set_int_max_str_digits(0)  # Exact results can be longer than Python's default allows.
@@ -67,9 +85,7 @@ def run(arguments: Sequence[str]) -> int:
         note("interrupted")
         return _INTERRUPTED
     except BrokenPipeError:
-        # Python flushes standard output again at exit, and would report the same closed pipe.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _BROKEN_PIPE
+        raise
     except typer.TyperException as error:
         command = f" {arguments[0]}" if arguments[0] in _COMMANDS else ""
         note(f"error: {error.format_message()}\nSee 'selbergvol{command} --help'.")
@@ -84,4 +100,9 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> NoReturn:
     """Run the ``selbergvol`` command on ``sys.argv`` and exit."""
-    sys.exit(run(sys.argv[1:]))
+    code = run(sys.argv[1:])
+    if code == _INTERRUPTED and threading.active_count() > 1:
+        with suppress(OSError):
+            sys.stdout.flush()
+        os._exit(code)  # Python would wait for a thread that is compiling.
+    sys.exit(code)

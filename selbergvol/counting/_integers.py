@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from selbergvol._base.jit import kernel
+from selbergvol._base.jit import in_place
 
 
-@kernel
+@in_place
 def integer_sqrt(number: int) -> int:
     """Return the integer part of the square root, for ``0 <= number <= 2**62``."""
     root = int(math.sqrt(number))
@@ -18,7 +18,7 @@ def integer_sqrt(number: int) -> int:
     return root
 
 
-@kernel
+@in_place
 def bezout(a: int, b: int) -> tuple[int, int, int, int, int]:
     """Return ``g, p, q, r, s`` with ``pa + qb = g``, ``ra + sb = 0`` and ``ps - qr = 1``.
 

@@ -9,16 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selbergvol.counting._ball import Ball
-from selbergvol.counting._kernel import FRACTION_BITS, Integers
+from selbergvol.counting._workspace import Integers
 from selbergvol.errors import LimitError
 
+FRACTION_BITS = 20
 _WORD_BITS = 62
 # Euclid's steps multiply two entries, which must both be below this.
 _LARGEST_ENTRY = (1 << 30) - 1
 
 
 class Plan(NamedTuple):
-    """The leading arguments of `_kernel.search`."""
+    """What every core reads as it searches."""
 
     vectors: NDArray[np.int16]  # the primitive vectors that can be rows, by increasing length
     lengths: NDArray[np.int32]  # their squared lengths
@@ -29,6 +30,7 @@ class Plan(NamedTuple):
     minor_bounds: Integers  # by number of rows
     ceilings: Integers  # [k, j] bounds the invariant e_j of k rows
     powers: Integers  # [k, test, j, word] multiplies e_j in a sign test for k rows
+    has_sign_tests: bool  # or else the trace decides
     entry_bound: int
 
 
@@ -57,6 +59,7 @@ def make_plan(ball: Ball) -> Plan:
         np.array(bounds, np.int64),
         np.array(ceilings, np.int64),
         powers,
+        bool(powers.size),
         entry_bound,
     )
 

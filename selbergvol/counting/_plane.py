@@ -27,11 +27,12 @@ def count_plane(ball: Ball, advance: Callable[[float], None]) -> int:
     # A segment pays for one square root per abscissa, so it must not be much shorter than R.
     length = max(_LEAST_SEGMENT, 2 * math.isqrt(stop))
     batch = length * (_SUMS_PER_CORE // length + 1) * core_count()
+    segment = _count_segment.choose(2e-6 * stop)
     total = 4  # F = 2: the rotations.
     for first in range(1, stop, batch):
         last = min(first + batch, stop)
         starts = range(first, last, length)
-        total += sum(thread_map(lambda at: _count_segment(at, min(at + length, stop)), starts))
+        total += sum(thread_map(lambda at: int(segment(at, min(at + length, stop))), starts))
         advance((last - first) / stop)
     return total
 
@@ -60,5 +61,5 @@ def _count_segment(start: int, stop: int) -> int:
             x += 1
     total = 0
     for place in range(stop - start):
-        total += ways[place] * ways[place + 4] * (16 - 8 * ((start + place) & 1))
+        total += np.int64(ways[place]) * ways[place + 4] * (16 - 8 * ((start + place) & 1))
     return total

@@ -15,6 +15,8 @@ from selbergvol._engine.reals import exact_radius
 from selbergvol.counting._ball import Ball
 from selbergvol.counting._limits import countable_ball
 from selbergvol.counting._listing import list_matrices
+from selbergvol.counting._plane import count_plane
+from selbergvol.counting._search import count_by_rows
 
 _MAX_DIMENSION_LISTED = 64
 
@@ -62,11 +64,6 @@ def count(n: int, R: Any, norm: str = "operator", *, progress: bool = False) -> 
         return 0
     if ball.holds_only_permutations():
         return math.factorial(ball.n) << (ball.n - 1)
-
-    # Numba is slow to load, and a prediction or a refusal does not need it.
-    from selbergvol.counting._plane import count_plane
-    from selbergvol.counting._search import count_by_rows
-
     with progress_bar("counting", 1.0, progress) as advance:
         return count_plane(ball, advance) if ball.n == 2 else count_by_rows(ball, advance)
 

@@ -6,12 +6,12 @@ import contextlib
 import os
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future
 from itertools import islice
 from queue import Empty, SimpleQueue
 
 from selbergvol._base.progress import progress_bar
-from selbergvol._base.threads import core_count
+from selbergvol._base.threads import core_count, thread_pool
 from selbergvol.lattices._files import write_state
 from selbergvol.lattices._measure import measure_chunk
 from selbergvol.lattices._state import State
@@ -86,7 +86,7 @@ class _Runner:
 @contextlib.contextmanager
 def _own_threads(workers: int) -> Iterator[tuple[Executor, Flag | None]]:
     stop = never()
-    with ThreadPoolExecutor(workers) as pool:
+    with thread_pool(workers) as pool:
         try:
             yield pool, stop
         finally:

@@ -13,7 +13,7 @@ import sympy as sp
 
 from selbergvol._base.arguments import check_integer
 from selbergvol._base.arrays import Doubles
-from selbergvol._engine.balls import PRECISION_LOCK
+from selbergvol._engine.balls import mpmath_digits
 from selbergvol.exact._laws import Kind, length_law
 from selbergvol.exact._laws_derivation import Law, S
 from selbergvol.exact._laws_derivation import cosine as cosine_law
@@ -37,7 +37,7 @@ def _integral(k: int, order: int | None) -> float:
         if piece.pdf.free_symbols:
             weight = -sp.log(piece.pdf) if order is None else S**order
             function = sp.lambdify(S, weight * piece.pdf, "mpmath")
-            with PRECISION_LOCK, mpmath.workdps(25):
+            with mpmath_digits(25):
                 ends = sp.lambdify((), [start, piece.end], "mpmath")()
                 total += float(mpmath.quad(_finite(function), ends))
         start = piece.end

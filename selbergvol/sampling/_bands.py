@@ -7,8 +7,8 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numba.extending import get_cython_function_address
 from numpy.typing import NDArray
+from scipy.linalg import cython_lapack
 
 from selbergvol._base.arrays import Doubles
 from selbergvol._base.jit import kernel
@@ -20,12 +20,27 @@ from selbergvol.sampling._rotations import rotated_on_both_sides
 @cache
 def _dlasq1() -> Any:
     """Return LAPACK's dqds, which finds bidiagonal singular values to full relative accuracy."""
-    address = get_cython_function_address("scipy.linalg.cython_lapack", "dlasq1")
+    capsule, api, held = (
+        cython_lapack.__pyx_capi__["dlasq1"],
+        ctypes.pythonapi,
+        ctypes.py_object,
+    )
+    name = ctypes.PYFUNCTYPE(ctypes.c_char_p, held)(("PyCapsule_GetName", api))
+    pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, held, ctypes.c_char_p)
+    address = pointer(("PyCapsule_GetPointer", api))(capsule, name(capsule))
     return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 5)(address)
 
 
+@cache
+def _lapack_integer() -> type[np.signedinteger[Any]]:
+    """Return LAPACK's integer type: given N = 0, it clears as many bytes of the status."""
+    nothing, status = np.zeros(1, np.int64), np.full(2, -1, np.int32)
+    _dlasq1()(*[nothing.ctypes] * 4, status.ctypes)
+    return np.int32 if status[1] else np.int64
+
+
 @kernel
-def _diagonalise(dlasq1: Any, bands: Doubles, work: Doubles, integers: NDArray[np.intc]) -> bool:
+def _diagonalise(dlasq1: Any, bands: Doubles, work: Doubles, integers: NDArray[Any]) -> bool:
     """Overwrite each diagonal with the singular values. `integers` holds N and LAPACK's status."""
     for index in range(bands.shape[0]):
         diagonal, above = bands[index, 0], bands[index, 1]
@@ -39,8 +54,10 @@ def band_singular_values(ball: Ball, bands: Doubles, *, log: bool = False) -> Do
     """Return the singular values in descending order, or their logarithms."""
     n, radius = ball.n, ball.radius.below
     bands = bands.copy()
-    if n > 2 and not _diagonalise(_dlasq1(), bands, np.empty(4 * n), np.array([n, 0], np.intc)):
-        raise AccuracyError("LAPACK's dlasq1 did not converge")
+    if n > 2:
+        diagonalise = _diagonalise.choose(2e-5 * len(bands))
+        if not diagonalise(_dlasq1(), bands, np.empty(4 * n), np.array([n, 0], _lapack_integer())):
+            raise AccuracyError("LAPACK's dlasq1 did not converge")
     values = np.minimum(bands[:, 0], 1) * radius
     # The smallest comes from the determinant: it inherits the relative accuracy of the others,
     # and in logarithms it cannot underflow.

@@ -31,10 +31,10 @@ def draw_bands(ball: Ball, size: int, rng: np.random.Generator) -> Doubles:
         bands[:, 0, 0] = 1 / ball.radius.below
     elif ball.n == 2:
         _fill_plane(bands, ball, rng)
-    elif ball.norm == "operator":
-        _fill_jacobi(bands, tilt(ball), ball.radius.depth, rng)
     else:
-        _fill_laguerre(bands, tilt(ball), ball.radius.depth, rng)
+        fill = _fill_jacobi if ball.norm == "operator" else _fill_laguerre
+        # Near the least radius, a draw takes about N proposals.
+        fill.choose(1e-5 * size * ball.n**2)(bands, tilt(ball), ball.radius.depth, rng)
     return bands
 
 
@@ -84,7 +84,8 @@ def _half_chi_square(freedom: float, rng: np.random.Generator) -> float:
     whole = int(min(freedom, 5.0))
     if whole > 4 or whole != freedom:
         return rng.standard_gamma(freedom / 2)
-    total = rng.standard_normal() ** 2 / 2 if whole % 2 else 0.0
+    normal = rng.standard_normal() if whole % 2 else 0.0
+    total = normal * normal / 2
     for _ in range(whole // 2):
         total += rng.standard_exponential()
     return total

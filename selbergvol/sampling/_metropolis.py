@@ -121,8 +121,10 @@ class _Walkers:
         self.steps = [step] * len(states)
 
     def _advance(self, out: Doubles, moves: int, gain: float) -> int:
+        walk = _walk.choose(2e-6 * out.size * moves)
+
         def one(c: int) -> int:
-            accepted, self.steps[c] = _walk(
+            accepted, self.steps[c] = walk(
                 self._states[c], self._bounds, self.steps[c], gain, moves, out[c], self._streams[c]
             )
             return accepted

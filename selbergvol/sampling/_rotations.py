@@ -11,8 +11,8 @@ from selbergvol._base.jit import kernel
 
 
 @kernel
-def rotate_from_left(matrices: Doubles, rng: np.random.Generator) -> None:
-    """Replace each M of a C-ordered batch by Q M, with Q an independent Haar rotation.
+def _reflect(matrices: Doubles, rng: np.random.Generator) -> None:
+    """Rotate each matrix from the left, in place.
 
     A Haar rotation is one that fixes the first axis, followed by any that takes this axis to a
     uniform direction. Reflections do that here, and one change of sign keeps the determinant +1.
@@ -45,6 +45,11 @@ def rotate_from_left(matrices: Doubles, rng: np.random.Generator) -> None:
                 entry = weight * normal[i]
                 for j in range(width):
                     matrices[index, i, j] -= entry * overlap[j]
+
+
+def rotate_from_left(matrices: Doubles, rng: np.random.Generator) -> None:
+    """Replace each M of a C-ordered batch by Q M, with Q an independent Haar rotation."""
+    _reflect.choose(1e-6 * matrices.size * (matrices.shape[1] + 2))(matrices, rng)
 
 
 def rotated_rows(bases: Doubles, rng: np.random.Generator) -> Doubles:

@@ -15,6 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from selbergvol import counting
+from selbergvol._base.jit import Kernel
 from selbergvol.counting import _limits, _plan, _plane, _search
 from selbergvol.counting._ball import Ball
 from selbergvol.errors import AccuracyError, InputError, InputTypeError, LimitError
@@ -297,3 +298,11 @@ def test_progress_goes_to_standard_error(monkeypatch, capsys, n, radius):
     counting.count(n, radius, progress=True)
     out, err = capsys.readouterr()
     assert (out, err.splitlines()[-1]) == ("", "counting: 100%")
+
+
+@pytest.mark.parametrize("form", ["interpreted", "compiled"])
+def test_a_small_job_counts_as_a_large_one(monkeypatch, form):
+    monkeypatch.setattr(Kernel, "choose", lambda kernel, seconds: getattr(kernel, form))
+    assert counting.count(2, 20, "frobenius") == 2356
+    assert counting.count(3, 4) == 135672
+    assert counting.count(4, 2.3, "two-sided") == brute_force(4, 2.3**2, "two-sided")

@@ -1,3 +1,4 @@
+import ctypes
 import itertools
 
 import mpmath
@@ -7,8 +8,9 @@ from scipy import stats
 
 from selbergvol import sampling
 from selbergvol._base import threads
+from selbergvol._base.jit import Kernel
 from selbergvol.errors import InputError, InputTypeError, LimitError
-from selbergvol.sampling import _independent
+from selbergvol.sampling import _bands, _independent
 from selbergvol.sampling._ball import checked_ball
 from selbergvol.sampling._bands import band_singular_values
 from selbergvol.sampling._bidiagonal import draw_bands
@@ -174,3 +176,27 @@ def test_seed_gives_the_same_draws_on_any_number_of_cores(monkeypatch):
 def test_refusals(function, arguments, error, message):
     with pytest.raises(error, match=message):
         function(*arguments)
+
+
+@pytest.mark.parametrize("integer", [ctypes.c_int32, ctypes.c_int64])
+def test_the_width_of_lapacks_integers_is_found(monkeypatch, integer):
+    @ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 5)
+    def dlasq1(n, diagonal, above, work, status):
+        integer.from_address(status).value = integer.from_address(n).value
+
+    monkeypatch.setattr(_bands, "_dlasq1", lambda: dlasq1)
+    assert np.dtype(_bands._lapack_integer.__wrapped__()) == np.dtype(integer)
+
+
+def test_a_small_job_draws_the_bits_of_a_large_one(monkeypatch):
+    def draws(form):
+        monkeypatch.setattr(Kernel, "choose", lambda kernel, seconds: getattr(kernel, form))
+        return [
+            sampling.singular_values(3, 4, 2000, rng=0),
+            sampling.singular_values(12, 1.1, 10, rng=0),
+            sampling.matrices(4, 3, 300, "frobenius", rng=0),
+            sampling.metropolis(3, 4, 3000, chains=2, warmup=1000, rng=0).samples,
+        ]
+
+    for small, large in zip(draws("interpreted"), draws("compiled"), strict=True):
+        np.testing.assert_array_equal(small, large)

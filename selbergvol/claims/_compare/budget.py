@@ -9,9 +9,7 @@ from time import thread_time
 from types import FrameType
 from typing import Any, TypeVar
 
-import mpmath
-
-from selbergvol._engine.balls import PRECISION_LOCK
+from selbergvol._engine.balls import mpmath_digits
 
 T = TypeVar("T")
 _CALLS_BETWEEN_LOOKS = 30
@@ -49,7 +47,7 @@ def within(seconds: float, work: Callable[..., T], *arguments: Any) -> T | None:
         # These have long loops that call nothing, so they are followed line by line.
         return look if frame.f_globals.get("__name__") in _LOOPING else None
 
-    with PRECISION_LOCK, mpmath.workprec(mpmath.mp.prec):
+    with mpmath_digits():
         previous = sys.gettrace()
         try:
             sys.settrace(look)
