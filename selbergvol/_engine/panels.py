@@ -8,18 +8,18 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
-from flint import arb, arb_mat, arb_poly
+from flint import arb
 
 from selbergvol._base.arrays import Doubles
+from selbergvol._engine import chebyshev
 from selbergvol._engine.balls import refine, working_precision
 from selbergvol._engine.profiles import Profile
 from selbergvol.errors import AccuracyError
 
-_NODES = tuple(math.cos(math.pi * (k + 0.5) / 12) for k in range(12))
-_ENDS = (-1.0, 1.0)  # where the interpolant errs most
+_NODES = 12
 _TOLERANCE = 1e-14
 _BITS_WITHIN_PANEL = 49
 # For large N the logarithm bends sharply near R = 2, and needs narrower panels there.
@@ -38,12 +38,6 @@ def _value(profile: Profile, centre: float, offset: float, lost_bits: int) -> ar
         return arb("nan")
 
 
-@cache
-def _interpolation_matrix(nodes: tuple[float, ...]) -> arb_mat:
-    """Return the map from values at the nodes to the coefficients of their polynomial."""
-    return arb_mat([[arb(x) ** k for k in range(len(nodes))] for x in nodes]).inv()
-
-
 @lru_cache(maxsize=1 << 14)
 def _panel(profile: Profile, key: int, width: int) -> tuple[float, ...] | None:
     """Return (log f, mantissa, exponent) at the centre, then the rest of log f's polynomial.
@@ -51,19 +45,14 @@ def _panel(profile: Profile, key: int, width: int) -> tuple[float, ...] | None:
     None means that the interpolant failed its test.
     """
     lowest, centre = (np.array([2 * key, 2 * key + 1]) << width - 1).view(float).tolist()
-    with working_precision(192):
+    with working_precision(chebyshev.BITS):
         ratio = arb(lowest) / arb(profile.edge_square).sqrt()
         lost_bits = profile.lost_bits(ratio * (2 + ratio))
-        offsets = [x * (centre - lowest) for x in (*_NODES, *_ENDS)]
+        offsets = [x * (centre - lowest) for x in chebyshev.points(_NODES)]
         values = [_value(profile, centre, offset, lost_bits) for offset in offsets]
         sign = -1 if values[0] < 0 else 1
-        values = [(sign * value).log() for value in values]
-        if not all(value.is_finite() for value in values):
-            return None
-        at_nodes = arb_mat(len(_NODES), 1, values[: len(_NODES)])
-        coefficients = (_interpolation_matrix(_NODES) * at_nodes).entries()
-        errors = (arb_poly(coefficients)(x) - y for x, y in zip(_ENDS, values[-2:], strict=True))
-        if not all(abs(error) < _TOLERANCE for error in errors):
+        coefficients = chebyshev.interpolant([(sign * y).log() for y in values], _TOLERANCE)
+        if coefficients is None:
             return None
         logarithm, *rest = coefficients
         exponent = round(float(logarithm) / math.log(2))
@@ -76,10 +65,8 @@ def _interpolate(
 ) -> Doubles:
     logarithms, mantissas, exponents, *coefficients = table
     x = (bits & ((1 << width) - 1)) * 2.0 ** (1 - width) - 1
-    total: Doubles = np.zeros_like(x)
-    for column in reversed(coefficients):
-        total += column.take(rows, mode="clip")
-        total *= x
+    falling = (column.take(rows, mode="clip") for column in reversed(coefficients))
+    total = chebyshev.horner(falling, x, np.zeros_like(x))
     if log:
         total += logarithms.take(rows, mode="clip")
         return total
@@ -107,10 +94,10 @@ def interpolated(
     keys = bits >> width
     counts = np.bincount(keys, minlength=1)
     infinite_key = int(np.array(np.inf).view(np.int64)) >> width
-    table = np.zeros((len(_NODES) + 2, len(counts)))
+    table = np.zeros((_NODES + 2, len(counts)))
     table[:2] = np.nan
     too_wide = np.zeros(len(counts), dtype=bool)
-    for key in (np.flatnonzero(counts[1:infinite_key] > len(_NODES)) + 1).tolist():
+    for key in (np.flatnonzero(counts[1:infinite_key] > _NODES) + 1).tolist():
         if panel := _panel(profile, key, width):
             table[:, key] = panel
         else:

@@ -9,10 +9,14 @@ import sympy as sp
 from selbergvol._base.arguments import check_norm
 from selbergvol._engine.gamma_products import gamma_ratio
 from selbergvol._engine.guards import guarded
-from selbergvol.errors import InputTypeError
-from selbergvol.exact._mellin import ball_divisors, ball_factor
+from selbergvol._family import Family, checked_family
+from selbergvol.exact._mellin import (
+    TRANSFORMS,
+    product_of,
+    radius_power,
+)
 from selbergvol.exact._selberg import dimension_or_symbol, gamma_product, index_symbol
-from selbergvol.exact._tables import check_ball, closed_form
+from selbergvol.exact._tables import closed_form
 
 
 @guarded
@@ -77,17 +81,16 @@ def sl_angular_factor(n: Any) -> sp.Expr:
     return gl_angular_factor(n) / 2
 
 
-def _unit_transform(norm: str, n: Any, s: sp.Expr, first: int = 0) -> sp.Expr:
+def _unit_transform(family: Family, s: sp.Expr, first: int = 0) -> sp.Expr:
     """Return the Mellin transform at R = 1, less its factors before `first`."""
-    factors = gamma_product(lambda j: ball_factor(norm, j, n, s, sp.S.Half), first, n)
-    return factors * gamma_ratio([], ball_divisors(norm, n, s, sp.S.Half)) / 2**n
+    n, product = family.n, product_of(family)
+    factors = gamma_product(lambda j: product.factor(j, n, s, sp.S.Half), first, n)
+    return factors * gamma_ratio([], product.divisors(n, s, sp.S.Half)) / 2**n
 
 
-def symbolic_transform(n: sp.Expr, radius: sp.Expr, s: sp.Expr, norm: str) -> sp.Expr:
+def symbolic_transform(family: Family, radius: sp.Expr, s: sp.Expr) -> sp.Expr:
     """Return the integrand of (2.20) or (2.33) for a symbolic N."""
-    if norm == "two-sided":
-        raise InputTypeError("N must be a number: the two-sided norm has no product formula")
-    return _unit_transform(norm, n, s) * radius ** (n * (s + n - 1))
+    return _unit_transform(family, s) * radius ** sp.factor_terms(radius_power(family, s))
 
 
 @guarded
@@ -112,13 +115,12 @@ def leading_constant(n: Any, norm: str = "operator") -> sp.Expr:
     >>> [leading_constant(3, norm) for norm in ("operator", "frobenius", "two-sided")]
     [1/24, 1/48, 1/4]
     """
-    norm = check_norm(norm)
-    if norm == "two-sided":
-        return closed_form(*check_ball(n, norm)).highest(1).to_sympy(sp.S.One)
-    n = dimension_or_symbol(n)
+    if not TRANSFORMS[check_norm(norm)].product:
+        return closed_form(checked_family(n, norm)).highest(1).to_sympy(sp.S.One)
+    family = Family(dimension_or_symbol(n), check_norm(norm))
     # The rightmost pole is that of gamma(s/2), the first of factor 0, with residue 2 at s = 0.
-    (_, *above), below = ball_factor(norm, 0, n, sp.S.Zero, sp.S.Half)
-    return 2 * gamma_ratio(above, below) * _unit_transform(norm, n, sp.S.Zero, first=1)
+    (_, *above), below = product_of(family).factor(0, family.n, sp.S.Zero, sp.S.Half)
+    return 2 * gamma_ratio(above, below) * _unit_transform(family, sp.S.Zero, first=1)
 
 
 @guarded
@@ -171,4 +173,4 @@ def gl_leading_constant(n: Any) -> sp.Expr:
     [1, 1/4, 1/36, 1/576, 1/32400]
     """
     n = dimension_or_symbol(n)
-    return _unit_transform("operator", n // 2, sp.S.One + n % 2) ** 2
+    return _unit_transform(Family(n // 2), sp.S.One + n % 2) ** 2

@@ -17,11 +17,12 @@ from selbergvol._engine.gamma_residues import laurent_series, monomial_count, po
 from selbergvol._engine.guards import GuardedFunction
 from selbergvol._engine.profiles import Profile
 from selbergvol._engine.reals import exact_radius
+from selbergvol._family import Family, checked_family
 from selbergvol.errors import InputError, LimitError
 from selbergvol.exact._frobenius_edge import edge_series
 from selbergvol.exact._meijer import meijer_form
-from selbergvol.exact._mellin import ball_gammas
-from selbergvol.exact._tables import check_ball, digit_limit, frobenius_series
+from selbergvol.exact._mellin import ball_gammas, radius_power
+from selbergvol.exact._tables import frobenius_series
 
 # SymPy asks for some digits more than its caller did, and the series loses some.
 _SPARE_DIGITS = 1000
@@ -30,43 +31,42 @@ _MAX_MONOMIALS = 50_000
 _MAX_POLES = 2000
 
 
-def has_finite_sum(n: int) -> bool:
+def has_finite_sum(family: Family) -> bool:
     """Return whether (2.33) has finitely many poles, as it does for N = 1 and 2."""
     # Far to the left, the orders of the poles repeat with period 2.
-    return all(pole_order(ball_gammas(n, "frobenius"), -2 * n - k) <= 0 for k in (0, 1))
+    return all(pole_order(ball_gammas(family), -2 * family.n - k) <= 0 for k in (0, 1))
 
 
-def _poles(n: int) -> Iterator[tuple[int, int]]:
-    product = ball_gammas(n, "frobenius")
-    for point in range(0, -2 * n, -1) if has_finite_sum(n) else count(0, -1):
+def _poles(family: Family) -> Iterator[tuple[int, int]]:
+    product = ball_gammas(family)
+    for point in range(0, -2 * family.n, -1) if has_finite_sum(family) else count(0, -1):
         if (order := pole_order(product, point)) > 0:
             yield point, order
 
 
-def frobenius_residues(n: int, radius: sp.Expr, terms: int | None) -> dict[int, sp.Expr]:
+def frobenius_residues(family: Family, radius: sp.Expr, terms: int | None) -> dict[int, sp.Expr]:
     """Return the residues of (2.33) at its `terms` rightmost poles, or at all of them."""
-    poles = list(islice(_poles(n), terms and min(terms, _MAX_POLES + 1)))
+    poles = list(islice(_poles(family), terms and min(terms, _MAX_POLES + 1)))
     if len(poles) > _MAX_POLES or sum(monomial_count(m) for _, m in poles) > _MAX_MONOMIALS:
         raise LimitError(
             f"the expansion is past the limit of {_MAX_POLES} powers of R "
             f"or {_MAX_MONOMIALS} monomials; ask for fewer terms"
         )
-    product = ball_gammas(n, "frobenius")
+    product = ball_gammas(family)
     return {
         point: laurent_series(product, point, order).residue(
-            n * sp.log(radius), radius ** (n * (point + n - 1))
+            family.n * sp.log(radius), radius ** radius_power(family, point)
         )
         for point, order in poles
     }
 
 
 @cache
-def frobenius_profile(n: int, order: int = 0) -> Profile:
+def frobenius_profile(family: Family, order: int = 0) -> Profile:
     """Return Î_N for N >= 3, or its derivative of this order."""
-    series = frobenius_series(n)
-    return Profile(
-        lambda r: series.enclose(r, order), series.lost_bits, n, order < series.edge_exponent
-    )
+    series, edge_square = frobenius_series(family), family.least_square_radius
+    vanishes = order < family.edge_exponent
+    return Profile(lambda r: series.enclose(r, order), series.lost_bits, edge_square, vanishes)
 
 
 class _End(NamedTuple):
@@ -114,20 +114,24 @@ class FrobeniusIntegral(GuardedFunction, sp.Function):  # type: ignore[misc]
         if any(part.is_Float and sp.Rational(part).is_Integer for part in given):  # from nfloat
             size, *rest = map(sp.Rational, given)
             return cls(size, radius, *rest)
-        size = check_integer(check_ball(n, "frobenius")[0], "N", minimum=3)
+        family = checked_family(n, "frobenius", minimum=3)
         k = 0 if order is None else check_integer(order, "k", maximum=_MAX_DERIVATIVE)
         if order == 0:
             return cls(n, radius)
         if radius.free_symbols:
             return None
-        if radius is sp.oo and k < size * (size - 1):
+        if radius is sp.oo and k < family.growth_exponent:
             return sp.oo
         exact = exact_radius(radius)
         if radius.is_Float:
             return cls(n, r := sp.Dummy(), k).subs(r, radius)
-        if (side := sign_of(exact**2 - size)) <= 0:
-            return sp.S.Zero if side < 0 or frobenius_profile(size, k).vanishes_at_edge else sp.nan
+        if (side := sign_of(exact**2 - family.least_square_radius)) <= 0:
+            return sp.S.Zero if side < 0 or k < family.edge_exponent else sp.nan
         return None
+
+    @property
+    def _family(self) -> Family:
+        return Family(int(self.args[0]), "frobenius")
 
     @property
     def _order(self) -> int:
@@ -141,7 +145,7 @@ class FrobeniusIntegral(GuardedFunction, sp.Function):  # type: ignore[misc]
 
     @property
     def _profile_(self) -> Profile:
-        return frobenius_profile(int(self.args[0]), self._order)
+        return frobenius_profile(self._family, self._order)
 
     def _ball_(self, enclose: Callable[[sp.Expr], Ball]) -> Ball:
         n, radius, profile = int(self.args[0]), enclose(self.args[1]), self._profile_
@@ -150,7 +154,7 @@ class FrobeniusIntegral(GuardedFunction, sp.Function):  # type: ignore[misc]
         excess = radius * radius / n - 1 if isinstance(radius, arb) else NAN
         if not excess > 0:
             return arb(0) if excess < 0 or (excess == 0 and profile.vanishes_at_edge) else NAN
-        limit = digit_limit(n, "frobenius")
+        limit = self._family.max_digits
         if ctx.prec > bits_for(limit + _SPARE_DIGITS) + 4 * profile.lost_bits(excess):
             check_digits(ctx.dps, limit, f"for the Frobenius norm at N = {n}")
         return profile.enclose(radius)
@@ -175,18 +179,18 @@ class FrobeniusIntegral(GuardedFunction, sp.Function):  # type: ignore[misc]
         if end.is_empty:
             return sp.S.Zero
         if end.is_far:
-            series = sp.Add(*frobenius_residues(n, r, terms).values())
+            series = sp.Add(*frobenius_residues(self._family, r, terms).values())
             return series.diff(r, self._order).subs(r, self.args[1])
-        series = edge_series(n, r, terms).diff(r, self._order) / sp.sqrt(n) ** self._order
-        return sp.expand(series).subs(r, end.small)
+        series = edge_series(self._family, r, terms).diff(r, self._order)
+        return sp.expand(series / sp.sqrt(n) ** self._order).subs(r, end.small)
 
     def _eval_nseries(self, x: sp.Symbol, n: Any, logx: Any, cdir: Any = 0) -> sp.Expr:
         end, size = self._end(x, logx, cdir), int(self.args[0])
         if end is None:
             return super()._eval_nseries(x, n, logx, cdir)
         reach = n / end.rate + (-self._order if end.is_far else self._order)
-        edge_exponent = frobenius_series(size).edge_exponent
-        beyond = reach / size + size - 1 if end.is_far else reach - edge_exponent
+        far = (reach + self._family.growth_exponent) / size
+        beyond = far if end.is_far else reach - self._family.edge_exponent
         series = self._near(end, max(1, int(sp.ceiling(beyond))))
         return series._eval_nseries(x, n, logx, cdir) + sp.Order(x**n, x)
 
@@ -206,7 +210,7 @@ class FrobeniusIntegral(GuardedFunction, sp.Function):  # type: ignore[misc]
 
     def _eval_rewrite_as_meijerg(self, n: sp.Expr, radius: sp.Expr, *_: Any, **__: Any) -> sp.Expr:
         r = sp.Dummy(positive=True)
-        return meijer_form(int(n), r, "frobenius").diff(r, self._order).subs(r, radius)
+        return meijer_form(self._family, r).diff(r, self._order).subs(r, radius)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         n, radius = map(printer._print, self.args[:2])

@@ -8,12 +8,13 @@ from flint import fmpq, fmpq_series
 from selbergvol._engine.balls import series_length
 from selbergvol._engine.gamma_products import to_fmpq
 from selbergvol._engine.log_sums import to_rational
+from selbergvol._family import Family
 from selbergvol.exact._tables import frobenius_series
 
 
-def edge_series(n: int, u: sp.Expr, terms: int) -> sp.Expr:
+def edge_series(family: Family, u: sp.Expr, terms: int) -> sp.Expr:
     """Return the first terms of Î_N at ``R = sqrt(N) (1 + u)``, from Nørlund's series."""
-    series = frobenius_series(n)
+    n, series = family.n, frobenius_series(family)
     leading, *others = series.recurrence
     coefficients = [fmpq(1)]
     for m in range(1, terms):

@@ -11,18 +11,18 @@ import sympy as sp
 from selbergvol._engine.expressions.ball_functions import Ball, NotInFlintError
 from selbergvol._engine.expressions.enclosure import enclose_complex
 from selbergvol._engine.guards import GuardedFunction, LikeParent, plain
-from selbergvol.exact._mellin import ball_gammas
-from selbergvol.exact._tables import MAX_N
+from selbergvol._family import Family
+from selbergvol.exact._mellin import TRANSFORMS, ball_gammas
 
 _Z = sp.Dummy("z", positive=True)
 
 
-def meijer_form(n: int, radius: sp.Expr, norm: str) -> sp.Expr:
+def meijer_form(family: Family, radius: sp.Expr) -> sp.Expr:
     """Return (2.20) or (2.33) as a Meijer G-function."""
-    form = ball_gammas(n, norm).as_meijer(Fraction(1, 2))
+    form = ball_gammas(family).as_meijer(Fraction(1, 2))
     upper, lower = ([1 - sp.S(shift) for shift in shifts] for shifts in (form.above, form.below))
-    function = MeijerG(upper, [], [], lower, sp.S(form.base) * radius ** (2 * n))
-    return form.constant * radius ** (n * (n - 1)) * function
+    function = MeijerG(upper, [], [], lower, sp.S(form.base) * radius ** (2 * family.n))
+    return form.constant * radius**family.growth_exponent * function
 
 
 class MeijerG(GuardedFunction, LikeParent, sp.meijerg):  # type: ignore[misc]
@@ -51,12 +51,13 @@ def _through_the_integral(upper: sp.Tuple, lower: sp.Tuple) -> sp.Expr | None:
     from selbergvol.exact._sl import sl_integral
 
     n, r = len(upper), sp.Dummy(positive=True)
-    for norm in (norm for norm in ("operator", "frobenius") if n <= MAX_N[norm]):
-        factor, function = plain(meijer_form(n, r, norm)).as_independent(sp.meijerg)
+    families = (Family(n, norm) for norm, transform in TRANSFORMS.items() if transform.product)
+    for family in (family for family in families if n <= family.max_n):
+        factor, function = plain(meijer_form(family, r)).as_independent(sp.meijerg)
         drop = function.an[0] - upper[0]
         is_lowered = drop.is_Integer and drop >= 0
         if is_lowered and (function.an[1:], function.bother) == (upper[1:], lower):
-            g = plain(sl_integral(n, r, norm)) / factor
+            g = plain(sl_integral(n, r, family.norm)) / factor
             for step in range(drop):  # z G' = (a - 1) G + G(a - 1), for the first parameter a.
                 g = r * g.diff(r) / (2 * n) - (function.an[0] - step - 1) * g
             radius = (_Z * r ** (2 * n) / function.argument) ** sp.Rational(1, 2 * n)

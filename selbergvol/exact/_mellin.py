@@ -7,6 +7,7 @@ leaves a Selberg integral with ``alpha = s/2`` and ``gamma = 1/2``, over ``2**N 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from functools import cache
 from itertools import combinations
 from math import comb
@@ -14,9 +15,12 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
+from selbergvol._base.arguments import Norm
 from selbergvol._engine.gamma_products import GammaProduct
 from selbergvol._engine.log_sums import LogSum
 from selbergvol._engine.residues import Denominator
+from selbergvol._family import Family
+from selbergvol.errors import InputTypeError
 from selbergvol.exact._selberg import (
     Gammas,
     collected,
@@ -50,32 +54,57 @@ class RationalTransform(NamedTuple):
         return LogSum(residue(pole, *term) for term in self.terms for pole in poles)
 
 
-def ball_factor(norm: str, j: Any, n: Any, s: Any, half: Any) -> Gammas:
-    """Return factor j = 0..N-1 of the transform at R = 1; `half` is 1/2 in the type of `s`."""
-    if norm == "operator":
-        return selberg_factor(j, n, half * s, 1, half)
-    return laguerre_factor(j, half * s, half)
+class Product(NamedTuple):
+    """A transform at R = 1 as gamma functions: factors j = 0..N-1, over some divisors.
+
+    The functions take (j, N, s, half) and (N, s, half), where `half` is 1/2 in the type of `s`.
+    """
+
+    factor: Callable[[Any, Any, Any, Any], Gammas]
+    divisors: Callable[[Any, Any, Any], list[Any]]
 
 
-def ball_divisors(norm: str, n: Any, s: Any, half: Any) -> list[Any]:
-    """Return the arguments of the gamma functions that divide the product of `ball_factor`."""
-    # The fixed-trace form, integrated over the trace, has its divisor raised by one.
-    return [n + 1] if norm == "operator" else [n + 1, trace_degree(n, half * s, half) + 1]
+class Transform(NamedTuple):
+    """What is known of the transform for one norm, and the letter of its integral in LaTeX."""
+
+    letter: str
+    product: Product | None
+    rational: Callable[[Family], RationalTransform] | None
+
+
+def radius_power(family: Family, s: Any) -> Any:
+    """Return the power of R in a transform that is a `Product`."""
+    return family.n * s + family.growth_exponent
+
+
+def product_of(family: Family) -> Product:
+    """Return the gamma functions of a transform."""
+    if (product := TRANSFORMS[family.norm].product) is None:
+        raise InputTypeError(f"N must be a number: the {family.title} has no product formula")
+    return product
 
 
 @cache
-def ball_gammas(n: int, norm: str) -> GammaProduct:
-    """Return the transform of (2.18) or (2.33), less its factor ``R**(N (s + N - 1))``."""
-    s, half = fmpq_poly([0, 1]), fmpq(1, 2)
-    above, below = collected(ball_factor(norm, j, n, s, half) for j in range(n))
-    return GammaProduct(half**n, above, below + ball_divisors(norm, n, s, half))
+def ball_gammas(family: Family) -> GammaProduct:
+    """Return the transform of (2.18) or (2.33), less its power of R."""
+    n, s, half, product = family.n, fmpq_poly([0, 1]), fmpq(1, 2), product_of(family)
+    above, below = collected(product.factor(j, n, s, half) for j in range(n))
+    return GammaProduct(half**n, above, below + product.divisors(n, s, half))
 
 
 @cache
-def operator_transform(n: int) -> RationalTransform:
+def rational_transform(family: Family) -> RationalTransform:
+    """Return the transform of a norm for which it has finitely many poles."""
+    derive = TRANSFORMS[family.norm].rational
+    assert derive is not None
+    return derive(family)
+
+
+def _cancelled(family: Family) -> RationalTransform:
     """Return the integrand of (2.20), whose gamma functions cancel to that of (2.16)."""
-    constant, orders = ball_gammas(n, "operator").as_rational_function()
-    return RationalTransform([Term(fmpq_poly([constant]), n, n * (n - 1))], Denominator(orders))
+    constant, orders = ball_gammas(family).as_rational_function()
+    term = Term(fmpq_poly([constant]), family.n, family.growth_exponent)
+    return RationalTransform([term], Denominator(orders))
 
 
 def symmetric_function_transforms(n: int) -> list[RationalTransform]:
@@ -84,7 +113,7 @@ def symmetric_function_transforms(n: int) -> list[RationalTransform]:
     By Aomoto's extension of the Selberg integral, the m-th is that of J_N times
     ``comb(N, m) R**(2 m) prod((s + N - i) / (s + 2 N + 1 - i) for i = 1..m)``.
     """
-    [(constant, slope, offset)], denominator = operator_transform(n)
+    [(constant, slope, offset)], denominator = rational_transform(Family(n))
     new_poles = [i - 2 * n - 1 for i in range(1, n + 1)]
     common = Denominator(Counter(denominator.orders) + Counter(new_poles))
     numerators = [constant]
@@ -139,8 +168,22 @@ def shell_transform(n: int) -> RationalTransform:
     return RationalTransform(terms, denominator)
 
 
-@cache
-def two_sided_transform(n: int) -> RationalTransform:
+def _growing_terms(family: Family) -> RationalTransform:
     """Return the terms of `shell_transform` that count; the rest close to the right, on no pole."""
-    terms, denominator = shell_transform(n)
+    terms, denominator = shell_transform(family.n)
     return RationalTransform([term for term in terms if term.slope > 0], denominator)
+
+
+_SELBERG = Product(
+    lambda j, n, s, half: selberg_factor(j, n, half * s, 1, half), lambda n, s, half: [n + 1]
+)
+# The fixed-trace form, integrated over the trace, has its divisor raised by one.
+_FIXED_TRACE = Product(
+    lambda j, n, s, half: laguerre_factor(j, half * s, half),
+    lambda n, s, half: [n + 1, trace_degree(n, half * s, half) + 1],
+)
+TRANSFORMS: dict[Norm, Transform] = {
+    "operator": Transform("J", _SELBERG, _cancelled),
+    "frobenius": Transform(r"\hat{I}", _FIXED_TRACE, None),
+    "two-sided": Transform(r"\tilde{J}", None, _growing_terms),
+}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import islice
 from typing import Any
 
 import sympy as sp
@@ -12,29 +11,26 @@ from sympy.core.symbol import Str
 from selbergvol._base.arguments import check_flag, check_integer, check_norm
 from selbergvol._engine.balls import sign_of
 from selbergvol._engine.guards import guard, guarded, plain
-from selbergvol._engine.log_sums import to_rational
 from selbergvol._engine.reals import exact_radius, exact_variable
+from selbergvol._family import Family, checked_family
 from selbergvol.errors import InputError
 from selbergvol.exact._constants import sl_angular_factor, symbolic_transform
-from selbergvol.exact._frobenius import (
-    FrobeniusIntegral,
-    frobenius_residues,
-    has_finite_sum,
-)
 from selbergvol.exact._meijer import meijer_form
-from selbergvol.exact._mellin import ball_gammas
+from selbergvol.exact._mellin import TRANSFORMS
 from selbergvol.exact._selberg import dimension_or_symbol
-from selbergvol.exact._tables import (
-    check_ball,
-    closed_form,
-    least_square_radius,
-    rational_transform,
-)
+from selbergvol.exact._sums import residue_sum
 from selbergvol.exact._unevaluated import SLIntegral, SLVolume
 
 
-def _is_empty(n: int, radius: sp.Expr, norm: str) -> bool:
-    return not radius.free_symbols and sign_of(radius**2 - least_square_radius(n, norm)) < 0
+def _checked(n: Any, norm: Any) -> Family:
+    """Return the family that the arguments name, where N may be a symbol."""
+    if isinstance(n, sp.Expr) and n.free_symbols:
+        return Family(dimension_or_symbol(n), check_norm(norm))
+    return checked_family(n, norm)
+
+
+def _is_empty(family: Family, radius: sp.Expr) -> bool:
+    return not radius.free_symbols and sign_of(radius**2 - family.least_square_radius) < 0
 
 
 def _positive_radius(R: Any) -> sp.Expr:
@@ -91,34 +87,30 @@ def sl_integral(n: Any, R: Any, norm: str = "operator", *, piecewise: bool = Fal
 
 
 def _over_ball(
-    formula: Callable[[int, sp.Expr, str], sp.Expr],
+    formula: Callable[[Family, sp.Expr], sp.Expr],
     unevaluated: type[sp.Function],
     n: Any,
     R: Any,
     norm: Any,
     piecewise: Any,
 ) -> sp.Expr:
-    is_symbolic = isinstance(n, sp.Expr) and bool(n.free_symbols)
-    n, norm = (dimension_or_symbol(n), check_norm(norm)) if is_symbolic else check_ball(n, norm)
+    family = _checked(n, norm)
     radius, piecewise = exact_radius(R, symbolic=True), check_flag(piecewise, "piecewise")
-    value = unevaluated(n, radius, Str(norm)) if is_symbolic else formula(n, radius, norm)
+    if isinstance(family.n, int):
+        value = formula(family, radius)
+    else:
+        value = unevaluated(family.n, radius, Str(family.norm))
     if piecewise and radius.free_symbols:
-        return sp.Piecewise((0, radius < sp.sqrt(least_square_radius(n, norm))), (value, True))
+        return sp.Piecewise((0, radius < sp.sqrt(family.least_square_radius)), (value, True))
     return value
 
 
-def _volume(n: int, radius: sp.Expr, norm: str) -> sp.Expr:
-    return plain(_integral(n, radius, norm)) * plain(sl_angular_factor(n))
+def _volume(family: Family, radius: sp.Expr) -> sp.Expr:
+    return plain(_integral(family, radius)) * plain(sl_angular_factor(family.n))
 
 
-def _integral(n: int, radius: sp.Expr, norm: str) -> sp.Expr:
-    if _is_empty(n, radius, norm):
-        return sp.S.Zero
-    if norm != "frobenius":
-        return closed_form(n, norm).to_sympy(radius)
-    if has_finite_sum(n):
-        return sp.Add(*frobenius_residues(n, radius, None).values())
-    return FrobeniusIntegral(n, radius)
+def _integral(family: Family, radius: sp.Expr) -> sp.Expr:
+    return sp.S.Zero if _is_empty(family, radius) else residue_sum(family).integral(radius)
 
 
 @guarded
@@ -170,11 +162,9 @@ def expansion(n: int, R: Any, norm: str = "operator", terms: int = 3) -> sp.Expr
     >>> expansion(3, R, "frobenius")
     R**6/48 - R**3/3 + 3*log(R)/2 - log(2)/2 + 3/4
     """
-    n, norm = check_ball(n, norm)
+    family = checked_family(n, norm)
     radius, terms = _positive_radius(R), check_integer(terms, "terms", minimum=1)
-    if norm == "frobenius":
-        return sp.Add(*frobenius_residues(n, radius, terms).values())
-    return closed_form(n, norm).highest(terms).to_sympy(radius)
+    return residue_sum(family).expansion(radius, terms)
 
 
 @guarded
@@ -206,19 +196,10 @@ def mellin_integrand(n: Any, R: Any, s: Any, norm: str = "operator") -> sp.Expr:
     >>> mellin_integrand(2, R, s)
     R**(2*s + 2)/(s*(s + 1)*(s + 2))
     """
-    norm, radius, s = check_norm(norm), _positive_radius(R), exact_variable(s, "s")
-    if isinstance(n, sp.Expr) and n.free_symbols:
-        return symbolic_transform(dimension_or_symbol(n), radius, s, norm)
-    n, norm = check_ball(n, norm)
-    if norm == "frobenius":
-        return ball_gammas(n, norm).to_sympy(s) * radius ** (n * s + n * (n - 1))
-    terms, denominator = rational_transform(n, norm)
-    numerators = (
-        sp.Add(*(to_rational(c) * s**k for k, c in enumerate(top.coeffs())))
-        * radius ** (slope * s + offset)
-        for top, slope, offset in terms
-    )
-    return sp.Add(*numerators) / denominator.to_sympy(s)
+    family, radius, s = _checked(n, norm), _positive_radius(R), exact_variable(s, "s")
+    if isinstance(family.n, int):
+        return residue_sum(family).integrand(radius, s)
+    return symbolic_transform(family, radius, s)
 
 
 def residues(
@@ -245,17 +226,10 @@ def residues(
     >>> residues(2, Symbol("R"))
     {0: R**2/2, -1: -1, -2: 1/(2*R**2)}
     """
-    n, norm = check_ball(n, norm)
+    family = checked_family(n, norm)
     radius = _positive_radius(R)
     terms = None if terms is None else check_integer(terms, "terms", minimum=1)
-    if norm == "frobenius":
-        if terms is None and not has_finite_sum(n):
-            raise InputError(f"there are infinitely many poles for N = {n}; pass terms=")
-        return {pole: guard(x) for pole, x in frobenius_residues(n, radius, terms).items()}
-    transform = rational_transform(n, norm)
-    sums = ((pole, transform.residue(pole)) for pole in transform.denominator.orders)
-    nonzero = ((pole, guard(total.to_sympy(radius))) for pole, total in sums if total.terms)
-    return dict(islice(nonzero, terms and min(terms, len(transform.denominator.orders))))
+    return {pole: guard(x) for pole, x in residue_sum(family).residues(radius, terms).items()}
 
 
 @guarded
@@ -279,8 +253,8 @@ def meijer_g(n: int, R: Any, norm: str = "operator") -> sp.Expr:
     >>> meijer_g(2, Symbol("R"))
     R**2*meijerg(((1/2, 1), ()), ((), (-1, -1/2)), R**4)/4
     """
-    n, norm = check_ball(n, norm)
-    if norm == "two-sided":
-        raise InputError("the two-sided integral is no single G-function; use sl_integral")
+    family = checked_family(n, norm)
+    if not TRANSFORMS[family.norm].product:
+        raise InputError(f"the {family.norm} integral is no single G-function; use sl_integral")
     radius = exact_radius(R, symbolic=True)
-    return sp.S.Zero if _is_empty(n, radius, norm) else meijer_form(n, radius, norm)
+    return sp.S.Zero if _is_empty(family, radius) else meijer_form(family, radius)

@@ -8,32 +8,31 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from selbergvol._base.arguments import MAX_DIGITS, Norm, check_digits, check_dimension, check_norm
+from selbergvol._base.arguments import Norm, check_dimension
 from selbergvol._engine.log_sums import LogSum
 from selbergvol._engine.meijer_series import MeijerSeries
 from selbergvol._engine.residues import Denominator
+from selbergvol._family import Family, checked_family
 from selbergvol.exact._mellin import (
     RationalTransform,
     ball_gammas,
-    operator_transform,
+    rational_transform,
     shell_transform,
     symmetric_function_transforms,
-    two_sided_transform,
 )
 
-MAX_N = {"operator": 100, "frobenius": 50, "two-sided": 18}
 MAX_CHARPOLY_N = 60
 
 
 def check_ball(n: Any, norm: Any) -> tuple[int, Norm]:
     """Return N and the norm's name, within the limit for that norm."""
-    name = check_norm(norm)
-    return check_dimension(n, maximum=MAX_N[name], context=f"for the {name} norm"), name
+    family = checked_family(n, norm)
+    return family.n, family.norm
 
 
 def check_gl_dimension(n: Any) -> int:
     """Return N, within the limit for GL_N."""
-    return check_dimension(n, maximum=MAX_N["two-sided"], context="for GL_N")
+    return check_dimension(n, maximum=Family(1, "two-sided").max_n, context="for GL_N")
 
 
 def check_charpoly_dimension(n: Any) -> int:
@@ -43,34 +42,24 @@ def check_charpoly_dimension(n: Any) -> int:
 
 def digit_limit(n: int, norm: str) -> int:
     """Return the most digits that may be asked of an integral."""
-    return min(20_000, 250_000 // n) if norm == "frobenius" else MAX_DIGITS
+    return checked_family(n, norm).max_digits
 
 
 def check_ball_digits(digits: Any, n: int, norm: str) -> int:
     """Return a count of digits, within the limit for this ball."""
-    return check_digits(digits, digit_limit(n, norm), f"for the {norm} norm at N = {n}")
-
-
-def least_square_radius(n: int, norm: str) -> int:
-    """Return the squared norm of a rotation, below which the ball is empty."""
-    return n if norm == "frobenius" else 1
-
-
-def rational_transform(n: int, norm: str) -> RationalTransform:
-    """Return the integrand for the operator or the two-sided norm."""
-    return operator_transform(n) if norm == "operator" else two_sided_transform(n)
+    return checked_family(n, norm).check_digits(digits)
 
 
 @cache
-def closed_form(n: int, norm: str) -> LogSum:
+def closed_form(family: Family) -> LogSum:
     """Return J_N or (2.30)."""
-    return rational_transform(n, norm).inverse()
+    return rational_transform(family).inverse()
 
 
 @cache
-def frobenius_series(n: int) -> MeijerSeries:
+def frobenius_series(family: Family) -> MeijerSeries:
     """Return the series for Î_N."""
-    return MeijerSeries(ball_gammas(n, "frobenius"), n, n * (n - 1))
+    return MeijerSeries(ball_gammas(family), family.n, family.growth_exponent)
 
 
 @cache

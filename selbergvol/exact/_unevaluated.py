@@ -13,9 +13,9 @@ from selbergvol._base.arguments import check_dimension
 from selbergvol._engine.expressions.ball_functions import NAN, Ball, as_integer
 from selbergvol._engine.expressions.enclosure import enclose_complex
 from selbergvol._engine.guards import GuardedFunction, plain
+from selbergvol.exact._mellin import TRANSFORMS
 
 _R = sp.Dummy("R", positive=True)
-_LETTERS = {"operator": "J", "frobenius": r"\hat{I}", "two-sided": r"\tilde{J}"}
 
 
 class _OverBall(GuardedFunction, sp.Function):  # type: ignore[misc]
@@ -63,7 +63,7 @@ class _OverBall(GuardedFunction, sp.Function):  # type: ignore[misc]
         return text if exp is None else f"{{{text}}}^{{{exp}}}"
 
     def _letter(self) -> str:
-        return _LETTERS[self.args[2].name]
+        return TRANSFORMS[self.args[2].name].letter
 
 
 class SLIntegral(_OverBall):

@@ -12,6 +12,7 @@ from scipy import special
 
 from selbergvol._base.arguments import Norm, check_dimension, check_norm
 from selbergvol._base.arrays import Doubles
+from selbergvol._family import Family
 from selbergvol.laws._distribution import Distribution, Frozen
 from selbergvol.laws._norm_table import NormTable, norm_table
 from selbergvol.laws._radius import Radius, checked_radius, nearest_double
@@ -30,7 +31,9 @@ class _NormLaw(Distribution):
 
     @property
     def _table(self) -> NormTable:
-        return norm_table(**self._parameters)
+        names = dict(self._parameters)
+        radius = names.pop("radius")
+        return norm_table(Family(**names), radius)
 
     def _log_cdf_and_pdf(self, r: Doubles) -> Doubles:
         flat, result = np.ravel(r), np.full((2, np.size(r)), -np.inf)
@@ -141,5 +144,5 @@ def sl_norm(n: int, R: Any, norm: str = "operator") -> Frozen:
     """
     n, kind = check_dimension(n, minimum=2), check_norm(norm)
     radius = checked_radius(n, R, kind)
-    norm_table(n, radius, kind)  # A size past the limit is refused now, not on first use.
+    norm_table(Family(n, kind), radius)  # A size past the limit is refused now, not on first use.
     return _NormLaw(n=n, radius=radius, norm=kind, name="sl_norm")()

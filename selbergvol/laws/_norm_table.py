@@ -5,79 +5,57 @@ h = log(J / t^d) is analytic, so
 
     log cdf = d log(t / T) - (T - t) H(t),    H(t) = (h(T) - h(t)) / (T - t).
 
-Neither term cancels in either tail. Chebyshev series hold H, and the slope of log J in log t,
-on panels that are built when first needed and halved until the series has converged.
+Neither term cancels in either tail, so H is interpolated, with the slope of log J in log t.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from flint import arb
-from numpy.polynomial import chebyshev
 
 from selbergvol import numeric
-from selbergvol._base.arguments import Norm
 from selbergvol._base.arrays import Doubles
 from selbergvol._engine.balls import enclose, from_mpf, to_mpf, working_precision
+from selbergvol._engine.chebyshev import BITS, Piecewise
+from selbergvol._family import Family
 from selbergvol.errors import AccuracyError
 from selbergvol.laws._radius import Radius
-from selbergvol.numeric._profiles import vanishing_order
 
-_NODES = chebyshev.chebpts1(24)
-_TOLERANCE = 5e-15
+_TOLERANCE = 2e-16
 _DIGITS = 22
-_BITS = 160
-_NARROWEST_PANEL = 1e-4
 _NEWTON_STEPS = 100
 
 
 class NormTable:
     """The log-distribution function of the norm, in the variable v = log(t / T)."""
 
-    def __init__(self, n: int, radius: Radius, norm: Norm) -> None:
-        self._n, self._radius, self._norm = n, radius, norm
-        # Near the rotations the ball is one in the traceless symmetric matrices, where the
-        # operator norm grows linearly and the Frobenius norm quadratically.
-        self._order = vanishing_order(n) / (2 if norm == "frobenius" else 1)
-        self._whole = from_mpf(numeric.sl_integral(n, radius.exact, norm, digits=_DIGITS))
-        self._panels: dict[tuple[float, float], Doubles | None] = {}
+    def __init__(self, family: Family, radius: Radius) -> None:
+        self._family, self._radius, self._order = family, radius, float(family.edge_exponent)
+        self._whole = self._proved(numeric.sl_integral, radius.exact)
+        self._interpolate = Piecewise(
+            self._at_node,
+            floors=(self._order / radius.depth, 0),
+            tolerance=_TOLERANCE,
+            is_hopeless=lambda low, high: low == 0 and high * family.n > 1,
+        )
 
-    def _at_node(self, depth: float) -> tuple[float, float]:
-        with working_precision(_BITS):
-            t, least = arb(depth), enclose(self._radius.least)
-            r = to_mpf(least * t.exp(), _BITS)
-        volume = from_mpf(numeric.sl_integral(self._n, r, self._norm, digits=_DIGITS))
-        growth = from_mpf(numeric.sl_integral_derivative(self._n, r, self._norm, digits=17))
-        with working_precision(_BITS):
+    def _proved(self, function: Callable[..., Any], r: Any) -> arb:
+        return from_mpf(function(self._family.n, r, self._family.norm, digits=_DIGITS))
+
+    def _at_node(self, t: arb) -> tuple[arb, arb]:
+        with working_precision(BITS):
+            least = enclose(self._radius.least)
+            r = to_mpf(least * t.exp(), BITS)
+        volume = self._proved(numeric.sl_integral, r)
+        growth = self._proved(numeric.sl_integral_derivative, r)
+        with working_precision(BITS):
             whole_depth = (enclose(self._radius.exact) / least).log()
             rise = (self._whole / volume).log() + self._order * (t / whole_depth).log()
-            return float(rise / (whole_depth - t)), float(t * from_mpf(r) * growth / volume)
-
-    def _series(self, low: float, high: float) -> Doubles | None:
-        """Return the two series on a panel, or None if it must be halved."""
-        if low == 0 and high * self._n > 1:  # So wide a panel is not worth the attempt.
-            return None
-        if high - low < _NARROWEST_PANEL * high:
-            raise AccuracyError("the law of the norm cannot be interpolated to double precision")
-        values = np.array([self._at_node(low + (high - low) * (1 + x) / 2) for x in _NODES])
-        series: Doubles = chebyshev.chebfit(_NODES, values, len(_NODES) - 1)
-        scales = np.abs(values).min(axis=0) + np.array([self._order / self._radius.depth, 0])
-        return series if (np.abs(series[-3:]) <= _TOLERANCE * scales).all() else None
-
-    def _interpolate(self, t: Doubles, low: float, high: float) -> Doubles:
-        if not len(t):
-            return np.empty((2, 0))
-        if (low, high) not in self._panels:
-            self._panels[low, high] = self._series(low, high)
-        series, middle = self._panels[low, high], (low + high) / 2
-        if series is not None:
-            return np.asarray(chebyshev.chebval((t - middle) / (high - middle), series))
-        result, left = np.empty((2, len(t))), t < middle
-        result[:, left] = self._interpolate(t[left], low, middle)
-        result[:, ~left] = self._interpolate(t[~left], middle, high)
-        return result
+            return rise / (whole_depth - t), t * from_mpf(r) * growth / volume
 
     def log_cdf_and_slope(self, v: Doubles) -> tuple[Doubles, Doubles]:
         """Return the logarithm of the distribution function, and its derivative in `v`."""
@@ -99,6 +77,6 @@ class NormTable:
 
 
 @lru_cache(maxsize=32)
-def norm_table(n: int, radius: Radius, norm: Norm) -> NormTable:
+def norm_table(family: Family, radius: Radius) -> NormTable:
     """Return the table for a ball, shared by every distribution made for it."""
-    return NormTable(n, radius, norm)
+    return NormTable(family, radius)

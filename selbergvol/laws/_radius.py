@@ -12,8 +12,8 @@ import sympy as sp
 from selbergvol._base.arguments import Norm, shown
 from selbergvol._engine.balls import enclose, refine, sign_of
 from selbergvol._engine.reals import exact_radius
+from selbergvol._family import Family
 from selbergvol.errors import InputError, LimitError
-from selbergvol.exact._tables import least_square_radius
 
 MAX_RADIUS = 1e300
 MIN_DEPTH = 1e-12
@@ -44,7 +44,7 @@ def checked_radius(n: int, R: Any, norm: Norm) -> Radius:
 
 @lru_cache(maxsize=64)
 def _radius(n: int, radius: sp.Expr, norm: Norm) -> Radius:
-    least = sp.sqrt(least_square_radius(n, norm))
+    least = sp.sqrt(Family(n, norm).least_square_radius)
     side = sign_of(radius - least)
     if side < 0 or (side == 0 and n > 1):
         raise InputError(

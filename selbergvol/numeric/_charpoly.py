@@ -23,10 +23,10 @@ from selbergvol._engine.balls import (
 from selbergvol._engine.log_sums import LogSum
 from selbergvol._engine.profiles import cancellation
 from selbergvol._engine.proved_numbers import result_bits
+from selbergvol._family import Family
 from selbergvol.errors import AccuracyError, LimitError
 from selbergvol.exact._charpoly import averaging_radius
 from selbergvol.exact._tables import check_charpoly_dimension, symmetric_function_integrals
-from selbergvol.numeric._profiles import vanishing_order
 from selbergvol.numeric._values import as_value
 
 _MAX_TERMS_TIMES_BITS = 2e10
@@ -41,8 +41,9 @@ def _arguments(n: Any, R: Any, digits: Any) -> tuple[int, sp.Expr, int | None, i
 
 def _polynomial(n: int, radius: sp.Expr, bits: int) -> list[arb]:
     """Return c_0..c_N to `bits` bits each."""
-    start = bits + 32 + cancellation(vanishing_order(n), positive_ball(radius**2 - 1))
-    if start * n * vanishing_order(n) > _MAX_TERMS_TIMES_BITS:
+    order = Family(n).shape_dimension
+    start = bits + 32 + cancellation(order, positive_ball(radius**2 - 1))
+    if start * n * order > _MAX_TERMS_TIMES_BITS:
         raise LimitError(
             f"N = {n} with {start} bits of working precision is past the limit; "
             "ask for fewer digits, or take R further from 1"

@@ -7,15 +7,12 @@ from functools import cache
 import sympy as sp
 
 from selbergvol._engine.balls import enclose, positive_ball, sign_of
-from selbergvol._engine.guards import plain
 from selbergvol._engine.profiles import Profile, closed_profile
-from selbergvol.exact import sl_integral
+from selbergvol._family import Family
 from selbergvol.exact._constants import gl_angular_factor, sl_angular_factor
-from selbergvol.exact._frobenius import frobenius_profile, has_finite_sum
+from selbergvol.exact._sums import residue_sum
 from selbergvol.exact._tables import (
-    closed_form,
     gl_closed_form,
-    least_square_radius,
 )
 from selbergvol.numeric._values import Value, rounded, zero
 
@@ -30,36 +27,22 @@ def value_at(profile: Profile, radius: sp.Expr, digits: int | None, log: bool) -
     return rounded(lambda: profile.enclose(enclose(radius)), digits=digits, log=log, lost_bits=lost)
 
 
-def vanishing_order(n: int) -> int:
-    """Return the order at R = 1: N - 1 free singular values, and N (N - 1) / 2 differences."""
-    return n * (n + 1) // 2 - 1
-
-
 @cache
-def sl_profile(n: int, norm: str, derivative: int = 0) -> Profile:
+def sl_profile(family: Family, derivative: int = 0) -> Profile:
     """Return `sl_integral`, or its first derivative."""
-    if norm != "frobenius":
-        table = closed_form(n, norm).derivative() if derivative else closed_form(n, norm)
-        return closed_profile(table.enclose, vanishing_order(n) - derivative)
-    edge_square = least_square_radius(n, norm)
-    if has_finite_sum(n):
-        r = sp.Dummy(positive=True)
-        formula = plain(sl_integral(n, r, norm)).diff(r, derivative)
-        order = vanishing_order(n) // 2 - derivative
-        return closed_profile(lambda radius: enclose(formula, {r: radius}), order, edge_square)
-    return frobenius_profile(n, derivative)
+    return residue_sum(family).profile(derivative)
 
 
 @cache
-def sl_volume_profile(n: int, norm: str) -> Profile:
+def sl_volume_profile(family: Family) -> Profile:
     """Return `sl_volume`."""
-    return sl_profile(n, norm).times(sl_angular_factor(n))
+    return sl_profile(family).times(sl_angular_factor(family.n))
 
 
 @cache
 def gl_profile(n: int) -> Profile:
     """Return `gl_integral` as a function of ``R1 R2``."""
-    return closed_profile(gl_closed_form(n).enclose, vanishing_order(n) + 1)
+    return closed_profile(gl_closed_form(n).enclose, Family(n).shape_dimension + 1)
 
 
 @cache

@@ -15,9 +15,9 @@ from selbergvol._engine.balls import enclose, refine, sign_of, working_precision
 from selbergvol._engine.number_text import MAX_EXPONENT, exponent_error
 from selbergvol._engine.proved_numbers import result_bits
 from selbergvol._engine.reals import exact_radius, exact_real
+from selbergvol._family import Family, checked_family
 from selbergvol.errors import AccuracyError, InputError
 from selbergvol.exact._constants import sl_angular_factor
-from selbergvol.exact._tables import check_ball, check_ball_digits, least_square_radius
 from selbergvol.numeric._profiles import sl_profile
 from selbergvol.numeric._values import Value, as_value, elementwise
 
@@ -30,20 +30,20 @@ _LARGEST_LOGARITHM = (MAX_EXPONENT + 1) * math.log(10)
 class _Equation:
     """The equation for ``gap = R / edge - 1``; log(volume) is nearly linear in log(gap)."""
 
-    n: int
-    norm: str
+    family: Family
     log_volume: sp.Expr
 
     def radius(self, gap: arb) -> arb:
-        return arb(least_square_radius(self.n, self.norm)).sqrt() * (1 + gap)
+        return arb(self.family.least_square_radius).sqrt() * (1 + gap)
 
     def _integral(self, gap: arb, bits: int, derivative: int = 0) -> arb:
-        profile = sl_profile(self.n, self.norm, derivative)
+        profile = sl_profile(self.family, derivative)
         start = bits + 32 + profile.lost_bits(gap * (2 + gap))
         return refine(lambda: profile.enclose(self.radius(gap)), bits, start=start)
 
     def _excess(self, integral: arb) -> arb:
-        return (integral * enclose(sl_angular_factor(self.n))).log() - enclose(self.log_volume)
+        volume = integral * enclose(sl_angular_factor(self.family.n))
+        return volume.log() - enclose(self.log_volume)
 
     def excess(self, gap: arb, bits: int) -> arb:
         """Return the logarithm of the volume at `gap` over the volume that is wanted."""
@@ -123,11 +123,11 @@ def sl_radius(
     >>> round(sl_radius(10, 20709.071987, log=True) / 1e100, 6)
     1.0
     """
-    n, norm = check_ball(n, norm)
-    if n == 1:
+    family = checked_family(n, norm)
+    if family.n == 1:
         raise InputError("N must be at least 2: SL_1 is one point, whatever the radius")
     log = check_flag(log, "log")
-    digits = None if digits is None else check_ball_digits(digits, n, norm)
+    digits = None if digits is None else family.check_digits(digits)
     bits = result_bits(digits)
 
     def proved(value: Any) -> Value:
@@ -137,7 +137,7 @@ def sl_radius(
         else:
             number = exact_radius(value, "volume")
             is_empty, logarithm = sign_of(number) == 0, sp.log(number, evaluate=False)
-        equation = _Equation(n, norm, logarithm)
+        equation = _Equation(family, logarithm)
         with working_precision(bits + 32):
             radius = equation.radius(arb(0)) if is_empty else _solved(equation, bits)
         return as_value(radius, digits, has_log=False)

@@ -16,7 +16,8 @@ from selbergvol._engine import panels
 from selbergvol._engine.doubles import warn_out_of_range
 from selbergvol._engine.profiles import Profile
 from selbergvol._engine.reals import exact_radius
-from selbergvol.exact._tables import check_ball, check_ball_digits, check_gl_dimension
+from selbergvol._family import Family, checked_family
+from selbergvol.exact._tables import check_gl_dimension
 from selbergvol.numeric._profiles import (
     gl_profile,
     gl_volume_profile,
@@ -85,12 +86,11 @@ def _evaluate(
 
 
 def _evaluate_sl(
-    profile: Callable[[int, str], Profile], n: Any, R: Any, norm: Any, digits: Any, log: bool
+    profile: Callable[[Family], Profile], n: Any, R: Any, norm: Any, digits: Any, log: bool
 ) -> Value:
-    n, norm = check_ball(n, norm)
-    if digits is not None:
-        digits = check_ball_digits(digits, n, norm)
-    return _evaluate(lambda: profile(n, norm), {"R": R}, digits, log)
+    family = checked_family(n, norm)
+    digits = None if digits is None else family.check_digits(digits)
+    return _evaluate(lambda: profile(family), {"R": R}, digits, log)
 
 
 def _evaluate_gl(
@@ -160,7 +160,7 @@ def sl_integral_derivative(
     >>> sl_integral_derivative(2, 2)
     1.875
     """
-    return _evaluate_sl(lambda n, norm: sl_profile(n, norm, 1), n, R, norm, digits, log)
+    return _evaluate_sl(lambda family: sl_profile(family, 1), n, R, norm, digits, log)
 
 
 def sl_volume(

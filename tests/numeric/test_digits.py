@@ -9,6 +9,7 @@ from reference_values import CHARPOLY_ZEROS, GL_INTEGRALS, SL_INTEGRALS
 
 from selbergvol import exact, numeric
 from selbergvol._engine import balls
+from selbergvol._family import Family
 from selbergvol.errors import AccuracyError, LimitError
 from selbergvol.exact._tables import frobenius_series
 
@@ -65,7 +66,7 @@ def test_frobenius_at_the_extremes():
 
 @pytest.mark.parametrize(("n", "digits"), [(3, 3000), (16, 2500)])
 def test_the_two_frobenius_series_agree_where_both_converge(n, digits):
-    series = frobenius_series(n)
+    series = frobenius_series(Family(n, "frobenius"))
     with balls.working_precision(balls.bits_for(digits) + 1000):
         x = flint.arb(1) / 2
         radius = (n**n / x).root(2 * n)
@@ -77,7 +78,7 @@ def test_the_two_frobenius_series_agree_where_both_converge(n, digits):
 
 @given(st.integers(3, 9), st.floats(-3, 1.5), st.integers(0, 3))
 def test_tail_bounds_hold_when_they_are_the_larger_error(n, exponent, order):
-    series, radius = frobenius_series(n), flint.arb(n**0.5 + 10**exponent)
+    series, radius = frobenius_series(Family(n, "frobenius")), flint.arb(n**0.5 + 10**exponent)
     with balls.working_precision(600):
         sharp = series.enclose(radius, order)
     with pytest.MonkeyPatch.context() as patch, balls.working_precision(600):

@@ -5,9 +5,9 @@ from __future__ import annotations
 import sympy as sp
 from sympy.core.symbol import Str
 
+from selbergvol._family import Family
 from selbergvol.claims._compare.sides import Sides
 from selbergvol.exact import FrobeniusIntegral
-from selbergvol.exact._tables import MAX_N, least_square_radius
 
 
 def _waiting_for_a_size(sides: Sides) -> list[sp.Function]:
@@ -35,7 +35,7 @@ def edges(sides: Sides, radius: sp.Symbol) -> list[sp.Expr]:
     pairs = [(f.args[1], sp.sqrt(f.args[0])) for f in sides.parts(FrobeniusIntegral)]
     pairs += [(g.argument, sp.S.One) for g in sides.parts(sp.meijerg) if _vanishes_inside(g)]
     for n, argument, norm, *_ in (integral.args for integral in _waiting_for_a_size(sides)):
-        pairs.append((argument, sp.sqrt(least_square_radius(n, norm.name))))
+        pairs.append((argument, sp.sqrt(Family(n, norm.name).least_square_radius)))
     found = []
     for argument, edge in pairs:
         factor, power = argument.as_coeff_exponent(radius)
@@ -51,7 +51,7 @@ def size_range(sides: Sides, symbol: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | Non
         offset, rest = integral.args[0].as_coeff_Add()
         slope = rest / symbol
         if slope.is_Integer and slope > 0:
-            ends.append([(n - offset) / slope for n in (1, MAX_N[integral.args[2].name])])
+            ends.append([(n - offset) / slope for n in (1, Family(1, integral.args[2].name).max_n)])
     return (max(low for low, _ in ends), min(high for _, high in ends)) if ends else None
 
 
