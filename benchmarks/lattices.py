@@ -16,6 +16,7 @@ from timing import best_time, compare
 
 from selbergvol import lattices
 from selbergvol._base.seeds import chunk_generator, drawn_entropy
+from selbergvol._engine.unit_ball import unit_ball_volume
 from selbergvol.lattices import _hecke, _methods, _vectors
 from selbergvol.reduction import _door
 
@@ -62,7 +63,7 @@ def plain_fpylll(column):
     state.update_gso()
     volume = 2 * (K + 1.5 * math.sqrt(K))  # The same first ball as ours.
     while True:
-        bound = (volume * column[0] / _vectors.unit_ball_volume(n)) ** (2 / n)
+        bound = (volume * column[0] / unit_ball_volume(n)) ** (2 / n)
         try:
             found = Enumeration(state, nr_solutions=K).enumerate(0, n, bound, 0)
         except EnumerationError:
@@ -89,7 +90,7 @@ def short_vectors(n, size):
     _door.block_reduce(bases, _door.search_blocks(n), stop)
     vectors = np.rint(_vectors.shortest_vectors(bases, K, stop)[0] / scale)
     assert ((vectors == expected).all(axis=2) | (vectors == -expected).all(axis=2)).all()
-    volumes = _vectors.unit_ball_volume(n) * np.linalg.norm(expected * scale, axis=2) ** n
+    volumes = unit_ball_volume(n) * np.linalg.norm(expected * scale, axis=2) ** n
     assert np.allclose(volumes.mean(axis=0), [run[f"volume_{j + 1}"].mean for j in range(K)])
     job = f"N={n}, ten shortest vectors, per lattice ({size}, same vectors)"
     compare(job, ours / size, "fpylll, one process", theirs / size, target=3)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import mpmath as mp
@@ -76,12 +76,11 @@ def ratios(stated: Any, pairs: Iterable[tuple[Any, Any]], digits: int) -> Outcom
 
 def estimate(rows: Iterable[tuple[Any, float, float]]) -> Outcome:
     """Pass unless a normal test rejects a stated number; a row is (stated, mean, its error)."""
-    from scipy import stats
+    from selbergvol.laws._door import fit_scores  # SciPy's laws are slow to load.
 
     scores = [(mean - float(stated)) / error for stated, mean, error in _some(rows)]
-    worst = float(np.abs(scores).max())
-    passed = bool(2 * len(scores) * stats.norm.sf(worst) > LEVEL)
-    return Outcome(passed, "confirmed", f"|z| = {worst:.2f}, level {LEVEL:g}")
+    worst, pvalue = fit_scores(scores)
+    return Outcome(pvalue > LEVEL, "confirmed", f"|z| = {worst:.2f}, level {LEVEL:g}")
 
 
 def sample_mean(stated: Any, values: np.ndarray) -> tuple[Any, float, float]:
@@ -89,14 +88,20 @@ def sample_mean(stated: Any, values: np.ndarray) -> tuple[Any, float, float]:
     return stated, float(values.mean()), float(values.std() / len(values) ** 0.5)
 
 
-def fit(rows: Iterable[tuple[Callable[..., Any] | np.ndarray, np.ndarray]]) -> Outcome:
-    """Pass unless Kolmogorov's test rejects a row: (a cdf or a second sample, a sample)."""
-    from scipy import stats
+def fit(rows: Iterable[tuple[Any, ...]]) -> Outcome:
+    """Pass unless Kolmogorov's test rejects a row.
 
-    tests = [stats.kstest(sample, cdf, method="asymp") for cdf, sample in _some(rows)]
+    A row is a cdf or a second sample, then a sample, and then the end of a cdf that has one.
+    """
+    from selbergvol.laws._door import fit_sample, fit_samples
+
+    tests = [
+        fit_sample(sample, law, *end) if callable(law) else fit_samples(sample, law)
+        for law, sample, *end in _some(rows)
+    ]
     passed = all(test.pvalue * len(tests) > LEVEL for test in tests)
     worst = min(tests, key=lambda test: test.pvalue)
-    text = f"distance {worst.statistic:.2g}, p = {worst.pvalue:.2g}, level {LEVEL:g}"
+    text = f"distance {worst.distance:.2g}, p = {worst.pvalue:.2g}, level {LEVEL:g}"
     return Outcome(passed, "confirmed", text)
 
 

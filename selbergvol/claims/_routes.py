@@ -168,11 +168,16 @@ def direct_frobenius(n: int, radius: Any) -> mp.mpf:
     )
 
 
+_DIRECT: dict[str, Callable[[int, Any], Any]] = {
+    "operator": lambda n, radius: at(direct_sl(n, False), R=radius),
+    "frobenius": direct_frobenius,
+    "two-sided": lambda n, radius: at(direct_sl(n, True), R=radius),
+}
+
+
 def direct_ball(n: int, radius: Any, norm: str) -> Any:
     """Integrate over the ball of a rational radius in any norm, for N = 2 or 3."""
-    if norm == "frobenius":
-        return direct_frobenius(n, radius)
-    return at(direct_sl(n, norm == "two-sided"), R=radius)
+    return _DIRECT[norm](n, radius)
 
 
 @lru_cache(maxsize=4096)  # Integrands on one contour share most of their factors.

@@ -12,7 +12,6 @@ j, k = sp.symbols("j k", integer=True)
 R, X, r, s, t, u, w, x, mu = sp.symbols("R X r s t u w x mu", positive=True)
 sigma = sp.IndexedBase("sigma", positive=True)
 HALF = sp.S.Half
-NORMS = "operator", "frobenius", "two-sided"
 DETERMINANT = sp.Symbol("det_G")
 
 _MAX_OPERATIONS_TO_SIMPLIFY = 400

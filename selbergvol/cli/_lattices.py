@@ -1,11 +1,9 @@
 """``selbergvol lattices``: gather the statistics of random lattices, and save or plot them."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -90,20 +88,18 @@ def lattices(
         raise InputError(f"N must be one positive integer, not {shown(' '.join(words))}")
     n = int(words[0]) if words else None
     count = None if size is None else whole_number(size, "--size")
-    given = {"N": n, "--size": count, "--method": method, "-R": radius}
-    given |= {"-k": k, "--seed": seed}
+    given = {"n": n, "size": count, "method": method, "R": radius, "k": k, "rng": seed}
     if plot:
         check_picture_file(plot)
     if merge:
         if resume or any(value is not None for value in given.values()):
             raise InputError("--merge draws no lattices: it goes only with -o, --plot and --json")
-        run = _merged(merge, output)
+        run = library.merge(merge, output=output)
     elif resume:
         if output is None:
             raise InputError("--resume needs -o FILE, the file of the unfinished run")
-        _refuse_other_parameters(library.load(output), given, output)
         with _resumable(output):
-            run = library.resume(output, workers=workers, progress=True)
+            run = library.resume(output, workers=workers, progress=True, expect=given)
     elif n is None:
         raise InputError("give the dimension N, as in 'selbergvol lattices 3 --size 1e6'")
     else:
@@ -124,36 +120,6 @@ def lattices(
         raise typer.Exit(1)
 
 
-def _merged(paths: list[Path], output: Path | None) -> "Statistics":
-    from selbergvol.lattices import merge
-    from selbergvol.lattices._statistics import refuse_to_lose_a_run
-
-    run = merge(paths)
-    if output:
-        if output.resolve() not in [path.resolve() for path in paths]:
-            refuse_to_lose_a_run(output)
-        run.save(output)
-    return run
-
-
-def _refuse_other_parameters(run: "Statistics", given: dict[str, Any], path: Path) -> None:
-    from selbergvol.lattices._methods import checked_source
-
-    held = {"N": run.n, "--size": run.planned, "--method": run.method, "-R": run.R, "-k": run.k}
-    held["--seed"] = run.seeds[0] if len(run.seeds) == 1 else "several"
-    asked = dict(given)
-    if given["-R"] is not None:
-        asked["-R"] = checked_source(run.n, "ball", given["-R"]).R
-    if given["--method"] is not None:
-        asked["--method"] = checked_source(run.n, given["--method"], given["-R"]).method
-    for name, value in asked.items():
-        if value is not None and value != held[name]:
-            raise InputError(
-                f"cannot resume with {name} {shown(value)}: the run in {path} has "
-                f"{'none' if held[name] is None else shown(held[name])}"
-            )
-
-
 @contextmanager
 def _resumable(output: Path | None) -> Iterator[None]:
     """Treat a batch system's SIGTERM as Ctrl-C, and say how a broken run can be finished."""
@@ -168,7 +134,7 @@ def _resumable(output: Path | None) -> Iterator[None]:
 
 def _show(run: "Statistics", output: Path | None, plot: Path | None, as_json: bool) -> None:
     if as_json:
-        print_json(_document(run) | {"file": output and str(output), "plot": plot and str(plot)})
+        print_json(run.summary() | {"file": output and str(output), "plot": plot and str(plot)})
     else:
         print(run, flush=True)
     if plot:
@@ -176,28 +142,3 @@ def _show(run: "Statistics", output: Path | None, plot: Path | None, as_json: bo
         from selbergvol.plots._histograms import overview_figure
 
         write_picture(overview_figure(run), plot)
-
-
-def _strict(fields: dict[str, Any]) -> dict[str, Any]:
-    """Turn the numbers that JSON lacks into strings."""
-    return {
-        name: str(value) if isinstance(value, float) and not math.isfinite(value) else value
-        for name, value in fields.items()
-    }
-
-
-def _document(run: "Statistics") -> dict[str, Any]:
-    from selbergvol._base.seeds import seed_for_json
-
-    figures = ("mean", "standard_error", "minimum", "maximum", "note")
-    seeds = [seed_for_json(seed) for seed in run.seeds]
-    return {
-        **{name: getattr(run, name) for name in ("n", "method", "R", "k", "size", "planned")},
-        "seeds": seeds,
-        "passed": run.passed,
-        "quantities": {
-            name: _strict({figure: getattr(quantity, figure) for figure in figures})
-            for name, quantity in run.quantities.items()
-        },
-        "comparisons": [_strict(asdict(each) | {"kind": each.kind}) for each in run.comparisons],
-    }

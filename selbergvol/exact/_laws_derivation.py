@@ -11,6 +11,8 @@ from functools import cache
 import sympy as sp
 from sympy.integrals.rationaltools import ratint
 
+from selbergvol._engine.unit_ball import exact_unit_ball_volume
+
 S = sp.Dummy("s", real=True)
 _s, _r, _x, _t, _u = sp.symbols("s r x t u", positive=True, cls=sp.Dummy)
 
@@ -186,10 +188,13 @@ def cosine() -> Law:
     return (_nothing_until(-end), _piece(0, pdf, cdf), at_zero, _piece(end, pdf, cdf), _ALL)
 
 
-def _primitive_pairs(n: int, radius: sp.Expr) -> sp.Expr:
+def siegel_mean(n: int, volume: sp.Expr) -> sp.Expr:
     """Return the mean number of primitive pairs +-v in a ball, by Siegel's mean value theorem."""
-    half = sp.Rational(n, 2)
-    return sp.pi**half / sp.gamma(half + 1) * radius**n / (2 * sp.zeta(n))
+    return volume / (2 * sp.zeta(n))
+
+
+def _primitive_pairs(n: int, radius: sp.Expr) -> sp.Expr:
+    return siegel_mean(n, exact_unit_ball_volume(n) * radius**n)
 
 
 @cache

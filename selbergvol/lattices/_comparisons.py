@@ -1,36 +1,23 @@
-"""The laws known in each dimension, and how far a run lies from them."""
+"""How far a run lies from the laws that are known in its dimension."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import partial
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import special, stats
 
-from selbergvol import laws, numeric
-from selbergvol._base.arrays import Doubles
+from selbergvol.exact._door import siegel_mean
 from selbergvol.lattices._quantity import Quantity
 from selbergvol.lattices._siegel import siegel_acceptance
 from selbergvol.lattices._state import State
 from selbergvol.lattices._vectors import COUNTED_VOLUME
+from selbergvol.laws._door import KnownLaw, fit_gaps, fit_scores, known_laws
 
 # With fewer lattices a z is too far from normal for its small p-values to mean much.
 _FEWEST_FOR_NORMAL_LAW = 1000
-_MOST_FOR_EXACT_KOLMOGOROV = 1000
-
-
-class KnownLaw(NamedTuple):
-    """A law of one quantity, which holds for values up to `end`."""
-
-    name: str
-    exact: bool
-    cdf: Callable[[Doubles], Doubles]
-    pdf: Callable[[Doubles], Doubles]
-    end: float = math.inf
+_FALSE_ALARM_RATE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -68,43 +55,20 @@ class Comparison:
     z: float | None = None
     observed: float | None = None
     expected: float | None = None
+    _approximate: bool = field(default=False, repr=False, kw_only=True)
 
     @property
     def kind(self) -> str:
-        """Either "exact" or "limit"."""
-        return "exact" if self.exact else "limit"
-
-
-def known_laws(n: int, quantity: str) -> list[KnownLaw]:
-    """Return the distributions that are known for a quantity in dimension `n`."""
-    kind, _, number = quantity.partition("_")
-    if n == 2 and kind in ("length", "cosine"):
-        law = laws.length(int(number)) if kind == "length" else laws.cosine()
-        name = {"1": "(4.15)", "2": "(4.16)", "1_2": "(4.17), corrected"}[number]
-        return [KnownLaw(name, True, law.cdf, law.pdf)]
-    if n == 3 and quantity in ("length_1", "length_2"):
-        cdf, pdf = (partial(f, n, int(number)) for f in (numeric.length_cdf, numeric.length_pdf))
-        return [KnownLaw("closed form up to 1", True, cdf, pdf, 1.0)]
-    if kind == "volume":
-        law = laws.ball_volume(int(number))
-        return [KnownLaw("Poisson process", False, law.cdf, law.pdf)]
-    if kind in ("angle", "angles"):
-        both = {"half-normal": laws.angle(), "independent directions": laws.angle(n)}
-        return [KnownLaw(name, False, law.cdf, law.pdf) for name, law in both.items()]
-    return []
+        """One of "exact", "limit" and "approximate"."""
+        return "exact" if self.exact else "approximate" if self._approximate else "limit"
 
 
 def _against_law(quantity: Quantity, law: KnownLaw, size: int) -> Comparison:
     within = quantity.edges <= law.end
-    distance = float(np.abs(quantity.cdf[within] - law.cdf(quantity.edges[within])).max())
-    if quantity.count > size:
-        pvalue = None
-    elif size <= _MOST_FOR_EXACT_KOLMOGOROV:
-        pvalue = float(stats.kstwo.sf(distance, size))
-    else:
-        root = math.sqrt(size)
-        pvalue = float(stats.kstwobign.sf(root * distance + 1 / (6 * root)))
-    return Comparison(quantity.name, law.name, law.exact, pvalue, distance)
+    fit = fit_gaps(np.abs(quantity.cdf[within] - law.cdf(quantity.edges[within])), size)
+    pvalue = None if quantity.count > size else fit.pvalue
+    exact, rough = law.kind == "exact", law.kind == "approximate"
+    return Comparison(quantity.name, law.name, exact, pvalue, fit.distance, _approximate=rough)
 
 
 def _against_mean(
@@ -116,8 +80,7 @@ def _against_mean(
         z = gap / error
     else:  # A constant is an accident in a small sample, and a failure in a large one.
         z = math.copysign(math.inf, gap) if size >= _FEWEST_FOR_NORMAL_LAW else None
-    usable = z is not None and size >= _FEWEST_FOR_NORMAL_LAW
-    pvalue = 2 * float(stats.norm.sf(abs(z or 0))) if usable else None
+    pvalue = None if z is None or size < _FEWEST_FOR_NORMAL_LAW else fit_scores([z]).pvalue
     return Comparison(name, law, True, pvalue, None, z, observed, expected)
 
 
@@ -131,7 +94,7 @@ def compare(state: State, quantities: Mapping[str, Quantity]) -> tuple[Compariso
         for name, quantity in quantities.items()
         for law in known_laws(n, name)
     ]
-    pairs, mean = quantities["primitive_pairs"], COUNTED_VOLUME / (2 * float(special.zeta(n)))
+    pairs, mean = quantities["primitive_pairs"], float(siegel_mean(n, COUNTED_VOLUME))
     # For N >= 3 the count has a heavy tail, and by Rogers' formula a variance equal to its mean.
     # A sample with too little of the tail needs that variance, and one with too much its own.
     error = max(pairs.standard_error, math.sqrt(mean / size) if n > 2 else 0)
@@ -141,3 +104,9 @@ def compare(state: State, quantities: Mapping[str, Quantity]) -> tuple[Compariso
         error = rate * math.sqrt((1 - rate) / size)  # Proposals until a success are geometric.
         found.append(_against_mean("acceptance", "covolume", size / proposals, rate, error, size))
     return tuple(found)
+
+
+def none_rejected(comparisons: Iterable[Comparison]) -> bool:
+    """Return whether every exact law that could be tested has passed."""
+    pvalues = [each.pvalue for each in comparisons if each.exact and each.pvalue is not None]
+    return all(pvalue >= _FALSE_ALARM_RATE / len(pvalues) for pvalue in pvalues)

@@ -45,7 +45,7 @@ def _checksum(document: dict[str, Any]) -> str:
 
 
 def _document(state: State) -> dict[str, Any]:
-    source, tally = state.plan.source, state.tally
+    tally = state.tally
     streams = [
         {
             "seed": None if stream.seed is None else str(stream.seed),
@@ -70,7 +70,7 @@ def _document(state: State) -> dict[str, Any]:
     document = {
         "format": FORMAT,
         "version": VERSION,
-        "parameters": {"n": source.n, "method": source.method, "R": source.R, "k": state.plan.k},
+        "parameters": state.plan.parameters,
         "streams": streams,
         "size": tally.size,
         "proposals": str(tally.proposals),
@@ -161,3 +161,17 @@ def read_state(path: Any) -> State:
         return _state(document)
     except (KeyError, TypeError, ValueError, ArithmeticError) as error:
         raise InputError(f"{path} is not a valid file of lattice statistics: {error}") from None
+
+
+def refuse_to_lose_a_run(path: str | os.PathLike[str]) -> None:
+    """Refuse a path that cannot be written, or that holds a run still to be finished."""
+    check_run_file(path)
+    try:
+        state = read_state(path)
+    except InputError:
+        return
+    if 0 < state.tally.size < state.planned:
+        raise InputError(
+            f"{path} holds an unfinished run, {state.tally.size} of {state.planned} lattices: "
+            "resume it (--resume, or lattices.resume), or delete it"
+        )

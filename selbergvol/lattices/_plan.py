@@ -36,6 +36,11 @@ class Plan:
     k: int | None
 
     @property
+    def parameters(self) -> dict[str, Any]:
+        """The arguments from which `checked_plan` makes this plan."""
+        return {"n": self.source.n, "method": self.source.method, "R": self.source.R, "k": self.k}
+
+    @property
     def measures_basis(self) -> bool:
         """Whether the lengths and cosines of the reduced basis are gathered."""
         return self.source.n <= MAX_BASIS_DIMENSION

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
 from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError, InputTypeError, LimitError
-from selbergvol.lattices._comparisons import Comparison, compare
-from selbergvol.lattices._files import read_state, write_state
+from selbergvol.lattices._comparisons import Comparison, compare, none_rejected
+from selbergvol.lattices._files import check_run_file, read_state, refuse_to_lose_a_run, write_state
 from selbergvol.lattices._quantity import Quantity, quantity_at
-from selbergvol.lattices._report import report
 from selbergvol.lattices._state import MAX_SIZE, State
-
-_FALSE_ALARM_RATE = 1e-4
+from selbergvol.lattices._summary import summary_data, summary_text
 
 
 class _NotGatheredError(InputError, KeyError):
@@ -55,7 +54,7 @@ class Statistics:
         self._state, source = state, state.plan.source
         self.n, self.method, self.R, self.k = source.n, source.method, source.R, state.plan.k
         self.size, self.planned = state.tally.size, state.planned
-        self.seeds = tuple(stream.seed for stream in state.streams)
+        self.seeds = state.seeds
 
     @property
     def complete(self) -> bool:
@@ -82,8 +81,11 @@ class Statistics:
     @property
     def passed(self) -> bool:
         """Whether no exact law is rejected. About one Haar sample in 10000 fails."""
-        pvalues = [c.pvalue for c in self.comparisons if c.exact and c.pvalue is not None]
-        return all(pvalue >= _FALSE_ALARM_RATE / len(pvalues) for pvalue in pvalues)
+        return none_rejected(self.comparisons)
+
+    def summary(self) -> dict[str, Any]:
+        """Return the printed table as plain data, which ``selbergvol lattices --json`` prints."""
+        return summary_data(self._state, self.quantities.values(), self.comparisons)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a file that `load` reads, whole or not at all.
@@ -114,7 +116,7 @@ class Statistics:
         return f"<Statistics of {size} lattices, N = {self.n}, method {self.method!r}>"
 
     def __str__(self) -> str:
-        return report(self)
+        return summary_text(self._state, self.quantities.values(), self.comparisons)
 
 
 def load(path: str | os.PathLike[str]) -> Statistics:
@@ -156,18 +158,23 @@ def state_of(run: Any) -> State:
     raise InputTypeError(f"a run must be a Statistics or the path of one, not {shown(run)}")
 
 
-def _parameters(state: State) -> dict[str, object]:
-    source = state.plan.source
-    return {"N": source.n, "method": source.method, "R": source.R, "k": state.plan.k}
+def _save_merged(run: Statistics, path: str | os.PathLike[str], parts: Sequence[Any]) -> None:
+    check_run_file(path)
+    files = [Path(part).resolve() for part in parts if not isinstance(part, Statistics)]
+    if Path(path).resolve() not in files:
+        refuse_to_lose_a_run(path)
+    run.save(path)
 
 
-def merge(*runs: Any) -> Statistics:
+def merge(*runs: Any, output: str | os.PathLike[str] | None = None) -> Statistics:
     """Combine independent runs. Their order does not matter, and they need not be complete.
 
     Parameters
     ----------
     *runs : Statistics or path
         Several, or one list of them.
+    output : path, optional
+        Save the result there, unless that would lose an unfinished run that is not among `runs`.
 
     Returns
     -------
@@ -191,9 +198,10 @@ def merge(*runs: Any) -> Statistics:
     first = state_of(given[0])
     streams, tally = {stream.entropy: stream for stream in first.streams}, first.tally
     for state in map(state_of, given[1:]):
-        for name, value in _parameters(first).items():
-            if value != (other := _parameters(state)[name]):
-                raise InputError(f"cannot merge a run with {name} = {value} and one with {other}")
+        for name, value in first.plan.parameters.items():
+            if value != (other := state.plan.parameters[name]):
+                label = "N" if name == "n" else name
+                raise InputError(f"cannot merge a run with {label} = {value} and one with {other}")
         for stream in state.streams:
             if stream.entropy in streams:
                 seed = "the same generator" if stream.seed is None else f"seed {shown(stream.seed)}"
@@ -203,4 +211,7 @@ def merge(*runs: Any) -> Statistics:
     merged = State(first.plan, tuple(streams[entropy] for entropy in sorted(streams)), tally)
     if merged.planned > MAX_SIZE:
         raise LimitError(f"the merged runs are past the limit of {MAX_SIZE} lattices")
-    return Statistics(merged)
+    run = Statistics(merged)
+    if output is not None:
+        _save_merged(run, output, given)
+    return run

@@ -11,6 +11,7 @@ from selbergvol import exact
 from selbergvol._base.arguments import check_dimension
 from selbergvol._base.arrays import Doubles
 from selbergvol._base.jit import kernel
+from selbergvol._engine.unit_ball import exact_unit_ball_volume
 from selbergvol.reduction._door import SHAPE, Flag, never, search, workspace
 
 _MAX_DIMENSION_OF_RATE = 24  # Soon after, the rate underflows.
@@ -85,8 +86,8 @@ def siegel_acceptance(n: int) -> float:
     [0.9069, 0.6762, 0.004]
     """
     n = check_dimension(n, maximum=_MAX_DIMENSION_OF_RATE, context="for the acceptance rate")
-    halves = (sp.Rational(k, 2) for k in range(2, n + 1))
-    domain = n * exact.covolume(n) * sp.Mul(*(sp.gamma(half) / sp.pi**half for half in halves))
+    spheres = (k * exact_unit_ball_volume(k) for k in range(2, n + 1))
+    domain = n * exact.covolume(n) * sp.Mul(*(2 / area for area in spheres))
     powers = (i * (n - i) for i in range(1, n))
     siegel_set = sp.Mul(*((2 / sp.sqrt(3)) ** power / power for power in powers))
     return float((domain / siegel_set).evalf(20))

@@ -54,6 +54,11 @@ class State:
         """The number of lattices once every stream is finished."""
         return sum(stream.size for stream in self.streams)
 
+    @property
+    def seeds(self) -> tuple[int | None, ...]:
+        """The seed of each stream."""
+        return tuple(stream.seed for stream in self.streams)
+
     def with_chunk(self, place: int, index: int, tally: Tally) -> State:
         """Return the state once chunk `index` of the stream at `place` is added."""
         streams = list(self.streams)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from numbers import Integral
 from typing import Any
@@ -10,26 +11,13 @@ from typing import Any
 from selbergvol._base.arguments import check_integer, check_workers, shown
 from selbergvol._base.seeds import check_rng, drawn_entropy, seed_or_drawn
 from selbergvol.errors import InputError, InputTypeError
-from selbergvol.lattices._files import check_run_file, read_state
+from selbergvol.lattices._files import check_run_file, read_state, refuse_to_lose_a_run
+from selbergvol.lattices._methods import checked_source
 from selbergvol.lattices._plan import checked_plan
 from selbergvol.lattices._result import Statistics, state_of
 from selbergvol.lattices._runner import finish
 from selbergvol.lattices._state import MAX_SIZE, State, Stream
 from selbergvol.lattices._tally import empty_tally
-
-
-def refuse_to_lose_a_run(path: str | os.PathLike[str]) -> None:
-    """Refuse a path that cannot be written, or that holds a run still to be finished."""
-    check_run_file(path)
-    try:
-        state = read_state(path)
-    except InputError:
-        return
-    if 0 < state.tally.size < state.planned:
-        raise InputError(
-            f"{path} holds an unfinished run, {state.tally.size} of {state.planned} lattices: "
-            "resume it (--resume, or lattices.resume), or delete it"
-        )
 
 
 def _checked_workers(workers: Any, executor: Any) -> int | None:
@@ -118,6 +106,7 @@ def resume(
     executor: Executor | None = None,
     progress: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
+    expect: Mapping[str, Any] | None = None,
 ) -> Statistics:
     """Finish a run that was cut short. The result equals that of an uninterrupted run.
 
@@ -127,6 +116,9 @@ def resume(
         A file is also the checkpoint, unless another is given.
     workers, executor, progress, checkpoint
         As for `statistics`.
+    expect : dict, optional
+        Any of the arguments ``n``, ``size``, ``method``, ``R``, ``k`` and ``rng`` of
+        `statistics`. A run that was started with others is refused.
 
     Returns
     -------
@@ -143,6 +135,8 @@ def resume(
     True
     """
     state, workers = state_of(run), _checked_workers(workers, executor)
+    if expect is not None:
+        _refuse_another_run(state, expect)
     if checkpoint is None:
         unfinished = state.tally.size < state.planned
         checkpoint = run if unfinished and not isinstance(run, Statistics) else None
@@ -151,6 +145,23 @@ def resume(
         if not _holds(checkpoint, state):
             refuse_to_lose_a_run(checkpoint)
     return Statistics(finish(state, workers, executor, progress, checkpoint))
+
+
+def _refuse_another_run(state: State, expect: Any) -> None:
+    seed = state.seeds[0] if len(state.seeds) == 1 else "several"
+    held = state.plan.parameters | {"size": state.planned, "rng": seed}
+    if not isinstance(expect, Mapping) or not expect.keys() <= held.keys():
+        raise InputError(f"expect must be a dict of some of {', '.join(held)}, not {shown(expect)}")
+    asked = {name: value for name, value in expect.items() if value is not None}
+    if "method" in asked:
+        asked["method"] = checked_source(held["n"], asked["method"], asked.get("R")).method
+    if "R" in asked:
+        asked["R"] = checked_source(held["n"], "ball", asked["R"]).R
+    for name, value in asked.items():
+        if value != held[name]:
+            label = {"n": "N", "rng": "seed"}.get(name, name)
+            has = "none" if held[name] is None else shown(held[name])
+            raise InputError(f"cannot resume with {label} = {shown(value)}: the run has {has}")
 
 
 def _holds(path: str | os.PathLike[str], state: State) -> bool:

@@ -7,14 +7,10 @@ import math
 import numpy as np
 
 from selbergvol._base.arrays import Doubles
+from selbergvol._engine.unit_ball import unit_ball_volume
 from selbergvol.reduction._door import Flag, search_batch
 
 COUNTED_VOLUME = 4
-
-
-def unit_ball_volume(n: int) -> float:
-    """Return the volume of the ball of radius 1."""
-    return math.exp(n / 2 * math.log(math.pi) - math.lgamma(n / 2 + 1))
 
 
 def shortest_vectors(bases: Doubles, k: int, stop: Flag) -> tuple[Doubles, Doubles]:

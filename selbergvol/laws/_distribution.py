@@ -25,6 +25,9 @@ class Distribution(stats.rv_continuous):  # type: ignore[misc]
         # Freezing builds a new instance from these.
         return {**super()._updated_ctor_param(), **self._parameters}
 
+    def _shape_info(self) -> list[Any]:
+        return []  # `scipy.stats.make_distribution` asks for the free parameters.
+
     def expect(self, *arguments: Any, **options: Any) -> Any:
         """Integrate as SciPy does, but with breaks in a steep tail, which it would step over."""
         if np.isfinite(self.b) and "weight" not in options:
@@ -40,11 +43,13 @@ class Distribution(stats.rv_continuous):  # type: ignore[misc]
 
     def _from_nearer_tail(self, q: Doubles, upper: bool) -> Doubles:
         flat = np.ravel(q).astype(float)
-        result, near = np.empty(flat.shape), flat <= 0.5
+        # Through `make_distribution` the ends arrive here too, and so does NaN.
+        result = np.select([flat == int(upper), flat == 1 - upper], [self.a, self.b], np.nan)
+        near, far = (flat > 0) & (flat <= 0.5), (flat > 0.5) & (flat < 1)
         if near.any():
             result[near] = self._quantile(flat[near], upper)
-        if not near.all():
-            result[~near] = self._quantile(1 - flat[~near], not upper)
+        if far.any():
+            result[far] = self._quantile(1 - flat[far], not upper)
         return np.clip(result, self.a, self.b).reshape(np.shape(q))
 
     def _ppf(self, q: Doubles) -> Doubles:

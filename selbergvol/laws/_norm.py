@@ -36,7 +36,8 @@ class _NormLaw(Distribution):
         return norm_table(Family(**names), radius)
 
     def _log_cdf_and_pdf(self, r: Doubles) -> Doubles:
-        flat, result = np.ravel(r), np.full((2, np.size(r)), -np.inf)
+        flat = np.ravel(r)
+        result = np.where(np.isnan([flat, flat]), np.nan, -np.inf)
         t = np.log1p((flat - self.a - self._low_rest) / self.a)
         flat, t, inside = flat[t > 0], t[t > 0], t > 0
         gap = np.maximum(np.log1p((self.b - flat + self._high_rest) / flat), 0)

@@ -18,7 +18,7 @@ from selbergvol.exact._laws import Kind, length_law
 from selbergvol.exact._laws_derivation import Law, S
 from selbergvol.exact._laws_derivation import cosine as cosine_law
 from selbergvol.laws._distribution import Distribution, Frozen
-from selbergvol.numeric._laws_values import law_doubles
+from selbergvol.numeric._law_doubles import law_doubles
 
 _NEWTON_STEPS = 100
 _GRID_POINTS = 2000
@@ -73,7 +73,7 @@ class _PlaneLaw(Distribution):
     def _value(self, kind: Kind, x: Doubles, log: bool = False) -> Doubles:
         finite = np.isfinite(x)  # SciPy counts infinity as part of an unbounded support.
         values = law_doubles(_law(self._k), kind, np.where(finite, x, 0), log=log)
-        return np.where(finite, values, -np.inf if log else 0)
+        return np.select([finite, np.isinf(x)], [values, -np.inf if log else 0], np.nan)
 
     def _pdf(self, x: Doubles) -> Doubles:
         return self._value("pdf", x)

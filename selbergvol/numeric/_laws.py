@@ -16,7 +16,7 @@ from selbergvol._engine.reals import exact_real
 from selbergvol.errors import InputError
 from selbergvol.exact._laws import Kind, length_law, piece_at
 from selbergvol.exact._laws_derivation import Law, S, cosine
-from selbergvol.numeric._laws_values import law_doubles
+from selbergvol.numeric._law_doubles import law_doubles
 from selbergvol.numeric._values import Value, as_doubles, elementwise, is_array, rounded, zero
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from selbergvol import counting
 from selbergvol._base.arguments import check_norm, shown
 from selbergvol._engine.reals import exact_radius
+from selbergvol._family import NORMS, Family
 from selbergvol.counting._limits import countable_ball
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.plots._canvas import CURVES, checked_axes, load
@@ -15,11 +16,7 @@ from selbergvol.plots._canvas import CURVES, checked_axes, load
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_STYLES = {
-    "operator": {"label": "operator norm", "marker": "o", **CURVES[0]},
-    "frobenius": {"label": "Frobenius norm", "marker": "s", **CURVES[1]},
-    "two-sided": {"label": "two-sided norm (conjecture)", "marker": "^", **CURVES[2]},
-}
+_MARKERS = "os^Dv"
 
 
 def count_ratios(
@@ -62,7 +59,10 @@ def count_ratios(
     ratios = [counting.count(n, R, norm) / counting.predict(n, R, norm) for R in exact]
     if not ax.lines:
         ax.axhline(1, color="grey", linewidth=0.8)
-    ax.plot(list(map(float, exact)), ratios, linewidth=1, markersize=3.5, **_STYLES[norm])
+    family, place = Family(n, norm), NORMS.index(norm)
+    label = family.title + " (conjecture)" * family.count_is_conjectured
+    style = {"label": label, "marker": _MARKERS[place], **CURVES[place % len(CURVES)]}
+    ax.plot(list(map(float, exact)), ratios, linewidth=1, markersize=3.5, **style)
     ax.set(
         xlabel="radius $R$", ylabel=rf"count in $\mathrm{{SL}}_{{{n}}}(\mathbb{{Z}})$ / prediction"
     )

@@ -10,6 +10,7 @@ import numpy as np
 from selbergvol import lattices, sampling
 from selbergvol._base.arguments import check_integer
 from selbergvol._base.seeds import check_rng
+from selbergvol._family import NORMS
 from selbergvol.plots._canvas import grid, load
 from selbergvol.plots._counts import count_ratios
 from selbergvol.plots._histograms import histogram, largest_singular_value, overview_figure
@@ -71,7 +72,7 @@ def _high_dimensions(quick: bool, rng: np.random.Generator, progress: bool) -> F
 def _counts(quick: bool, rng: np.random.Generator, progress: bool) -> Figure:
     figure, (ax,) = grid(1, 1)
     radii = range(3, 9 if quick else 25)
-    for norm in ("operator", "frobenius", "two-sided"):
+    for norm in NORMS:
         count_ratios(3, radii, norm, ax)
     ax.set_title("Exact counts against the volume of the ball")
     return figure

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,8 +15,8 @@ from selbergvol._base.arrays import Doubles
 from selbergvol._engine.reals import exact_radius
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.lattices import Quantity, Statistics
-from selbergvol.lattices._comparisons import KnownLaw, known_laws
 from selbergvol.lattices._vectors import COUNTED_VOLUME
+from selbergvol.laws._door import KnownLaw, known_laws
 from selbergvol.plots._canvas import BARS, CURVES, checked_axes, grid
 from selbergvol.sampling import Chains
 from selbergvol.sampling._values import positive_values
@@ -91,7 +92,7 @@ def _bars(quantity: Quantity, bins: int, end: float | None) -> tuple[Doubles, Do
 def _draw_law(ax: Axes, law: KnownLaw, edges: Doubles, style: dict[str, Any]) -> float:
     """Draw a density, and return the height that shows it, which is finite even at a pole."""
     points = np.linspace(edges[0], min(edges[-1], law.end), _CURVE_POINTS)
-    label = f"{'exact' if law.exact else 'limit'}: {law.name}".replace(", ", ",\n")
+    label = f"{law.kind}: {law.name}".replace(", ", ",\n")
     density, within = law.pdf(points), edges[edges <= law.end]
     ax.plot(points, density, label=label, linewidth=1.4, **style)
     tallest_bar = (np.diff(law.cdf(within)) / np.diff(within)).max(initial=0)
@@ -148,7 +149,7 @@ def histogram(
         ax.axvline(mean or 0, ymax=1 / _HEADROOM, label="exact: Siegel's mean", **CURVES[0])
         return _finish(ax, _axis_label(name), edges, shares.max() or 1, "share of lattices")
     ax.stairs(heights, edges, fill=True, color=BARS, label=sample)
-    styled = zip(known_laws(run.n, name), CURVES, strict=False)
+    styled = zip(known_laws(run.n, name), cycle(CURVES))
     peaks = [_draw_law(ax, law, edges, style) for law, style in styled]
     return _finish(ax, _axis_label(name), edges, max([heights.max(), *peaks]) or 1)
 
@@ -242,6 +243,6 @@ def largest_singular_value(
     heights, edges = np.histogram(largest, _bin_count(bins, len(largest)), ends, density=True)
     ax, sample = checked_axes(ax), f"{len(largest):,} {'Metropolis steps' if chained else 'draws'}"
     ax.stairs(heights, edges, fill=True, color=BARS, label=sample)
-    known = KnownLaw("(4.7)" if n == 3 else "from the volume", True, law.cdf, law.pdf)
+    known = KnownLaw("(4.7)" if n == 3 else "from the volume", "exact", law.cdf, law.pdf)
     peak = max(heights.max(), _draw_law(ax, known, edges, CURVES[0]))
     return _finish(ax, r"largest singular value $\sigma_1$", edges, peak)

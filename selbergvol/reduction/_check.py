@@ -22,9 +22,8 @@ _REDUCED_RTOL = 1e-6  # Loose enough for bases stored in single precision.
 def check(bases: Any, *, alpha: Any = 1e-4) -> Report:
     """Test whether bases are the reduced bases of independent Haar lattices, for N = 2 or 3.
 
-    Each basis must have covolume 1 and be Minkowski-reduced. Kolmogorov-Smirnov tests then take,
-    for N = 2, both lengths and the size of the cosine, by (4.15) to (4.17) with the last
-    corrected; and for N = 3, the first two lengths up to 1, where their laws are known.
+    Each basis must have covolume 1 and be Minkowski-reduced. Kolmogorov-Smirnov tests then take
+    each length, and the size of each cosine, as far as its exact law is known (docs/laws.md).
 
     Parameters
     ----------
@@ -60,10 +59,13 @@ def check(bases: Any, *, alpha: Any = 1e-4) -> Report:
 
 
 def _sample(bases: Any) -> Doubles:
+    from selbergvol.laws._door import exact_dimensions  # SciPy's laws are slow to load.
+
     batch = read_batch(bases)
     batch.check_finite()
-    if batch.rank not in (2, 3):
-        raise LimitError(f"exact laws are known for N = 2 and 3, not for N = {batch.rank}")
+    if batch.rank not in (known := exact_dimensions()):
+        listed = " and ".join(map(str, known))
+        raise LimitError(f"exact laws are known for N = {listed}, not for N = {batch.rank}")
     if len(batch.values) < _FEWEST_BASES:
         raise InputError(f"a check needs at least {_FEWEST_BASES} bases, not {len(batch.values)}")
     try:
@@ -73,39 +75,15 @@ def _sample(bases: Any) -> Doubles:
 
 
 def _law_findings(values: Doubles, alpha: float) -> list[Finding]:
-    from scipy import stats  # These are slow to load, and reduction itself needs none of them.
+    from selbergvol.laws._door import exact_samples, fit_sample
 
-    from selbergvol import laws, numeric
-
-    size, n, _ = values.shape
-    lengths = np.hypot.reduce(values, axis=2)
-    ordered = np.sort(lengths, axis=0)
-    if n == 2:
-        directions = values / lengths[:, :, None]
-        cosines = np.sort(np.abs((directions[:, 0] * directions[:, 1]).sum(axis=1)))
-        distances = {
-            "length 1": _distance(laws.length(1).cdf(ordered[:, 0]), size),
-            "length 2": _distance(laws.length(2).cdf(ordered[:, 1]), size),
-            "cosine": _distance(2 * laws.cosine().cdf(cosines) - 1, size),
-        }
-    else:
-        distances = {}
-        for k in (1, 2):
-            known = ordered[ordered[:, k - 1] <= 1, k - 1]
-            levels = np.asarray(numeric.length_cdf(3, k, np.append(known, 1.0)))
-            distances[f"length {k}"] = _distance(levels[:-1], size, float(levels[-1]))
-    findings = []
-    for name, distance in distances.items():
-        pvalue = float(stats.kstwo.sf(distance, size))
-        passed = pvalue >= alpha / len(distances)
-        findings.append(Finding(name, passed, distance, pvalue, "Kolmogorov distance"))
-    return findings
+    rows = list(exact_samples(values))
+    return [
+        fit_sample(sample, law.cdf, law.end).finding(_label(name, values), alpha / len(rows))
+        for name, sample, law in rows
+    ]
 
 
-def _distance(levels: Doubles, size: int, end: float = 1.0) -> float:
-    """Return the largest gap between a law, up to where it reaches `end`, and `size` draws.
-
-    `levels` holds the law's values at the sorted draws that fall in that range.
-    """
-    below = np.arange(len(levels) + 1) / size
-    return float(max((np.append(levels, end) - below).max(), (below[1:] - levels).max(initial=0)))
+def _label(quantity: str, values: Doubles) -> str:
+    is_the_only_cosine = quantity == "cosine_1_2" and values.shape[1] == 2
+    return "cosine" if is_the_only_cosine else quantity.replace("_", " ")

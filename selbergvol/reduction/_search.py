@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from flint import fmpz_mat
 
+from selbergvol._engine.unit_ball import log_unit_ball_volume
 from selbergvol.reduction._ball_points import Limits, lattice_points
 from selbergvol.reduction._lattice import FLOAT_TIE_BITS
 from selbergvol.reduction._working_basis import Vector, WorkingBasis, integer_rows
@@ -112,7 +113,7 @@ def radii(basis: WorkingBasis, count: int) -> Iterable[int]:
     while True:
         estimates = []
         for m in range(1, basis.size + 1):
-            log_ball = (m / 2 * math.log(math.pi) - math.lgamma(m / 2 + 1)) / math.log(2)
+            log_ball = log_unit_ball_volume(m) / math.log(2)
             estimates.append((2 * (math.log2(points) - log_ball) + sum(logs[:m])) / m)
         whole, part = divmod(max(min(estimates), 0.0), 1.0)
         radius = (int(2 ** (part + 32)) << int(whole) >> 32) + 1

@@ -9,6 +9,7 @@ import zipfile
 import pytest
 
 from selbergvol import lattices
+from selbergvol.errors import InputError
 from selbergvol.lattices import _comparisons, _runner
 
 CHUNK = 8192
@@ -65,6 +66,10 @@ def test_an_interrupted_run_resumes_to_the_same_file(cli, refused, tmp_path, mon
     assert "unfinished" in refused(*LONG, "-o", path)
     for other in (["3"], ["--seed", 5], ["--size", 9], ["-k", 1], ["--method", "hecke"], ["-R", 4]):
         assert "cannot resume" in refused("lattices", *other, "--resume", "-o", path)
+    with pytest.raises(InputError, match="expect must be"):
+        lattices.resume(path, expect={"seed": 5})
+    with pytest.raises(InputError, match="unfinished"):
+        lattices.merge(lattices.statistics(2, 10, rng=0), output=path)
     resumed = cli(*LONG, "--method", "auto", "--resume", "-o", path)
     assert resumed[:2] == cli(*LONG, "-o", tmp_path / "whole.json")[:2]
     assert path.read_bytes() == (tmp_path / "whole.json").read_bytes()

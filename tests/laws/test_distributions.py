@@ -173,3 +173,22 @@ def test_expect_finds_a_tail_that_is_narrow_beside_the_support():
 def test_deviation_of_the_norm_fits_a_double_where_the_variance_does_not():
     # For a large R the density of r/R is 2x, whose variance is 1/18.
     assert laws.sl_norm(2, 1e200).std() == pytest.approx(1e200 / math.sqrt(18), rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    "law",
+    [laws.length(1), laws.length(2), laws.cosine(), laws.angle(5), laws.sl_norm(3, 4)],
+    ids=lambda law: law.dist.name,
+)
+def test_make_distribution_takes_a_law(law):
+    variable, shares = stats.make_distribution(law.dist)(), np.array([0, 1e-9, 0.3, 0.9, 1, np.nan])
+    points = np.append(law.ppf(shares), [-5, 1e3, -np.inf, np.inf])
+    for new, old in {"pdf": "pdf", "cdf": "cdf", "ccdf": "sf", "logccdf": "logsf"}.items():
+        np.testing.assert_allclose(getattr(variable, new)(points), getattr(law, old)(points))
+    np.testing.assert_allclose(variable.icdf(shares), law.ppf(shares))
+    np.testing.assert_allclose(variable.iccdf(shares), law.isf(shares))
+    found = variable.mean(), variable.variance(), variable.entropy(), variable.median()
+    assert found == pytest.approx((law.mean(), law.var(), law.entropy(), law.median()))
+    assert variable.kurtosis(convention="excess") == pytest.approx(law.stats("k"))
+    assert variable.sample(rng=0).shape == ()
+    assert stats.kstest((2 * variable).sample(500, rng=0) / 2, law.cdf).pvalue > 1e-5

@@ -56,7 +56,7 @@ def test_gl_product_is_not_rounded():
 
 
 def test_a_panel_that_fails_its_test_is_not_used(monkeypatch):
-    monkeypatch.setattr(panels, "_NODES", (-0.5, 0.5))
+    monkeypatch.setattr(panels, "_NODES", 2)
     monkeypatch.setattr(panels, "_panel", panels._panel.__wrapped__)
     radii = np.linspace(2, 2.1, 30)
     np.testing.assert_allclose(

@@ -11,13 +11,16 @@ import sympy as sp
 from sympy import Rational, gamma
 
 from selbergvol import exact, numeric
+from selbergvol._family import NORMS
 from selbergvol.claims._model import BEYOND, NO_PLACE, Page, Scope, says
 from selbergvol.claims._outcomes import Outcome, against, agreement, identity, ratios
 from selbergvol.claims._paper.operator import ANGULAR_FACTOR
 from selbergvol.claims._routes import circle_integrals, direct_residues, powers_of
-from selbergvol.claims._symbolic import NORMS, N, R, at, s, trial_radius
+from selbergvol.claims._symbolic import N, R, at, s, trial_radius
 
 page = Page(BEYOND)
+
+_POLES_TAKEN = {"frobenius": 4}  # The other norms have finitely many.
 
 
 def _by_monomials(n: int, power: int, integral: Callable[[Sequence[int]], sp.Expr]) -> sp.Expr:
@@ -84,11 +87,12 @@ def _residues(stated: sp.Expr, scope: Scope) -> Outcome:
     for n in scope.sizes:
         radius = trial_radius(n)
         for norm in NORMS:
-            residues = exact.residues(n, radius, norm, terms=4 if norm == "frobenius" else None)
+            terms = _POLES_TAKEN.get(norm)
+            residues = exact.residues(n, radius, norm, terms=terms)
             found = circle_integrals(exact.mellin_integrand(n, radius, s, norm), residues)
             pairs += zip(residues.values(), found, strict=True)
-            if norm == "frobenius":
-                whole = sp.Add(*exact.residues(n, R, norm, terms=4).values())
+            if terms:
+                whole = sp.Add(*exact.residues(n, R, norm, terms=terms).values())
             else:
                 whole = exact.sl_integral(n, R, norm)
                 pairs.append((at(whole, R=radius), mp.fsum(found)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from functools import cache
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -12,6 +13,7 @@ from sympy import Rational, pi, zeta
 
 import selbergvol
 from selbergvol import exact, numeric
+from selbergvol._family import NORMS, Family
 from selbergvol.claims import _reductions
 from selbergvol.claims._model import BEYOND, NO_PLACE, Page, Scope, says
 from selbergvol.claims._outcomes import Outcome, agreement, fit, ratios
@@ -20,7 +22,7 @@ from selbergvol.claims._paper.operator import ANGULAR_FACTOR
 from selbergvol.claims._paper.space import share_below
 from selbergvol.claims._routes import direct_ball, direct_sl, powers_of
 from selbergvol.claims._samples import SEED, count, haar_lattices, lengths, shared
-from selbergvol.claims._symbolic import NORMS, R, at, s, trial_radius
+from selbergvol.claims._symbolic import R, at, s, trial_radius
 
 page = Page(BEYOND)
 
@@ -82,9 +84,9 @@ def _prediction(stated: sp.Expr, scope: Scope) -> Outcome:
 
 
 @shared
-def _norms(n: int, norm: str) -> np.ndarray:
+def _norms(n: int, norm: Any) -> np.ndarray:
     values = selbergvol.sampling.singular_values(n, 4, 20_000, norm, rng=SEED)
-    return np.asarray(values[:, 0] if norm == "operator" else lengths(values))
+    return np.exp(Family(n, norm).log_norm(np.log(values)))
 
 
 @page(
@@ -130,6 +132,23 @@ def _first_minimum(stated: sp.Expr, scope: Scope) -> Outcome:
 def _second_minimum(stated: sp.Expr, scope: Scope) -> Outcome:
     """The shares of 200000 Haar lattices below four values of s."""
     return share_below(stated, 2, _POINTS)
+
+
+@page(
+    "lattice-laws",
+    NO_PLACE,
+    "every exact law against which samples are tested",
+    says("sampled law/listed law", 1),
+)
+def _listed_laws(stated: sp.Expr, scope: Scope) -> Outcome:
+    """Kolmogorov's test of 200000 Haar lattices, in each dimension that has an exact law."""
+    from selbergvol.laws._door import exact_dimensions, exact_samples
+
+    return fit(
+        (lambda x, law=law: float(stated) * law.cdf(x), sample, law.end)
+        for n in exact_dimensions()
+        for _, sample, law in exact_samples(haar_lattices(n))
+    )
 
 
 @page(

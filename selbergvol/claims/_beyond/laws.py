@@ -11,6 +11,7 @@ from sympy import Rational, pi, sqrt
 
 import selbergvol
 from selbergvol import exact, numeric
+from selbergvol._family import NORMS
 from selbergvol.claims._beyond.lattices import SPATIAL_LAWS
 from selbergvol.claims._law_routes import (
     DOUBLE_DIGITS,
@@ -23,7 +24,7 @@ from selbergvol.claims._model import BEYOND, NO_PLACE, Page, Scope, says
 from selbergvol.claims._outcomes import Outcome, all_of, ratios
 from selbergvol.claims._paper.plane import COSINE, FIRST, SECOND, TOP
 from selbergvol.claims._routes import direct_ball
-from selbergvol.claims._symbolic import HALF, NORMS, at, s, trial_radius
+from selbergvol.claims._symbolic import HALF, at, s, trial_radius
 
 page = Page(BEYOND)
 

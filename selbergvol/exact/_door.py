@@ -1,0 +1,34 @@
+"""What other parts use of `exact`, beside its public names."""
+
+from selbergvol.exact._charpoly import averaging_radius
+from selbergvol.exact._constants import gl_angular_factor, sl_angular_factor
+from selbergvol.exact._laws import Kind, length_law, out_of_range, piece_at
+from selbergvol.exact._laws_derivation import Law, Piece, S, siegel_mean
+from selbergvol.exact._laws_derivation import cosine as cosine_law
+from selbergvol.exact._sums import residue_sum
+from selbergvol.exact._tables import (
+    check_charpoly_dimension,
+    check_gl_dimension,
+    gl_closed_form,
+    symmetric_function_integrals,
+)
+
+__all__ = [
+    "Kind",
+    "Law",
+    "Piece",
+    "S",
+    "averaging_radius",
+    "check_charpoly_dimension",
+    "check_gl_dimension",
+    "cosine_law",
+    "gl_angular_factor",
+    "gl_closed_form",
+    "length_law",
+    "out_of_range",
+    "piece_at",
+    "residue_sum",
+    "siegel_mean",
+    "sl_angular_factor",
+    "symmetric_function_integrals",
+]
