@@ -7,6 +7,8 @@ from typing import Any
 
 import sympy as sp
 
+from selbergvol.claims._compare.sides import written_out
+
 N = sp.Symbol("N", integer=True, positive=True)
 j, k = sp.symbols("j k", integer=True)
 R, X, r, s, t, u, w, x, mu = sp.symbols("R X r s t u w x mu", positive=True)
@@ -55,23 +57,12 @@ def at(expression: sp.Expr, **values: Any) -> sp.Expr:
     """Substitute for symbols by name, and write out the sums and products."""
     named = {symbol.name: symbol for symbol in expression.free_symbols}
     pairs = {named[name]: sp.S(value) for name, value in values.items() if name in named}
-    return _written_out(expression.xreplace(pairs))
+    return written_out(expression.xreplace(pairs))
 
 
 def both_ways(formula: Callable[..., sp.Expr], n: int, *arguments: Any) -> list[sp.Expr]:
     """Return a formula of the package at a size: asked for that size, and for a symbolic N."""
     return [formula(n, *arguments), at(formula(N, *arguments), N=n)]
-
-
-def _written_out(expression: sp.Expr) -> sp.Expr:
-    if isinstance(expression, sp.Product | sp.Sum):
-        *inner, (index, first, last) = expression.limits
-        body = expression.func(expression.function, *inner) if inner else expression.function
-        parts = (_written_out(body.xreplace({index: sp.S(i)})) for i in range(first, last + 1))
-        return sp.Mul(*parts) if isinstance(expression, sp.Product) else sp.Add(*parts)
-    if expression.has(sp.Product, sp.Sum):
-        return expression.func(*map(_written_out, expression.args))
-    return expression
 
 
 def is_zero(difference: sp.Expr) -> bool:

@@ -5,6 +5,7 @@ from selbergvol.exact._constants import gl_angular_factor, sl_angular_factor
 from selbergvol.exact._laws import Kind, length_law, out_of_range, piece_at
 from selbergvol.exact._laws_derivation import Law, Piece, S, siegel_mean
 from selbergvol.exact._laws_derivation import cosine as cosine_law
+from selbergvol.exact._selberg import MAX_PRODUCT_N, check_convergence, collected, selberg_factor
 from selbergvol.exact._sums import residue_sum
 from selbergvol.exact._tables import (
     check_charpoly_dimension,
@@ -14,13 +15,16 @@ from selbergvol.exact._tables import (
 )
 
 __all__ = [
+    "MAX_PRODUCT_N",
     "Kind",
     "Law",
     "Piece",
     "S",
     "averaging_radius",
     "check_charpoly_dimension",
+    "check_convergence",
     "check_gl_dimension",
+    "collected",
     "cosine_law",
     "gl_angular_factor",
     "gl_closed_form",
@@ -28,6 +32,7 @@ __all__ = [
     "out_of_range",
     "piece_at",
     "residue_sum",
+    "selberg_factor",
     "siegel_mean",
     "sl_angular_factor",
     "symmetric_function_integrals",

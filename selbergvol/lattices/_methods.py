@@ -14,7 +14,7 @@ from selbergvol._base.arrays import Doubles
 from selbergvol.errors import InputError
 from selbergvol.lattices._hecke import hecke_bases
 from selbergvol.lattices._siegel import siegel_bases
-from selbergvol.laws._radius import nearest_double
+from selbergvol.laws._door import nearest_double
 from selbergvol.reduction._door import Flag, block_reduce, search_blocks
 from selbergvol.sampling._independent import (
     MAX_CONDITION,

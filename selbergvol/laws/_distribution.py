@@ -50,7 +50,7 @@ class Distribution(stats.rv_continuous):  # type: ignore[misc]
             result[near] = self._quantile(flat[near], upper)
         if far.any():
             result[far] = self._quantile(1 - flat[far], not upper)
-        return np.clip(result, self.a, self.b).reshape(np.shape(q))
+        return np.asarray(np.clip(result, self.a, self.b)).reshape(np.shape(q))
 
     def _ppf(self, q: Doubles) -> Doubles:
         return self._from_nearer_tail(q, upper=False)

@@ -2,7 +2,7 @@
 
 from selbergvol.laws._catalogue import KnownLaw, exact_dimensions, exact_samples, known_laws
 from selbergvol.laws._fit import Fit, fit_gaps, fit_levels, fit_sample, fit_samples, fit_scores
-from selbergvol.laws._radius import Radius, checked_radius
+from selbergvol.laws._radius import Radius, checked_radius, nearest_double
 
 __all__ = [
     "Fit",
@@ -17,4 +17,5 @@ __all__ = [
     "fit_samples",
     "fit_scores",
     "known_laws",
+    "nearest_double",
 ]

@@ -14,11 +14,9 @@ import sympy as sp
 from selbergvol._base.arguments import check_integer
 from selbergvol._base.arrays import Doubles
 from selbergvol._engine.balls import mpmath_digits
-from selbergvol.exact._laws import Kind, length_law
-from selbergvol.exact._laws_derivation import Law, S
-from selbergvol.exact._laws_derivation import cosine as cosine_law
+from selbergvol.exact._door import Kind, Law, S, cosine_law, length_law
 from selbergvol.laws._distribution import Distribution, Frozen
-from selbergvol.numeric._law_doubles import law_doubles
+from selbergvol.numeric._door import law_doubles
 
 _NEWTON_STEPS = 100
 _GRID_POINTS = 2000

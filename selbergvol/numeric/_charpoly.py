@@ -25,8 +25,11 @@ from selbergvol._engine.profiles import cancellation
 from selbergvol._engine.proved_numbers import result_bits
 from selbergvol._family import Family
 from selbergvol.errors import AccuracyError, LimitError
-from selbergvol.exact._charpoly import averaging_radius
-from selbergvol.exact._tables import check_charpoly_dimension, symmetric_function_integrals
+from selbergvol.exact._door import (
+    averaging_radius,
+    check_charpoly_dimension,
+    symmetric_function_integrals,
+)
 from selbergvol.numeric._values import as_value
 
 _MAX_TERMS_TIMES_BITS = 2e10

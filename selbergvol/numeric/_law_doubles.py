@@ -12,8 +12,7 @@ from flint import arb
 from selbergvol._base.arrays import Doubles
 from selbergvol._engine.balls import enclose, refine, sign_of
 from selbergvol._engine.expressions.running_errors import Inexact, in_doubles
-from selbergvol.exact._laws import Kind, out_of_range
-from selbergvol.exact._laws_derivation import Law, Piece, S
+from selbergvol.exact._door import Kind, Law, Piece, S, out_of_range
 
 
 @cache

@@ -14,8 +14,7 @@ from selbergvol._engine.balls import enclose
 from selbergvol._engine.doubles import warn_out_of_range
 from selbergvol._engine.reals import exact_real
 from selbergvol.errors import InputError
-from selbergvol.exact._laws import Kind, length_law, piece_at
-from selbergvol.exact._laws_derivation import Law, S, cosine
+from selbergvol.exact._door import Kind, Law, S, cosine_law, length_law, piece_at
 from selbergvol.numeric._law_doubles import law_doubles
 from selbergvol.numeric._values import Value, as_doubles, elementwise, is_array, rounded, zero
 
@@ -101,7 +100,7 @@ def cosine_pdf(s: Any, *, digits: int | None = None, log: bool = False) -> Value
     >>> numeric.cosine_pdf([-0.25, 0, 0.5])
     array([0.7291887, inf, 0. ])
     """
-    return _evaluate(cosine(), "pdf", s, digits, log)
+    return _evaluate(cosine_law(), "pdf", s, digits, log)
 
 
 def cosine_cdf(s: Any, *, digits: int | None = None, log: bool = False) -> Value:
@@ -113,4 +112,4 @@ def cosine_cdf(s: Any, *, digits: int | None = None, log: bool = False) -> Value
     >>> numeric.cosine_cdf([-0.5, 0, 0.5])
     array([0. , 0.5, 1. ])
     """
-    return _evaluate(cosine(), "cdf", s, digits, log)
+    return _evaluate(cosine_law(), "cdf", s, digits, log)

@@ -9,11 +9,7 @@ import sympy as sp
 from selbergvol._engine.balls import enclose, positive_ball, sign_of
 from selbergvol._engine.profiles import Profile, closed_profile
 from selbergvol._family import Family
-from selbergvol.exact._constants import gl_angular_factor, sl_angular_factor
-from selbergvol.exact._sums import residue_sum
-from selbergvol.exact._tables import (
-    gl_closed_form,
-)
+from selbergvol.exact._door import gl_angular_factor, gl_closed_form, residue_sum, sl_angular_factor
 from selbergvol.numeric._values import Value, rounded, zero
 
 

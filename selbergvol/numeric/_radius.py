@@ -17,7 +17,7 @@ from selbergvol._engine.proved_numbers import result_bits
 from selbergvol._engine.reals import exact_radius, exact_real
 from selbergvol._family import Family, checked_family
 from selbergvol.errors import AccuracyError, InputError
-from selbergvol.exact._constants import sl_angular_factor
+from selbergvol.exact._door import sl_angular_factor
 from selbergvol.numeric._profiles import sl_profile
 from selbergvol.numeric._values import Value, as_value, elementwise
 

@@ -13,7 +13,7 @@ from selbergvol._engine.balls import refine_parts, sign_of
 from selbergvol._engine.expressions.enclosure import enclose_complex
 from selbergvol._engine.proved_numbers import result_bits
 from selbergvol._engine.reals import exact_complex
-from selbergvol.exact._selberg import MAX_PRODUCT_N, check_convergence, collected, selberg_factor
+from selbergvol.exact._door import MAX_PRODUCT_N, check_convergence, collected, selberg_factor
 from selbergvol.numeric._values import Value, as_value, elementwise, rounded
 
 _MAX_DIGITS = 20_000

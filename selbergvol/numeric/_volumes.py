@@ -17,7 +17,7 @@ from selbergvol._engine.doubles import warn_out_of_range
 from selbergvol._engine.profiles import Profile
 from selbergvol._engine.reals import exact_radius
 from selbergvol._family import Family, checked_family
-from selbergvol.exact._tables import check_gl_dimension
+from selbergvol.exact._door import check_gl_dimension
 from selbergvol.numeric._profiles import (
     gl_profile,
     gl_volume_profile,

@@ -15,7 +15,7 @@ from selbergvol._base.arrays import Doubles
 from selbergvol._engine.reals import exact_radius
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.lattices import Quantity, Statistics
-from selbergvol.lattices._vectors import COUNTED_VOLUME
+from selbergvol.lattices._door import COUNTED_VOLUME
 from selbergvol.laws._door import KnownLaw, known_laws
 from selbergvol.plots._canvas import BARS, CURVES, checked_axes, grid
 from selbergvol.sampling import Chains

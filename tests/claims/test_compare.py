@@ -306,5 +306,5 @@ def test_a_symbolic_size():
     n, radius = sp.Symbol("N", integer=True, positive=True), sp.Symbol("R", positive=True)
     volume, integral = exact.sl_volume(n, radius), exact.sl_integral(n, radius)
     factor = exact.orthogonal_volume(n) ** 2 / 2 ** (n + 1)
-    assert claims.compare(volume, factor * integral).status in ("proved", "confirmed")
-    assert claims.compare(volume, factor * integral * (1 + sp.floor(n / 4))).status == "refuted"
+    assert compare(volume, factor * integral).status in ("proved", "confirmed")
+    assert compare(volume, factor * integral * (1 + sp.floor(n / 4))).status == "refuted"

@@ -1,0 +1,23 @@
+"""What other parts use of `formats`, beside its public names."""
+
+from selbergvol.formats._numbers import simplest
+from selbergvol.formats._samples import SampleLayout, check_sample_file, write_sample
+from selbergvol.formats._write import (
+    BINARY_FORMATS,
+    aligned,
+    choose_format,
+    json_value,
+    number_text,
+)
+
+__all__ = [
+    "BINARY_FORMATS",
+    "SampleLayout",
+    "aligned",
+    "check_sample_file",
+    "choose_format",
+    "json_value",
+    "number_text",
+    "simplest",
+    "write_sample",
+]

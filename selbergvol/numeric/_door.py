@@ -1,0 +1,6 @@
+"""What other parts use of `numeric`, beside its public names."""
+
+from selbergvol.numeric._law_doubles import law_doubles
+from selbergvol.numeric._values import as_value, elementwise
+
+__all__ = ["as_value", "elementwise", "law_doubles"]
