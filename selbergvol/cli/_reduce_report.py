@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from selbergvol._base.text_tables import table_text
 from selbergvol.cli._output import print_json, print_table
 from selbergvol.cli._reduce_work import REPORTED_DIGITS, Array, Result, cosines
-from selbergvol.formats._write import aligned, json_value, number_text
+from selbergvol.formats._write import json_value, number_text
 
 FORMAT_VERSION = 1
 
@@ -105,11 +106,11 @@ def _print_list(result: Result, index: tuple[int, ...]) -> None:
 
 
 def _bracketed(rows: Array) -> list[str]:
-    return [f"[{line}]" for line in aligned(_texts(rows)).split("\n")]
+    return [f"[{line}]" for line in table_text(_texts(rows), right=True).split("\n")]
 
 
 def _section(title: str, rows: list[list[str]]) -> None:
-    print(f"\n{title}\n  " + aligned(rows).replace("\n", "\n  "))
+    print(f"\n{title}\n  " + table_text(rows, right=True).replace("\n", "\n  "))
 
 
 def _texts(matrix: Array) -> list[list[str]]:

@@ -14,15 +14,15 @@ from selbergvol._base.arguments import check_digits, check_integer, shown
 from selbergvol._engine.balls import bits_for, sign_of
 from selbergvol._engine.expressions.ball_functions import NAN, Ball
 from selbergvol._engine.gamma_residues import laurent_series, monomial_count, pole_order
-from selbergvol._engine.guards import GuardedFunction
 from selbergvol._engine.profiles import Profile
 from selbergvol._engine.reals import exact_radius
 from selbergvol._family import Family, checked_family
 from selbergvol.errors import InputError, LimitError
 from selbergvol.exact._frobenius_edge import edge_series
 from selbergvol.exact._meijer import meijer_form
-from selbergvol.exact._mellin import ball_gammas, radius_power
+from selbergvol.exact._mellin import TRANSFORMS, ball_gammas, radius_power
 from selbergvol.exact._tables import frobenius_series
+from selbergvol.exact._unevaluated import FunctionOfRadius
 
 # SymPy asks for some digits more than its caller did, and the series loses some.
 _SPARE_DIGITS = 1000
@@ -78,7 +78,7 @@ class _End(NamedTuple):
     is_empty: bool
 
 
-class FrobeniusIntegral(GuardedFunction, sp.Function):  # type: ignore[misc]
+class FrobeniusIntegral(FunctionOfRadius, sp.Function):  # type: ignore[misc]
     r"""The integral :math:`\hat I_N(R)` of (2.33) for N >= 3, or its k-th derivative in R.
 
     It is zero for :math:`R^2 \le N`. It supports ``evalf`` at any precision, ``diff``, ``subs``,
@@ -132,10 +132,6 @@ class FrobeniusIntegral(GuardedFunction, sp.Function):  # type: ignore[misc]
     @property
     def _family(self) -> Family:
         return Family(int(self.args[0]), "frobenius")
-
-    @property
-    def _order(self) -> int:
-        return int(self.args[2]) if len(self.args) == 3 else 0
 
     def fdiff(self, argindex: int = 2) -> sp.Expr:
         """Return the derivative with respect to R."""
@@ -212,11 +208,8 @@ class FrobeniusIntegral(GuardedFunction, sp.Function):  # type: ignore[misc]
         r = sp.Dummy(positive=True)
         return meijer_form(self._family, r).diff(r, self._order).subs(r, radius)
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        n, radius = map(printer._print, self.args[:2])
-        derivative = f"^{{({self._order})}}" if self._order else ""
-        text = rf"\hat{{I}}_{{{n}}}{derivative}\left({radius}\right)"
-        return text if exp is None else f"{{{text}}}^{{{exp}}}"
+    def _letter(self) -> str:
+        return TRANSFORMS[self._family.norm].letter
 
     def _mcode(self, printer: Any) -> str:
         return f"({printer._print(self.rewrite(sp.meijerg))})"

@@ -18,14 +18,34 @@ from selbergvol.exact._mellin import TRANSFORMS
 _R = sp.Dummy("R", positive=True)
 
 
-class _OverBall(GuardedFunction, sp.Function):  # type: ignore[misc]
+class FunctionOfRadius(GuardedFunction):
+    """A function of (N, R, ...) with one optional last argument, the order of a derivative in R."""
+
+    __slots__ = ()
+
+    args: tuple[Any, ...]
+    nargs: Any
+    _letter: Callable[[], str]
+
+    @property
+    def _order(self) -> int:
+        return int(self.args[-1]) if len(self.args) == max(self.nargs) else 0
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        n, radius = map(printer._print, self.args[:2])
+        derivative = f"^{{({self._order})}}" if self._order else ""
+        text = rf"{self._letter()}_{{{n}}}{derivative}\left({radius}\right)"
+        return text if exp is None else f"{{{text}}}^{{{exp}}}"
+
+
+class _OverBall(FunctionOfRadius, sp.Function):  # type: ignore[misc]
     """A function of (N, R, norm), or its k-th derivative in R, that waits for N to be a number."""
 
     nargs = (3, 4)
     _formula_name: str
 
     @classmethod
-    def _formula(cls, n: Any, radius: sp.Expr, norm: Str, order: sp.Expr, **options: Any) -> Any:
+    def _formula(cls, n: Any, radius: sp.Expr, norm: Str, order: Any, **options: Any) -> Any:
         from selbergvol.exact import _sl
 
         formula = getattr(_sl, cls._formula_name)
@@ -39,10 +59,6 @@ class _OverBall(GuardedFunction, sp.Function):  # type: ignore[misc]
         """Return the formula once N is a number."""
         return None if n.free_symbols else cls._formula(n, radius, norm, order)
 
-    @property
-    def _order(self) -> sp.Expr:
-        return self.args[3] if len(self.args) == 4 else sp.S.Zero
-
     def _eval_derivative(self, x: sp.Symbol) -> sp.Expr | None:
         n, radius, norm = self.args[:3]
         return None if n.has(x) else self.func(n, radius, norm, self._order + 1) * radius.diff(x)
@@ -55,12 +71,6 @@ class _OverBall(GuardedFunction, sp.Function):  # type: ignore[misc]
         n = check_dimension(complex(size).real if n is None else n)
         formula = self._formula(n, _R, self.args[2], self._order, piecewise=True)
         return enclose_complex(plain(formula), {_R: radius})
-
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        n, radius = map(printer._print, self.args[:2])
-        derivative = f"^{{({self._order})}}" if self._order else ""
-        text = rf"{self._letter()}_{{{n}}}{derivative}\left({radius}\right)"
-        return text if exp is None else f"{{{text}}}^{{{exp}}}"
 
     def _letter(self) -> str:
         return TRANSFORMS[self.args[2].name].letter

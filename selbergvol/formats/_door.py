@@ -4,7 +4,6 @@ from selbergvol.formats._numbers import simplest
 from selbergvol.formats._samples import SampleLayout, check_sample_file, write_sample
 from selbergvol.formats._write import (
     BINARY_FORMATS,
-    aligned,
     choose_format,
     json_value,
     number_text,
@@ -13,7 +12,6 @@ from selbergvol.formats._write import (
 __all__ = [
     "BINARY_FORMATS",
     "SampleLayout",
-    "aligned",
     "check_sample_file",
     "choose_format",
     "json_value",

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from selbergvol._base.arguments import check_choice, shown
 from selbergvol._base.files import atomic_writer
+from selbergvol._base.text_tables import table_text
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.formats._numbers import simplest
 
@@ -185,16 +186,13 @@ def _text(array: NDArray[Any], format: str) -> str:
     cells = cells.reshape(array.shape)
     if format in ("plain", "csv"):
         blocks = cells.reshape(-1, *array.shape[-2:]).tolist()
-        tables = [aligned(b) if format == "plain" else "\n".join(map(",".join, b)) for b in blocks]
+        tables = [
+            table_text(block, right=True) if format == "plain" else "\n".join(map(",".join, block))
+            for block in blocks
+        ]
         heading = "# {} x {} x {} batch\n".format(len(blocks), *array.shape[-2:])
         return (heading if array.ndim > 2 else "") + "\n\n".join(tables) + "\n"
     return _bracketed(cells.tolist(), array.ndim, format, 1) + "\n"
-
-
-def aligned(rows: list[list[str]]) -> str:
-    """Return rows of text in right-aligned columns."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
 
 
 def _bracketed(items: list[Any], axes: int, format: str, indent: int) -> str:
