@@ -11,11 +11,13 @@ from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from multiprocessing import get_context
+from typing import Any
 
 import sympy as sp
 
-from selbergvol._base.arguments import check_digits, check_integer
+from selbergvol._base.arguments import check_digits, check_integer, check_workers
 from selbergvol._base.progress import progress_bar
+from selbergvol._base.threads import core_count
 from selbergvol._engine.balls import mpmath_digits
 from selbergvol.claims._ledger import chosen, ledger
 from selbergvol.claims._model import BEYOND, Claim, Scope
@@ -28,6 +30,7 @@ DEFAULT_DIGITS = 25
 _MAX_DIGITS = 200
 _MAX_N = 60
 _GUARD_DIGITS = 15
+_CLAIMS_FOR_A_WORKER = 25  # Fewer do not repay the start of a process.
 
 #: Of the printed form, and of the corrected one.
 _Outcomes = tuple[Outcome, Outcome | None]
@@ -81,6 +84,15 @@ class Result:
     def beyond_paper(self) -> bool:
         """Whether the claim is the package's own, and not the paper's."""
         return self.section == BEYOND
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the attributes as plain text and numbers, as ``selbergvol verify --json`` does."""
+        return vars(self) | {
+            "statement": statement_text(self.statement),
+            "corrected": None if self.corrected is None else statement_text(self.corrected),
+            "sizes": list(self.sizes),
+            "beyond_paper": self.beyond_paper,
+        }
 
     def __repr__(self) -> str:
         return f"<Result {self.id}: {self.status}>"
@@ -209,11 +221,12 @@ def verify(
     max_n: int | None = None,
     digits: int = DEFAULT_DIGITS,
     progress: bool = False,
+    workers: int | None = 1,
 ) -> list[Result]:
     """Check statements of the paper against other routes to the same quantity, and the package.
 
-    The checks run in this process and call the package as it is now, so a function of `exact` or
-    `laws` that has been replaced by a wrong one makes a claim fail.
+    By default the checks run in this process and call the package as it is now, so a function of
+    `exact` or `laws` that has been replaced by a wrong one makes a claim fail.
 
     Parameters
     ----------
@@ -228,6 +241,9 @@ def verify(
         or on samples have a figure of their own.
     progress : bool
         Show progress on standard error.
+    workers : int or None
+        The most processes to use; None means one for each core. New ones import the package
+        afresh, and ``__main__`` too, so a script needs ``if __name__ == "__main__":``.
 
     Returns
     -------
@@ -238,4 +254,6 @@ def verify(
     >>> verify(["2.22", "4.17"])
     [<Result 2.22: proved>, <Result 4.17: erratum>]
     """
-    return run_claims(chosen(ids, section), max_n, digits, progress=progress, workers=1)
+    claims = chosen(ids, section)
+    workers = min(check_workers(workers) or core_count(), len(claims) // _CLAIMS_FOR_A_WORKER)
+    return run_claims(claims, max_n, digits, progress=progress, workers=workers)

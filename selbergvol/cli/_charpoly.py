@@ -66,9 +66,7 @@ def _values(n: int, radius: str, digits: int) -> dict[str, list[str]]:
 def _formulas(n: int, latex: bool) -> dict[str, Any]:
     import sympy as sp
 
-    from selbergvol.exact._tables import check_charpoly_dimension, symmetric_function_integrals
+    from selbergvol.exact._door import charpoly_numerators
 
-    tables = symmetric_function_integrals(check_charpoly_dimension(n))
-    r, text = sp.Symbol("R", positive=True), sp.latex if latex else str
-    signed = [text((-1) ** m * table.to_sympy(r)) for m, table in enumerate(tables)]
-    return {"denominator": signed[0], "numerators": signed[::-1]}
+    numerators = list(map(sp.latex if latex else str, charpoly_numerators(n)))
+    return {"denominator": numerators[-1], "numerators": numerators}

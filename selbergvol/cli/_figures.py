@@ -5,10 +5,8 @@ from typing import Annotated
 
 import typer
 
-from selbergvol._base.arguments import check_choice, check_integer
 from selbergvol.cli._options import AsJson, Seed
 from selbergvol.cli._output import note, print_json
-from selbergvol.errors import InputError
 
 
 def figures(
@@ -44,23 +42,9 @@ def figures(
     """  # noqa: D301
     from selbergvol import plots
     from selbergvol._base.seeds import seed_for_json, seed_or_drawn
-    from selbergvol.plots._canvas import PICTURE_FORMATS, check_picture_file, load, write_picture
-    from selbergvol.plots._figures import FIGURES
+    from selbergvol.plots._door import figure_files, write_picture
 
-    suffix = check_choice(picture_format, "--format", PICTURE_FORMATS)
-    numbers = {
-        check_integer(each, "--only", minimum=1, maximum=len(FIGURES)) for each in only or ()
-    }
-    load("figure")
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"cannot write into {folder}: it is not a folder")
-    folder.mkdir(parents=True, exist_ok=True)
-    paths = {
-        number: folder / f"figure{number}-{FIGURES[number].name}.{suffix}"
-        for number in sorted(numbers or FIGURES)
-    }
-    for path in paths.values():
-        check_picture_file(path)
+    paths = figure_files(folder, only or (), picture_format)
     seed = seed_or_drawn(seed)
     note(f"seed: {seed}")
     for number, path in paths.items():

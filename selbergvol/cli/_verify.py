@@ -1,7 +1,7 @@
 """``selbergvol verify``: check the paper's statements."""
 
 from collections import Counter
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,8 +12,6 @@ from selbergvol.errors import InputError
 
 if TYPE_CHECKING:
     from selbergvol.claims import Result
-
-_CLAIMS_FOR_A_WORKER = 25  # Fewer do not repay the start of a process.
 
 
 def verify(
@@ -48,20 +46,25 @@ def verify(
 
     Example: selbergvol verify --explain 4.17
     """
-    from selbergvol._base.threads import core_count
-    from selbergvol.claims._ledger import chosen
-    from selbergvol.claims._verify import STATUSES, run_claims, size_text
+    from selbergvol import claims
+    from selbergvol.claims._door import STATUSES, size_text
 
     wanted = [check_choice(status, "--status", STATUSES) for status in statuses or STATUSES]
-    claims = chosen(ids or None, sections or None)
-    if not claims:
+    results = claims.verify(
+        ids or None,
+        section=sections or None,
+        max_n=max_n,
+        digits=digits,
+        progress=True,
+        workers=None,
+    )
+    if not results:
         raise InputError("none of those claims is in that section")
-    workers = min(core_count(), len(claims) // _CLAIMS_FOR_A_WORKER)
-    results = run_claims(claims, max_n, digits, progress=True, workers=workers)
     counts = Counter(result.status for result in results)
     kept = [result for result in results if result.status in wanted]
     if as_json:
-        print_json({"claims": [*map(_document, kept)], "tally": {s: counts[s] for s in STATUSES}})
+        documents = [result.as_dict() for result in kept]
+        print_json({"claims": documents, "tally": {s: counts[s] for s in STATUSES}})
     else:
         if explain:
             print(*kept, sep="\n\n")
@@ -81,14 +84,3 @@ def _measured(result: "Result") -> str:
     if result.corrected_discrepancy is None:
         return result.discrepancy
     return f"printed: {result.discrepancy}; corrected: {result.corrected_discrepancy}"
-
-
-def _document(result: "Result") -> dict[str, Any]:
-    from selbergvol.claims._verify import statement_text
-
-    return vars(result) | {
-        "statement": statement_text(result.statement),
-        "corrected": None if result.corrected is None else statement_text(result.corrected),
-        "sizes": list(result.sizes),
-        "beyond_paper": result.beyond_paper,
-    }

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from selbergvol._base.arguments import MAX_DIGITS, check_choice, check_norm
+from selbergvol._base.arguments import MAX_DIGITS, Norm, check_choice, check_norm
+from selbergvol._family import Family, checked_family
 from selbergvol.cli._digits import DEFAULT_DIGITS, AsLatex, Digits, decimal_text, with_guard_digits
 from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension, NormName
 from selbergvol.cli._output import print_json
@@ -16,11 +17,6 @@ _LABELS = {
     "expansion": "expansion",
     "volume": "volume",
     "leading_term": "leading term of the volume",
-}
-_BOUNDS = {
-    "operator": "operator norm at most R",
-    "frobenius": "Frobenius norm at most R",
-    "two-sided": "operator norms of M and its inverse at most R",
 }
 
 
@@ -54,19 +50,18 @@ def volume(
     Example: selbergvol volume 4 --group gl --R1 2 --R2 3/2
     """
     from selbergvol._engine.reals import exact_radius
-    from selbergvol.exact._tables import check_ball, check_gl_dimension
+    from selbergvol.exact._door import check_gl_dimension, gl_formulas, sl_formulas
 
     group, norm = check_choice(group, "--group", ("sl", "gl")), check_norm(norm)
     if wanted is not None and (group != "sl" or radius is not None):
         raise InputError("--volume finds the radius in SL_N, so it takes neither -R nor --group gl")
     if group == "sl":
-        check_ball(n, norm)
+        family = checked_family(n, norm)
         if first is not None or second is not None:
             raise InputError("--R1 and --R2 go with --group gl; SL_N takes -R")
         given = {"R": radius}
-        title = (
-            f"SL_{n}(R), {_BOUNDS[norm]}, for R{f'^2 >= {n}' if norm == 'frobenius' else ' >= 1'}"
-        )
+        least = family.least_square_radius
+        title = f"{family.group}, {family.bound}, for R{f'^2 >= {least}' if least > 1 else ' >= 1'}"
     else:
         check_gl_dimension(n)
         if norm != "operator":
@@ -85,7 +80,7 @@ def volume(
     digits = DEFAULT_DIGITS if digits is None else digits
     values = _values(n, group, norm, radii, digits) if radii else {}
     found = {} if wanted is None else _radius(n, norm, wanted.strip(), digits)
-    formulas = _formulas(n, group, norm)
+    formulas = sl_formulas(family) if group == "sl" else gl_formulas(n)
     if as_json:
         import sympy as sp
 
@@ -109,51 +104,24 @@ def volume(
         print(f"At volume {found['V']}, to {digits} digits\n  radius: {found['radius_value']}")
 
 
-def _radius(n: int, norm: str, wanted: str, digits: int) -> dict[str, Any]:
+def _radius(n: int, norm: Norm, wanted: str, digits: int) -> dict[str, Any]:
     from selbergvol import numeric
-    from selbergvol.exact._tables import digit_limit
 
     function = partial(numeric.sl_radius, n, wanted, norm)
-    radius = with_guard_digits(function, digits, digit_limit(n, norm))
+    radius = with_guard_digits(function, digits, Family(n, norm).max_digits)
     return {"V": wanted, "digits": digits, "radius_value": decimal_text(radius, digits)}
 
 
-def _values(n: int, group: str, norm: str, radii: list[Any], digits: int) -> dict[str, str]:
+def _values(n: int, group: str, norm: Norm, radii: list[Any], digits: int) -> dict[str, str]:
     from selbergvol import numeric
-    from selbergvol.exact._tables import digit_limit
 
     arguments = (n, *radii, norm) if group == "sl" else (n, *radii)
-    limit = digit_limit(n, norm) if group == "sl" else MAX_DIGITS
+    limit = Family(n, norm).max_digits if group == "sl" else MAX_DIGITS
     values = {}
     for key in ("integral", "volume"):
         function = partial(getattr(numeric, f"{group}_{key}"), *arguments)
         values[key] = decimal_text(with_guard_digits(function, digits, limit), digits)
     return values
-
-
-def _formulas(n: int, group: str, norm: str) -> dict[str, Any]:
-    import sympy as sp
-
-    from selbergvol import exact
-    from selbergvol.exact._constants import gl_angular_factor, sl_angular_factor
-
-    if group == "gl":
-        x = sp.Symbol("X", positive=True)
-        growth = x ** (n * n // 4) * sp.log(x) ** (n % 2)
-        integral, angular = exact.gl_integral(n, x, 1), gl_angular_factor(n)
-        return {
-            "integral": integral,
-            "volume": integral * angular,
-            "leading_term": angular * exact.gl_leading_constant(n) * growth,
-        }
-    r = sp.Symbol("R", positive=True)
-    formulas = {"integral": exact.sl_integral(n, r, norm)}
-    if isinstance(formulas["integral"], exact.FrobeniusIntegral):
-        formulas["integral"] = exact.meijer_g(n, r, norm)
-        formulas["expansion"] = exact.expansion(n, r, norm)
-    formulas["volume"] = formulas["integral"] * sl_angular_factor(n)
-    formulas["leading_term"] = exact.expansion(n, r, norm, terms=1) * sl_angular_factor(n)
-    return formulas
 
 
 def _text(formula: Any, latex: bool) -> str:

@@ -59,7 +59,7 @@ def make_plan(ball: Ball) -> Plan:
         np.array(bounds, np.int64),
         np.array(ceilings, np.int64),
         powers,
-        bool(powers.size),
+        ball.sides > 0,
         entry_bound,
     )
 
@@ -91,7 +91,7 @@ def _entry_bound(ball: Ball, bounds: list[int]) -> int:
     # Gram-Schmidt and the intervals for the last row multiply two Gram determinants.
     _spare_bits(2 * max(bounds) ** 2)
     # Before their tests, the invariants and the adjugate have only Hadamard's bound.
-    if ball.norm != "frobenius":
+    if ball.sides:
         _spare_bits(n * n * (2 * row) ** n)
     # The spare row x has products of up to 2 * minor**2 * |x| * |row| in its Gram-Schmidt step.
     # A step along a row is at most 2 * |x| * sqrt(minor), by Cramer's rule, and it multiplies
@@ -107,7 +107,7 @@ def _sign_tests(ball: Ball, ceilings: list[list[int]]) -> Integers:
 
     The inverse matrix has the same invariants in reverse order.
     """
-    n, sides = ball.n, {"frobenius": 0, "operator": 1, "two-sided": 2}[ball.norm]
+    n, sides = ball.n, ball.sides
     powers = np.zeros((n + 1, sides * n, n + 1, 2), np.int64)
     for k in range(1, n + 1):
         for test in range(sides * k):

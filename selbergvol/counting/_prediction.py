@@ -8,10 +8,9 @@ import mpmath
 import sympy as sp
 
 from selbergvol import exact, numeric
-from selbergvol._base.arguments import Norm
 from selbergvol._engine.balls import bits_for, enclose, from_mpf, refine, to_mpf
 from selbergvol._engine.proved_numbers import DOUBLE_DIGITS, result_bits
-from selbergvol.exact._tables import check_ball, check_ball_digits, digit_limit
+from selbergvol._family import Family, checked_family
 from selbergvol.numeric._values import as_value, elementwise
 
 _GUARD_DIGITS = 3
@@ -46,26 +45,25 @@ def predict(n: int, R: Any, norm: str = "operator", *, digits: int | None = None
     >>> round(counting.predict(2, 20, "frobenius"), 6), counting.count(2, 20, "frobenius")
     (2388.0, 2356)
     """
-    n, name = check_ball(n, norm)
-    limit = digit_limit(n, name)
+    family = checked_family(n, norm)
     if digits is not None:
-        digits = check_ball_digits(digits, n, name)
+        digits = family.check_digits(digits)
     wanted = digits or DOUBLE_DIGITS + _GUARD_DIGITS
-    working = min(wanted + _GUARD_DIGITS, limit)
+    working = min(wanted + _GUARD_DIGITS, family.max_digits)
 
     def prediction(radius: Any) -> Any:
         # The division comes before any rounding: the volume alone can overflow a double.
-        volume = numeric.sl_volume(n, radius, name, digits=working)
+        volume = numeric.sl_volume(family.n, radius, family.norm, digits=working)
         value = mpmath.fdiv(volume, _value(exact.covolume(n), working), prec=result_bits(wanted))
         return as_value(from_mpf(value), digits, has_log=False)
 
     return elementwise(prediction, R, digits=digits)
 
 
-def leading_term(n: int, radius: sp.Expr, norm: Norm, digits: int) -> mpmath.mpf:
+def leading_term(family: Family, radius: sp.Expr, digits: int) -> mpmath.mpf:
     """Return the highest power of R in the prediction, with its coefficient."""
-    power = n * n // 2 if norm == "two-sided" else n * (n - 1)
-    return _value(exact.counting_constant(n, norm) * radius**power, digits)
+    constant = exact.counting_constant(family.n, family.norm)
+    return _value(constant * radius**family.growth_exponent, digits)
 
 
 def _value(number: sp.Expr, digits: int) -> mpmath.mpf:

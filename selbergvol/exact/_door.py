@@ -5,6 +5,7 @@ from selbergvol.exact._constants import gl_angular_factor, sl_angular_factor
 from selbergvol.exact._laws import Kind, length_law, out_of_range, piece_at
 from selbergvol.exact._laws_derivation import Law, Piece, S, siegel_mean
 from selbergvol.exact._laws_derivation import cosine as cosine_law
+from selbergvol.exact._overview import charpoly_numerators, gl_formulas, sl_formulas
 from selbergvol.exact._selberg import MAX_PRODUCT_N, check_convergence, collected, selberg_factor
 from selbergvol.exact._sums import residue_sum
 from selbergvol.exact._tables import (
@@ -21,6 +22,7 @@ __all__ = [
     "Piece",
     "S",
     "averaging_radius",
+    "charpoly_numerators",
     "check_charpoly_dimension",
     "check_convergence",
     "check_gl_dimension",
@@ -28,6 +30,7 @@ __all__ = [
     "cosine_law",
     "gl_angular_factor",
     "gl_closed_form",
+    "gl_formulas",
     "length_law",
     "out_of_range",
     "piece_at",
@@ -35,5 +38,6 @@ __all__ = [
     "selberg_factor",
     "siegel_mean",
     "sl_angular_factor",
+    "sl_formulas",
     "symmetric_function_integrals",
 ]

@@ -1,7 +1,7 @@
 """What other parts use of `formats`, beside its public names."""
 
 from selbergvol.formats._numbers import simplest
-from selbergvol.formats._samples import SampleLayout, check_sample_file, write_sample
+from selbergvol.formats._samples import write_stream
 from selbergvol.formats._write import (
     BINARY_FORMATS,
     choose_format,
@@ -11,11 +11,9 @@ from selbergvol.formats._write import (
 
 __all__ = [
     "BINARY_FORMATS",
-    "SampleLayout",
-    "check_sample_file",
     "choose_format",
     "json_value",
     "number_text",
     "simplest",
-    "write_sample",
+    "write_stream",
 ]

@@ -8,9 +8,10 @@ import os
 import shutil
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,9 @@ from numpy.typing import NDArray
 from selbergvol._base.arguments import shown
 from selbergvol._base.files import atomic_writer, check_destination
 from selbergvol.errors import InputError, LimitError
+
+if TYPE_CHECKING:
+    from selbergvol.sampling._door import SampleStream
 
 FORMAT_VERSION = 1
 _SUFFIXES = (".npy", ".npz", ".csv", ".json")
@@ -39,6 +43,66 @@ class SampleLayout:
     def header(self) -> dict[str, int | str]:
         """The items that are stored beside the sample."""
         return {"format": "selbergvol-sample", "version": FORMAT_VERSION, **self.parameters}
+
+
+def save_sample(
+    path: str | os.PathLike[str],
+    n: int,
+    R: Any,
+    size: int,
+    norm: str = "operator",
+    *,
+    contents: str = "matrices",
+    method: str = "exact",
+    seed: int | None = None,
+    digits: int | None = None,
+    thin: int | None = None,
+    progress: bool = False,
+) -> dict[str, Any]:
+    """Draw a Haar sample straight into a file, as ``selbergvol sample -o`` does.
+
+    Parameters
+    ----------
+    path : path
+        A .npy, .npz, .csv or .json file, which is written whole or not at all.
+    n, R, size, norm, digits
+        As for `sampling.matrices`.
+    contents : {"matrices", "singular_values", "log_singular_values"}
+    method : {"exact", "metropolis"}
+    seed : int, optional
+        One is drawn by default.
+    thin : int, optional
+        The Metropolis moves for each draw: by default N^2, or 25 N^2 for the two-sided norm.
+    progress : bool
+        Show progress on standard error.
+
+    Returns
+    -------
+    dict
+        The parameters from which the same file can be made again, the seed among them.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from selbergvol import formats
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     formats.save_sample(f"{folder}/sample.npz", 3, 4, 10, seed=0)
+    {'n': 3, 'R': '4', 'norm': 'operator', 'size': 10, 'method': 'exact', 'seed': 0}
+    """
+    from selbergvol.sampling._door import sample_stream  # Reading a basis does not need SciPy.
+
+    stream = sample_stream(
+        n, R, size, norm, contents=contents, method=method, seed=seed, digits=digits, thin=thin
+    )
+    write_stream(path, stream, progress)
+    return stream.parameters
+
+
+def write_stream(path: str | os.PathLike[str], stream: SampleStream, progress: bool) -> None:
+    """Draw a stream into a file."""
+    layout = SampleLayout(stream.contents, stream.shape, stream.parameters, stream.entry_digits)
+    with closing(stream.chunks(progress)) as chunks:
+        write_sample(path, layout, chunks)
 
 
 def check_sample_file(path: str | os.PathLike[str], layout: SampleLayout) -> str:

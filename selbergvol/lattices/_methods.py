@@ -16,7 +16,7 @@ from selbergvol.lattices._hecke import hecke_bases
 from selbergvol.lattices._siegel import siegel_bases
 from selbergvol.laws._door import nearest_double
 from selbergvol.reduction._door import Flag, block_reduce, search_blocks
-from selbergvol.sampling._independent import (
+from selbergvol.sampling._door import (
     MAX_CONDITION,
     exact_ball,
     matrix_drawer,

@@ -12,7 +12,7 @@ from selbergvol._base.seeds import check_rng, chunk_generator, drawn_entropy
 from selbergvol._base.threads import thread_map
 from selbergvol.lattices._methods import checked_source, row_signs
 from selbergvol.reduction._door import never
-from selbergvol.sampling._rotations import rotated_rows
+from selbergvol.sampling._door import rotated_rows
 
 
 def sample(

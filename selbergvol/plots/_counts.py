@@ -9,7 +9,7 @@ from selbergvol import counting
 from selbergvol._base.arguments import check_norm, shown
 from selbergvol._engine.reals import exact_radius
 from selbergvol._family import NORMS, Family
-from selbergvol.counting._limits import countable_ball
+from selbergvol.counting._door import countable_ball
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.plots._canvas import CURVES, checked_axes, load
 

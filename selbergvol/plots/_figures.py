@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from selbergvol import lattices, sampling
-from selbergvol._base.arguments import check_integer
+from selbergvol._base.arguments import check_choice, check_integer
 from selbergvol._base.seeds import check_rng
 from selbergvol._family import NORMS
-from selbergvol.plots._canvas import grid, load
+from selbergvol.errors import InputError
+from selbergvol.plots._canvas import PICTURE_FORMATS, check_picture_file, grid, load
 from selbergvol.plots._counts import count_ratios
 from selbergvol.plots._histograms import histogram, largest_singular_value, overview_figure
 
@@ -121,3 +123,17 @@ def figure(number: int, *, quick: bool = False, rng: Any = None, progress: bool 
     number = check_integer(number, "number", minimum=1, maximum=len(FIGURES))
     load("figure")
     return FIGURES[number].draw(bool(quick), check_rng(rng), progress)
+
+
+def figure_files(folder: Path, numbers: Iterable[int], picture_format: str) -> dict[int, Path]:
+    """Make a folder, and return the file in it for each of these figures, or by default for all."""
+    suffix = check_choice(picture_format, "--format", PICTURE_FORMATS)
+    chosen = {check_integer(each, "--only", minimum=1, maximum=len(FIGURES)) for each in numbers}
+    load("figure")
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"cannot write into {folder}: it is not a folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = {k: folder / f"figure{k}-{FIGURES[k].name}.{suffix}" for k in sorted(chosen or FIGURES)}
+    for path in paths.values():
+        check_picture_file(path)
+    return paths

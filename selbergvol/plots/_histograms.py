@@ -19,7 +19,7 @@ from selbergvol.lattices._door import COUNTED_VOLUME
 from selbergvol.laws._door import KnownLaw, known_laws
 from selbergvol.plots._canvas import BARS, CURVES, checked_axes, grid
 from selbergvol.sampling import Chains
-from selbergvol.sampling._values import positive_values
+from selbergvol.sampling._door import positive_values
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,38 +11,50 @@ A batch of bands has shape (size, 2, N): the diagonal and the superdiagonal, bot
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import digamma
 
 from selbergvol._base.arrays import Doubles
-from selbergvol._base.jit import inlined, kernel
-from selbergvol.sampling._ball import Ball
+from selbergvol._base.jit import Kernel, inlined, kernel
+
+if TYPE_CHECKING:
+    from selbergvol.sampling._ball import Ball
 
 _FLUSH = 1e100  # A running product this far from 1 moves into a logarithm.
 
 
+class Model(NamedTuple):
+    """A bidiagonal model of the singular values."""
+
+    fill: Kernel[..., None]
+    # From N and j = 0, 1, ...: the scale and excess of the gamma functions that divide E[det^s].
+    divisors: Callable[[int, Any], tuple[int, Any]]
+    plane_width: Callable[[float], float]  # from 1 - (least radius / R)^2
+
+
 def draw_bands(ball: Ball, size: int, rng: np.random.Generator) -> Doubles:
     """Return `size` independent bands. The last diagonal entry may have underflowed."""
-    bands = np.zeros((size, 2, ball.n))
+    bands, model = np.zeros((size, 2, ball.n)), ball.method.model
+    assert model
     if ball.n == 1:
         bands[:, 0, 0] = 1 / ball.radius.below
     elif ball.n == 2:
-        _fill_plane(bands, ball, rng)
+        _fill_plane(bands, model, ball, rng)
     else:
-        fill = _fill_jacobi if ball.norm == "operator" else _fill_laguerre
         # Near the least radius, a draw takes about N proposals.
-        fill.choose(1e-5 * size * ball.n**2)(bands, tilt(ball), ball.radius.depth, rng)
+        fill = model.fill.choose(1e-5 * size * ball.n**2)
+        fill(bands, _tilt(model, ball), ball.radius.depth, rng)
     return bands
 
 
-def _fill_plane(bands: Doubles, ball: Ball, rng: np.random.Generator) -> None:
+def _fill_plane(bands: Doubles, model: Model, ball: Ball, rng: np.random.Generator) -> None:
     """Prop. 4.1: the square of sigma_1 - 1/sigma_1 is uniform, up to (width R)^2."""
-    width = -math.expm1(-2 * ball.radius.depth)
-    if ball.norm == "frobenius":  # There (sigma_1 - 1/sigma_1)^2 is the squared norm less 2.
-        width = math.sqrt(width)
+    width = model.plane_width(-math.expm1(-2 * ball.radius.depth))
     half = np.sqrt(1 - rng.random(len(bands))) * (width / 2)
     inverse = 1 / ball.radius.below
     bands[:, 0, 0] = half + np.hypot(half, inverse)
@@ -55,17 +67,15 @@ def _digamma_less_log(x: Doubles) -> Doubles:
 
 
 @lru_cache(maxsize=64)
-def tilt(ball: Ball) -> float:
+def _tilt(model: Model, ball: Ball) -> float:
     """Return the whole s >= 0 at which most proposals are accepted.
 
     The rate is proportional to 1 / (s E[det^s]), and E[det^s] is a ratio of gamma functions.
     """
     n, index = ball.n, np.arange(ball.n)
     first = index == 0  # The factor s raises the argument of the first gamma function by 1.
-    if ball.norm == "operator":
-        scale, excess = 1, (n + 1) / 2 - first
-    else:
-        scale, excess = n, (n - 1 - index) / 2 + 1 / n - first
+    scale, excess = model.divisors(n, index)
+    excess = excess - first
 
     def slope(log1p_tilt: float) -> float:
         shapes = (math.expm1(log1p_tilt) + index) / 2 + first
@@ -142,3 +152,8 @@ def _fill_laguerre(bands: Doubles, s: float, depth: float, rng: np.random.Genera
             for side in range(2):
                 bands[index, side, row] = math.sqrt(bands[index, side, row] / total)
         bands[index, 0, n - 1] = math.exp(log_share / 2) * math.sqrt(rest / total)
+
+
+JACOBI = Model(_fill_jacobi, lambda n, j: (1, (n + 1) / 2), float)
+# In the plane, (sigma_1 - 1/sigma_1)^2 is the squared Frobenius norm less 2.
+LAGUERRE = Model(_fill_laguerre, lambda n, j: (n, (n - 1 - j) / 2 + 1 / n), math.sqrt)

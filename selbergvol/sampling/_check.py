@@ -14,11 +14,12 @@ from selbergvol._base.arrays import Doubles
 from selbergvol._base.reports import Finding, Report
 from selbergvol._engine.real_options import check_alpha
 from selbergvol.errors import InputError, LimitError
+from selbergvol.laws._door import fit_levels, fit_scores
 from selbergvol.sampling._ball import Ball, checked_ball
 from selbergvol.sampling._coefficients import coefficient_scores
 from selbergvol.sampling._diagnostics import effective_size
+from selbergvol.sampling._input import finite_values, positive_values
 from selbergvol.sampling._metropolis import Chains
-from selbergvol.sampling._values import finite_values, log_norms, positive_values
 
 _STATISTICAL_TESTS = 3
 _MAX_PRODUCT_ERROR = 1e-4
@@ -61,15 +62,12 @@ def _norm_findings(
     negligible = law.ppf(1e-12)
     upper = law.cdf(np.maximum(high, negligible))
     lower = law.cdf(np.where(low > negligible, low, 0))
-    ranks = np.arange(size)
-    distance = max(float(((ranks + 1) / size - upper).max()), float((lower - ranks / size).max()))
-    p_shape = float(stats.kstwo.sf(distance, max(round(ess), 1)))
     # The largest norm pins R to within 1/size. A chain lingers at the wall, so halve its worth.
     worth = ess if ess > size / 2 else max(ess / 2, 1)
     p_edge = 0.0 if low[-1] > ball.radius.above else float(upper[-1] ** worth)
     reach = float(radii[-1]) / ball.radius.below - 1
     return [
-        Finding("norm", p_shape >= level, distance, p_shape, "Kolmogorov distance"),
+        fit_levels(lower, upper, ess).finding("norm", level),
         Finding("radius", p_edge >= level, reach, p_edge, "largest norm over R, less 1:"),
     ]
 
@@ -83,8 +81,7 @@ def _coefficients(
         return Finding("coefficients", None, None, None, str(error))
     if not scores:
         return Finding("coefficients", None, None, None, "too few draws to trust their means")
-    worst = max(map(abs, scores))
-    pvalue = min(2 * len(scores) * float(stats.norm.sf(worst)), 1.0)
+    worst, pvalue = fit_scores(scores)
     detail = f"{len(scores)} of {ball.n - 1} tested, largest |z|"
     return Finding("coefficients", pvalue >= level, worst, pvalue, detail)
 
@@ -144,7 +141,7 @@ def check(
     epsilon = float(np.finfo(np.float32 if single else np.float64).eps)
     slack = epsilon * (8 + ball.n + 2 * ball.log_radius)
 
-    norms = log_norms(logs, ball.norm)
+    norms = ball.log_norm(logs)
     is_chain = np.ndim(values) == 3 or _is_serial(norms[0])
     correlated = is_chain or norms.size >= _MIN_DRAWS_FOR_CORRELATION
     ess = _norm_ess(norms) if correlated else float(norms.size)
@@ -154,8 +151,8 @@ def check(
         detail = "too correlated to test (sorted, or not mixed): effective size"
         findings.append(Finding("mixing", False, ess, None, detail))
     # The smallest value, and with it the two-sided norm, is the one that an SVD gets least well.
-    lost = min(2 * ball.log_radius, math.log(1e10)) if ball.norm == "two-sided" else 0
+    lost = min(2 * ball.log_radius, math.log(1e10)) if ball.method.bounds_inverse else 0
     findings += _norm_findings(ball, np.sort(norms, axis=None), ess, slack * math.exp(lost), level)
-    if ball.norm == "operator":
+    if ball.method.has_charpoly:
         findings.append(_coefficients(ball, logs, correlated, slack, level))
     return Report(norms.size, ess, tuple(findings))

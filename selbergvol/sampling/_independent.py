@@ -24,15 +24,15 @@ Draw = Callable[[int, np.random.Generator], Doubles]
 MAX_CONDITION = 1e10
 _PILOT_DRAWS = 200
 _PILOT_MARGIN = 100
-_STREAM_REMEDY = "draw them in parts, or write them to a file with 'selbergvol sample'"
+_STREAM_REMEDY = "draw them in parts, or write them to a file with formats.save_sample"
 
 
 def exact_ball(n: Any, R: Any, norm: Any) -> Ball:
     """Return a ball that the exact sampler can draw from."""
     ball = checked_ball(n, R, norm)
-    if ball.norm == "two-sided":
+    if not ball.method.model:
         raise InputError(
-            "there is no exact sampler for the two-sided norm: "
+            f"there is no exact sampler for the {ball.title}: "
             "use sampling.metropolis (--method metropolis on the command line)"
         )
     return ball
@@ -46,7 +46,7 @@ def _log_condition(ball: Ball) -> float:
     sample then decides, since refusing by the user's own draws would bias those that pass.
     """
     worst = ball.log_radius - ball.log_least_value
-    if worst <= math.log(MAX_CONDITION) or ball.norm == "two-sided":
+    if worst <= math.log(MAX_CONDITION) or not ball.method.model:
         return worst
     pilot = draw_bands(ball, _PILOT_DRAWS, np.random.default_rng(0))
     logs = band_singular_values(ball, pilot, log=True)

@@ -112,8 +112,7 @@ class _Walkers:
 
     def __init__(self, ball: Ball, states: Doubles, step: float, rng: np.random.Generator) -> None:
         radius = ball.radius.below
-        floor = 1 / radius if ball.norm == "two-sided" else 0.0
-        self._bounds = np.array([radius, floor, radius**2 if ball.norm == "frobenius" else np.inf])
+        self._bounds = np.array([radius, *ball.method.walls(radius)])
         self._states = [np.array(state) for state in states]
         entropy = drawn_entropy(rng)
         self._streams = [chunk_generator(entropy, index) for index in range(len(states))]

@@ -13,7 +13,7 @@ from selbergvol._base.arrays import Doubles
 from selbergvol._engine.balls import from_mpf, working_precision
 from selbergvol.errors import InputError, LimitError
 from selbergvol.sampling._ball import Ball
-from selbergvol.sampling._values import log_norms, positive_values
+from selbergvol.sampling._input import positive_values
 
 _SHRINK = 0.9
 _PRODUCT_TOLERANCE = 1e-4
@@ -36,7 +36,7 @@ def starting_points(ball: Ball, start: Any, chains: int, rng: np.random.Generato
 
 
 def _is_outside(ball: Ball, logs: Doubles) -> NDArray[np.bool_]:
-    return np.asarray(log_norms(logs, ball.norm) >= ball.log_radius)
+    return np.asarray(ball.log_norm(logs) >= ball.log_radius)
 
 
 def _completed(values: Doubles) -> Doubles:
@@ -66,6 +66,6 @@ def _given(ball: Ball, start: Any, chains: int) -> Doubles:
     values = _completed(values)
     if (np.diff(values) >= 0).any():
         raise InputError("the singular values in start must differ: a tie has density 0")
-    if (log_norms(np.log(values), ball.norm) > ball.log_radius).any():
+    if (ball.log_norm(np.log(values)) > ball.log_radius).any():
         raise InputError(f"start lies outside the ball: its {ball.norm} norm exceeds R")
     return values

@@ -16,8 +16,8 @@ from hypothesis import strategies as st
 
 from selbergvol import counting
 from selbergvol._base.jit import Kernel
-from selbergvol.counting import _limits, _plan, _plane, _search
-from selbergvol.counting._ball import Ball
+from selbergvol.counting import _plan, _plane, _turns
+from selbergvol.counting._ball import checked_ball
 from selbergvol.errors import AccuracyError, InputError, InputTypeError, LimitError
 
 NORMS = ("frobenius", "operator", "two-sided")
@@ -216,9 +216,9 @@ def test_plane_far_out_against_factorisation():
 
 @pytest.mark.parametrize(("cores", "steps"), [(1, 1), (3, 5000), (7, 10**6)])
 def test_pauses_and_cores_do_not_change_the_count(monkeypatch, cores, steps):
-    monkeypatch.setattr(_search, "core_count", lambda: cores)
-    monkeypatch.setattr(_search, "_STEPS_PER_TURN", steps)
-    monkeypatch.setattr(_search, "_TIES_PER_TURN", 16)
+    monkeypatch.setattr(_turns, "core_count", lambda: cores)
+    monkeypatch.setattr(_turns, "_STEPS_PER_TURN", steps)
+    monkeypatch.setattr(_turns, "_TIES_PER_TURN", 16)
     assert counting.count(3, 4) == 135672
     assert counting.count(4, 2.3, "two-sided") == brute_force(4, 2.3**2, "two-sided")
     assert counting.count(5, PHI) == brute_force(5, 2.7, "operator")
@@ -237,8 +237,8 @@ def test_entries_too_large_for_the_kernel_raise(monkeypatch):
 def test_every_limit_fits_in_a_word(monkeypatch, norm):
     short_vectors = _plan._primitive_vectors
     monkeypatch.setattr(_plan, "_primitive_vectors", lambda n, longest: short_vectors(n, 1))
-    for n, square in enumerate(_limits._LARGEST_SQUARES[norm][1:], 3):
-        assert _plan.make_plan(Ball(n, sp.sqrt(square), norm)).entry_bound > 10**8
+    for n, square in enumerate(checked_ball(2, 2, norm).largest_squares[1:], 3):
+        assert _plan.make_plan(checked_ball(n, sp.sqrt(square), norm)).entry_bound > 10**8
 
 
 def test_every_kind_of_radius():
@@ -269,7 +269,7 @@ def test_bad_arguments(function, arguments, error):
 
 @pytest.mark.parametrize("n", [2, 3])
 def test_ctrl_c_stops_a_count_that_would_take_minutes(monkeypatch, n):
-    module, calls = _plane if n == 2 else _search, []
+    module, calls = _plane if n == 2 else _turns, []
     thread_map = module.thread_map
 
     def interrupted(function, tasks):

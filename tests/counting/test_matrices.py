@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 
 from selbergvol import counting
-from selbergvol.counting._ball import Ball
+from selbergvol.counting._ball import checked_ball
 from selbergvol.counting._listing import _row_sets
 
 NORMS = ("frobenius", "operator", "two-sided")
@@ -61,7 +61,7 @@ def test_large_groups_of_signs_are_not_tabulated(monkeypatch):
 
 
 def test_the_two_searches_agree_past_the_brute_force():
-    sets = sum(1 for _ in _row_sets(Ball(5, sp.sqrt(7), "frobenius")))
+    sets = sum(1 for _ in _row_sets(checked_ball(5, sp.sqrt(7), "frobenius")))
     assert sets * 1920 == counting.count(5, "sqrt(7)", "frobenius")
 
 

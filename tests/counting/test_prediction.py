@@ -67,7 +67,7 @@ def test_a_refusal_offers_the_prediction():
 
 @pytest.mark.parametrize("norm", ["operator", "frobenius", "two-sided"])
 def test_limits_are_sharp(norm):
-    for n, square in enumerate(_limits._LARGEST_SQUARES[norm], 2):
+    for n, square in enumerate(_limits.countable_ball(2, 2, norm).largest_squares, 2):
         assert _limits.countable_ball(n, f"sqrt({square})", norm).square == square
         with pytest.raises(LimitError, match="prediction is"):
             counting.count(n, f"sqrt({square}) + 1e-50", norm)

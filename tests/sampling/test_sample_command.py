@@ -143,6 +143,14 @@ def test_refusals(refused, tmp_path, monkeypatch, arguments, message):
     assert not list(tmp_path.iterdir())
 
 
+def test_the_library_writes_the_file_of_the_command(cli, tmp_path):
+    theirs, ours = tmp_path / "a.json", tmp_path / "b.json"
+    parameters = formats.save_sample(ours, 3, 2.5, 7, "fro", contents="log_singular_values")
+    options = "--size", 7, "--norm", "fro", "--log", "--no-check", "--seed", parameters["seed"]
+    cli("sample", 3, "-R", parameters["R"], *options, "-o", theirs)
+    assert ours.read_bytes() == theirs.read_bytes()
+
+
 def test_size_may_have_an_exponent(cli, refused):
     assert "size: 200\n" in cli("sample", 2, "-R", 4, "--size", "2e2", "--no-check").out
     assert "whole number" in refused("sample", 2, "-R", 4, "--size", "2.5")
@@ -155,7 +163,7 @@ def test_entries_too_long_to_compute_are_refused(refused):
 
 
 def test_sigterm_leaves_no_part_of_a_file(cli, tmp_path, monkeypatch):
-    def chunks(self):
+    def chunks(self, progress):
         yield np.ones((1, 2, 2))
         assert signal.getsignal(signal.SIGTERM) != signal.SIG_DFL
         signal.raise_signal(signal.SIGTERM)

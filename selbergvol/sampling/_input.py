@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from selbergvol._base.arguments import Norm
 from selbergvol._base.arrays import Doubles
 from selbergvol.errors import InputError, InputTypeError
 
@@ -36,11 +35,3 @@ def positive_values(values: Any, name: str) -> Doubles:
     if (array <= 0).any():
         raise InputError(f"{name} must be positive")
     return array
-
-
-def log_norms(logs: Doubles, norm: Norm) -> Doubles:
-    """Return the logarithms of the norms, from those of descending singular values."""
-    largest = logs[..., 0]
-    if norm == "frobenius":
-        return np.asarray(largest + np.log(np.exp(2 * (logs - logs[..., :1])).sum(axis=-1)) / 2)
-    return np.maximum(largest, -logs[..., -1]) if norm == "two-sided" else largest

@@ -46,7 +46,7 @@ class _Lane:
 def _seconds_interpreted(plan: Plan) -> float:
     """Estimate the time from the number of choices of the first N-1 rows, by a rough fit."""
     candidates, n = plan.vectors.shape
-    return _SECONDS_PER_CHOICE * len(plan.firsts) * math.comb(candidates // 2, n - 2) / 3**n
+    return float(_SECONDS_PER_CHOICE * len(plan.firsts) * math.comb(candidates // 2, n - 2) / 3**n)
 
 
 def count_by_rows(ball: Ball, advance: Callable[[float], None]) -> int:

@@ -9,14 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from selbergvol._base.arguments import check_dimension, check_norm
 from selbergvol._base.progress import progress_bar
-from selbergvol._engine.reals import exact_radius
-from selbergvol.counting._ball import Ball
+from selbergvol.counting._ball import checked_ball
 from selbergvol.counting._limits import countable_ball
 from selbergvol.counting._listing import list_matrices
 from selbergvol.counting._plane import count_plane
-from selbergvol.counting._search import count_by_rows
+from selbergvol.counting._turns import count_by_rows
 
 _MAX_DIMENSION_LISTED = 64
 
@@ -94,5 +92,4 @@ def matrices(n: int, R: Any, norm: str = "operator") -> Iterator[NDArray[np.int6
     >>> [matrix.tolist() for matrix in counting.matrices(2, 1)]
     [[[1, 0], [0, 1]], [[-1, 0], [0, -1]], [[0, 1], [-1, 0]], [[0, -1], [1, 0]]]
     """
-    n = check_dimension(n, maximum=_MAX_DIMENSION_LISTED, context="for listing matrices")
-    return list_matrices(Ball(n, exact_radius(R), check_norm(norm)))
+    return list_matrices(checked_ball(n, R, norm, _MAX_DIMENSION_LISTED, "for listing matrices"))

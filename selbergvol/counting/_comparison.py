@@ -1,0 +1,52 @@
+"""Counts beside their predictions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import mpmath
+
+from selbergvol import counting
+from selbergvol._engine.reals import exact_radius
+from selbergvol._family import checked_family
+from selbergvol.counting._limits import countable_ball
+from selbergvol.counting._prediction import leading_term, predict
+from selbergvol.errors import LimitError
+
+
+class Comparison(NamedTuple):
+    """The count in one ball and its estimates. What is not known is None."""
+
+    number: int | None
+    prediction: Any = None
+    leading_term: Any = None
+    ratio: Any = None
+    ratio_to_leading_term: Any = None
+    why_no_prediction: str | None = None
+
+
+def comparisons(
+    n: int, radii: Sequence[Any], norm: str, digits: int, spare_digits: int, *, counted: bool
+) -> Iterator[Comparison]:
+    """Yield a row for each radius, with as many of the spare digits as the norm's limit allows."""
+    # A bad last radius must not cost the user the counts before it.
+    for R in radii:
+        countable_ball(n, R, norm) if counted else exact_radius(R)
+    for R in radii:
+        number = counting.count(n, R, norm, progress=True) if counted else None
+        try:
+            family = checked_family(n, norm)
+            working = max(digits, min(digits + spare_digits, family.max_digits))
+            prediction = predict(n, R, norm, digits=working)
+            estimates = prediction, leading_term(family, exact_radius(R), working)
+        except LimitError as error:
+            if not counted:
+                raise
+            yield Comparison(number, why_no_prediction=str(error))
+        else:
+            ratios = [
+                mpmath.fdiv(number, x, dps=digits + spare_digits) if counted and x else None
+                for x in estimates
+            ]
+            yield Comparison(number, *estimates, *ratios)

@@ -1,0 +1,41 @@
+"""The formulas that together describe a ball, by name."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from selbergvol import exact
+from selbergvol._family import Family
+from selbergvol.exact._constants import gl_angular_factor, sl_angular_factor
+from selbergvol.exact._tables import check_charpoly_dimension, symmetric_function_integrals
+
+_R, _X = sp.symbols("R X", positive=True)
+
+
+def sl_formulas(family: Family) -> dict[str, sp.Expr]:
+    """Return the integral, an expansion where it has no closed form, the volume and its growth."""
+    n, norm, angular = family.n, family.norm, sl_angular_factor(family.n)
+    formulas = {"integral": exact.sl_integral(n, _R, norm)}
+    if isinstance(formulas["integral"], exact.FrobeniusIntegral):
+        formulas["integral"] = exact.meijer_g(n, _R, norm)
+        formulas["expansion"] = exact.expansion(n, _R, norm)
+    formulas["volume"] = formulas["integral"] * angular
+    formulas["leading_term"] = exact.expansion(n, _R, norm, terms=1) * angular
+    return formulas
+
+
+def gl_formulas(n: int) -> dict[str, sp.Expr]:
+    """Return the same for GL_n, in X = R1 R2."""
+    growth = _X ** (n * n // 4) * sp.log(_X) ** (n % 2)
+    integral, angular = exact.gl_integral(n, _X, 1), gl_angular_factor(n)
+    return {
+        "integral": integral,
+        "volume": integral * angular,
+        "leading_term": angular * exact.gl_leading_constant(n) * growth,
+    }
+
+
+def charpoly_numerators(n: int) -> list[sp.Expr]:
+    """Return the coefficients of `charpoly` from x^0 up, times their denominator, the last one."""
+    tables = symmetric_function_integrals(check_charpoly_dimension(n))
+    return [(-1) ** m * table.to_sympy(_R) for m, table in enumerate(tables)][::-1]
