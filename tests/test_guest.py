@@ -1,12 +1,16 @@
 """The package in a user's process: its forks, threads, signals, pipes and quotas."""
 
+import contextlib
 import os
 import subprocess
 import sys
 import textwrap
 
 import pytest
+from flint import acb, arb
 
+from selbergvol._engine.balls import working_precision
+from selbergvol._engine.expressions import long_calls
 from selbergvol.cli._app import _COMMANDS
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
@@ -147,3 +151,31 @@ def test_quotas_of_a_container(tmp_path, groups, files, expected):
         print(threads.core_count(), container.memory_quota())
     """
     assert printed(script) == expected.split()
+
+
+def test_ctrl_c_stops_a_special_function_at_high_precision():
+    script = """
+        import signal, sympy
+        from selbergvol import numeric
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        signal.setitimer(signal.ITIMER_REAL, 0.5)
+        try:
+            numeric.evaluate(sympy.zeta(sympy.Rational(1, 7)), digits=100_000)
+        except KeyboardInterrupt:
+            print("stopped")
+    """
+    assert printed(script) == ["stopped"]
+
+
+def test_another_process_encloses_what_this_one_would(monkeypatch):
+    monkeypatch.setattr(long_calls, "_MOST_BITS_IN_PROCESS", 0)
+    monkeypatch.setattr(long_calls, "suppress", lambda *errors: contextlib.nullcontext())
+    with working_precision(300):
+        for name, *balls in [("gamma", arb(1) / 7), ("zeta", acb(2, 1) / 3, acb(5))]:
+            found, expected = (
+                long_calls.long_call(name, *balls),
+                getattr(balls[0], name)(*balls[1:]),
+            )
+            assert found.contains(expected)
+            assert found.rel_accuracy_bits() > 280
+        assert not long_calls.long_call("gamma", arb(0)).is_finite()

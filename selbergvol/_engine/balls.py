@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from fractions import Fraction
 from typing import Any
 
@@ -33,9 +33,11 @@ def series_length(length: int) -> AbstractContextManager[None]:
     return setting(ctx, "cap", length)
 
 
-def mpmath_digits(digits: int | None = None) -> AbstractContextManager[None]:
+@contextmanager
+def mpmath_digits(digits: int | None = None) -> Iterator[None]:
     """Set mpmath's precision in the same way. None guards a call of SymPy, which may set it."""
-    return setting(mpmath.mp, "prec", digits and mpmath.libmp.dps_to_prec(digits))
+    with setting(mpmath.mp, "prec", digits and mpmath.libmp.dps_to_prec(digits)):
+        yield
 
 
 def log2_size(ball: arb) -> float:

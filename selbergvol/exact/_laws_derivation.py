@@ -11,6 +11,7 @@ from functools import cache
 import sympy as sp
 from sympy.integrals.rationaltools import ratint
 
+from selbergvol._engine.balls import mpmath_digits
 from selbergvol._engine.unit_ball import exact_unit_ball_volume
 
 S = sp.Dummy("s", real=True)
@@ -99,6 +100,7 @@ def _gap_integral(integrand: sp.Expr, start: sp.Expr, end: sp.Expr) -> sp.Expr:
 
 
 @cache
+@mpmath_digits()
 def _first_minimum_measure() -> Law:
     """Integrate over x at fixed r: the measure of the first minimum, not yet normalised."""
     highest = _least_root(_SIZE_REDUCED, _x)
@@ -116,6 +118,7 @@ def _first_minimum_measure() -> Law:
 
 
 @cache
+@mpmath_digits()
 def total_measure() -> sp.Expr:
     """Return the integral of (4.13)."""
     last = _first_minimum_measure()[-1]
@@ -123,6 +126,7 @@ def total_measure() -> sp.Expr:
 
 
 @cache
+@mpmath_digits()
 def first_minimum() -> Law:
     """Return the law (4.15)."""
     total = total_measure()
@@ -141,6 +145,7 @@ def _changed_variables(r: sp.Expr, x: sp.Expr, old: sp.Symbol, new: sp.Symbol) -
 
 
 @cache
+@mpmath_digits()
 def _second_minimum_densities() -> tuple[sp.Expr, sp.Expr]:
     """Integrate over t = r x, the cotangent of the angle, at a fixed length s of (x, 1/r)."""
     r = sp.sqrt(1 + _t**2) / _s
@@ -152,6 +157,7 @@ def _second_minimum_densities() -> tuple[sp.Expr, sp.Expr]:
 
 
 @cache
+@mpmath_digits()
 def second_minimum() -> Law:
     """Return the law (4.16)."""
     onset, corner = (piece.end for piece in _first_minimum_measure())
@@ -167,6 +173,7 @@ def second_minimum() -> Law:
 
 
 @cache
+@mpmath_digits()
 def cosine() -> Law:
     """Return the law of the cosine, by integrating over r at a fixed cotangent t = r x."""
     density, ordered, size_reduced = _changed_variables(_r, _t / _r, _r, _t)
@@ -198,6 +205,7 @@ def _primitive_pairs(n: int, radius: sp.Expr) -> sp.Expr:
 
 
 @cache
+@mpmath_digits()
 def spatial_minimum(k: int) -> Law:
     """Return the law of the k-th minimum for N=3, up to s = 1.
 

@@ -8,11 +8,11 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from selbergvol._base.arguments import Norm, check_dimension
+from selbergvol._base.arguments import check_dimension
 from selbergvol._engine.log_sums import LogSum
 from selbergvol._engine.meijer_series import MeijerSeries
 from selbergvol._engine.residues import Denominator
-from selbergvol._family import Family, checked_family
+from selbergvol._family import Family
 from selbergvol.exact._mellin import (
     RationalTransform,
     ball_gammas,
@@ -24,12 +24,6 @@ from selbergvol.exact._mellin import (
 MAX_CHARPOLY_N = 60
 
 
-def check_ball(n: Any, norm: Any) -> tuple[int, Norm]:
-    """Return N and the norm's name, within the limit for that norm."""
-    family = checked_family(n, norm)
-    return family.n, family.norm
-
-
 def check_gl_dimension(n: Any) -> int:
     """Return N, within the limit for GL_N."""
     return check_dimension(n, maximum=Family(1, "two-sided").max_n, context="for GL_N")
@@ -38,16 +32,6 @@ def check_gl_dimension(n: Any) -> int:
 def check_charpoly_dimension(n: Any) -> int:
     """Return N, within the limit for the averaged characteristic polynomial."""
     return check_dimension(n, maximum=MAX_CHARPOLY_N, context="for the characteristic polynomial")
-
-
-def digit_limit(n: int, norm: str) -> int:
-    """Return the most digits that may be asked of an integral."""
-    return checked_family(n, norm).max_digits
-
-
-def check_ball_digits(digits: Any, n: int, norm: str) -> int:
-    """Return a count of digits, within the limit for this ball."""
-    return checked_family(n, norm).check_digits(digits)
 
 
 @cache

@@ -7,17 +7,24 @@ an `acb`. A value that is undefined, or that the precision cannot decide, is a n
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, TypeAlias
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq, fmpz
+
+from selbergvol._engine.expressions.long_calls import long_call
 
 Ball: TypeAlias = arb | acb
 Number: TypeAlias = fmpq | arb | acb
 
 NAN = arb.nan()
 _ZERO, _HALF, _ONE = fmpq(0), fmpq(1, 2), fmpq(1)
+_ELEMENTARY_NAMES = (
+    "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh "
+    "atanh sinc"
+)
+_ELEMENTARY = {"__pow__", *_ELEMENTARY_NAMES.split()}  # These are quick at any precision.
 
 
 class NotInFlintError(Exception):
@@ -72,7 +79,12 @@ def power(base: Number, exponent: Number) -> Number:
 
 def _flint(name: str, *order: int) -> Callable[..., Number]:
     """Return FLINT's method, on the real line if it is real there; `order` permutes arguments."""
-    real, general = getattr(arb, name, None), getattr(acb, name, None)
+
+    def method(kind: type) -> Any:
+        found = getattr(kind, name, None)
+        return found if found is None or name in _ELEMENTARY else partial(long_call, name)
+
+    real, general = method(arb), method(acb)
 
     def function(*arguments: Number) -> Number:
         balls = [as_ball(arguments[i]) for i in order or range(len(arguments))]
@@ -137,13 +149,17 @@ def _gamma(x: Number) -> Number:
     n = as_integer(x)
     if n is not None and n > 0 and n * n.bit_length() <= exact_bits():
         return fmpq(fmpz.fac_ui(n - 1))
-    return as_ball(x).gamma()
+    return long_call("gamma", as_ball(x))
+
+
+def _rgamma(x: Number) -> Number:
+    return long_call("rgamma", as_ball(x))
 
 
 def _rising(x: Number, k: Number) -> Number:
     n = as_integer(k)
     if n is None:
-        return _gamma(x + k) * as_ball(x).rgamma()
+        return _gamma(x + k) * _rgamma(x)
     if n < 0:
         return _reciprocal(_rising(x + n, fmpq(-n)))
     if type(x) is fmpq and n * (x.height_bits() + n.bit_length()) <= exact_bits():
@@ -155,12 +171,12 @@ def _binomial(n: Number, k: Number) -> Number:
     whole = as_integer(k)
     if whole is not None:
         return _ZERO if whole < 0 else _rising(n - k + 1, k) / _gamma(k + 1)
-    return _gamma(n + 1) * as_ball(k + 1).rgamma() * as_ball(n - k + 1).rgamma()
+    return _gamma(n + 1) * _rgamma(k + 1) * _rgamma(n - k + 1)
 
 
 def _beta(a: Number, b: Number | None = None) -> Number:
     b = a if b is None else b
-    return _gamma(a) * _gamma(b) * as_ball(a + b).rgamma()
+    return _gamma(a) * _gamma(b) * _rgamma(a + b)
 
 
 def _incomplete_beta(a: Number, b: Number, start: Number, stop: Number) -> Number:
@@ -172,28 +188,28 @@ def _polygamma(order: Number, x: Number) -> Number:
     n = as_integer(order)
     if n is None or n < 0:  # SymPy and FLINT continue it in different ways.
         raise NotInFlintError
-    return acb(x).polygamma(n) if n else as_ball(x).digamma()
+    return long_call("polygamma", acb(x), acb(n)) if n else long_call("digamma", as_ball(x))
 
 
 def _harmonic(n: Number, order: Number = _ONE) -> Number:
     if order == 1:
-        return as_ball(n + 1).digamma() + arb.const_euler()
+        return long_call("digamma", as_ball(n + 1)) + arb.const_euler()
     return _zeta(order) - _zeta(order, n + 1)
 
 
 def _zeta(s: Number, shift: Number | None = None) -> Number:
     if shift is None:
-        return as_ball(s).zeta()
+        return long_call("zeta", as_ball(s))
     if as_ball(shift).real <= 0:  # SymPy has two conventions there.
         raise NotInFlintError
-    return acb(s).zeta(acb(shift)) if as_ball(shift).real > 0 else NAN
+    return long_call("zeta", acb(s), acb(shift)) if as_ball(shift).real > 0 else NAN
 
 
 def _bessel_k(order: Number, x: Number) -> Number:
     if acb in (type(order), type(x)) or not x > 0:
-        return acb(x).bessel_k(acb(order))
+        return long_call("bessel_k", acb(x), acb(order))
     # On the real line FLINT turns to a quadrature that takes minutes; a hair's width avoids it.
-    return acb(x, arb(0, (1, -ctx.prec)) * x).bessel_k(acb(order)).real
+    return long_call("bessel_k", acb(x, arb(0, (1, -ctx.prec)) * x), acb(order)).real
 
 
 def _lambert(x: Number, branch: Number = _ZERO) -> Number:
@@ -229,10 +245,7 @@ def hypergeometric(above: list[Number], below: list[Number], z: Number) -> Numbe
     return point.hypgeom(tops, bottoms)
 
 
-_SAME_NAME = (
-    "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh "
-    "atanh sinc erf erfc erfi erfinv erfcinv li elliptic_k elliptic_f"
-)
+_SAME_NAME = f"{_ELEMENTARY_NAMES} erf erfc erfi erfinv erfcinv li elliptic_k elliptic_f"
 _RENAMED = {
     sp.loggamma: "lgamma",
     sp.Ei: "ei",
@@ -301,7 +314,7 @@ FUNCTIONS: dict[Any, Callable[..., Number]] = {
     sp.polygamma: _polygamma,
     sp.harmonic: _harmonic,
     sp.zeta: _zeta,
-    sp.polylog: lambda s, z: acb(z).polylog(acb(s)),
+    sp.polylog: lambda s, z: long_call("polylog", acb(z), acb(s)),
     sp.LambertW: _lambert,
     sp.elliptic_e: _by_arity(complete="elliptic_e", incomplete="elliptic_e_inc"),
     sp.elliptic_pi: _by_arity(complete="elliptic_pi", incomplete="elliptic_pi_inc"),
