@@ -78,7 +78,7 @@ def lattices(
       selbergvol lattices --merge a.json b.json -o both.json
     """  # noqa: D301
     from selbergvol import lattices as library
-    from selbergvol.plots._canvas import check_picture_file
+    from selbergvol.plots._door import check_picture_file
 
     words = words or []
     if merge:  # What follows the first file reaches us as arguments.
@@ -138,7 +138,6 @@ def _show(run: "Statistics", output: Path | None, plot: Path | None, as_json: bo
     else:
         print(run, flush=True)
     if plot:
-        from selbergvol.plots._canvas import write_picture
-        from selbergvol.plots._histograms import overview_figure
+        from selbergvol.plots._door import overview_figure, write_picture
 
         write_picture(overview_figure(run), plot)

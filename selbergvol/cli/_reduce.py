@@ -108,7 +108,7 @@ def reduce(
     from selbergvol.cli import _reduce_report as report
     from selbergvol.cli import _reduce_work as work
     from selbergvol.formats import read_basis, write_basis
-    from selbergvol.formats._write import BINARY_FORMATS, choose_format
+    from selbergvol.formats._door import BINARY_FORMATS, choose_format
 
     method = check_choice(method.replace("_", "-"), "--method", _METHODS)
     if shortest is not None and (method != "auto" or delta is not None):

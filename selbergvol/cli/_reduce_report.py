@@ -11,7 +11,7 @@ import numpy as np
 from selbergvol._base.text_tables import table_text
 from selbergvol.cli._output import print_json, print_table
 from selbergvol.cli._reduce_work import REPORTED_DIGITS, Array, Result, cosines
-from selbergvol.formats._write import json_value, number_text
+from selbergvol.formats._door import json_value, number_text
 
 FORMAT_VERSION = 1
 

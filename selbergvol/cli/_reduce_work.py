@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from selbergvol.cli._output import note
 from selbergvol.errors import InputError
-from selbergvol.formats._numbers import simplest
+from selbergvol.formats._door import simplest
 
 REPORTED_DIGITS = 10
 

@@ -11,7 +11,7 @@ from selbergvol import exact, numeric
 from selbergvol._engine.balls import bits_for, enclose, from_mpf, refine, to_mpf
 from selbergvol._engine.proved_numbers import DOUBLE_DIGITS, result_bits
 from selbergvol._family import Family, checked_family
-from selbergvol.numeric._values import as_value, elementwise
+from selbergvol.numeric._door import as_value, elementwise
 
 _GUARD_DIGITS = 3
 

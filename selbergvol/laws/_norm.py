@@ -10,9 +10,9 @@ import numpy as np
 import sympy as sp
 from scipy import special
 
-from selbergvol._base.arguments import Norm, check_dimension, check_norm
+from selbergvol._base.arguments import Norm
 from selbergvol._base.arrays import Doubles
-from selbergvol._family import Family
+from selbergvol._family import Family, checked_family
 from selbergvol.laws._distribution import Distribution, Frozen
 from selbergvol.laws._norm_table import NormTable, norm_table
 from selbergvol.laws._radius import Radius, checked_radius, nearest_double
@@ -143,7 +143,6 @@ def sl_norm(n: int, R: Any, norm: str = "operator") -> Frozen:
     >>> print(f"{laws.sl_norm(2, 4).cdf(2):.12f}")  # (2 - 1/2)^2 / (4 - 1/4)^2
     0.160000000000
     """
-    n, kind = check_dimension(n, minimum=2), check_norm(norm)
-    radius = checked_radius(n, R, kind)
-    norm_table(Family(n, kind), radius)  # A size past the limit is refused now, not on first use.
-    return _NormLaw(n=n, radius=radius, norm=kind, name="sl_norm")()
+    family = checked_family(n, norm, minimum=2)
+    radius = checked_radius(family, R)
+    return _NormLaw(n=family.n, radius=radius, norm=family.norm, name="sl_norm")()

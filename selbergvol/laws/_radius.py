@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy as sp
 
-from selbergvol._base.arguments import Norm, shown
+from selbergvol._base.arguments import shown
 from selbergvol._engine.balls import enclose, refine, sign_of
 from selbergvol._engine.reals import exact_radius
 from selbergvol._family import Family
@@ -37,18 +37,18 @@ def nearest_double(number: sp.Expr) -> float:
     return float(refine(lambda: enclose(number), 64))
 
 
-def checked_radius(n: int, R: Any, norm: Norm) -> Radius:
+def checked_radius(family: Family, R: Any) -> Radius:
     """Return the radius of a ball in SL_n(R) that has a Haar probability measure."""
-    return _radius(n, exact_radius(R), norm)
+    return _radius(family, exact_radius(R))
 
 
 @lru_cache(maxsize=64)
-def _radius(n: int, radius: sp.Expr, norm: Norm) -> Radius:
-    least = sp.sqrt(Family(n, norm).least_square_radius)
+def _radius(family: Family, radius: sp.Expr) -> Radius:
+    n, least = family.n, sp.sqrt(family.least_square_radius)
     side = sign_of(radius - least)
     if side < 0 or (side == 0 and n > 1):
         raise InputError(
-            f"R must exceed {least}, the least {norm} norm in SL_{n}(R): "
+            f"R must exceed {least}, the least {family.norm} norm in {family.group}: "
             f"the ball of radius {shown(radius)} has no volume"
         )
     if sign_of(radius - sp.Rational(MAX_RADIUS)) > 0:

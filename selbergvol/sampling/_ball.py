@@ -84,4 +84,4 @@ class Ball(Family):
 def checked_ball(n: Any, R: Any, norm: Any) -> Ball:
     """Return the ball that a sampler's arguments describe."""
     family = checked_family(n, norm, maximum=MAX_DIMENSION, context="for sampling")
-    return Ball(**vars(family), radius=checked_radius(family.n, R, family.norm))
+    return Ball(**vars(family), radius=checked_radius(family, R))
