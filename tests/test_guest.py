@@ -1,6 +1,5 @@
 """The package in a user's process: its forks, threads, signals, pipes and quotas."""
 
-import contextlib
 import os
 import subprocess
 import sys
@@ -153,29 +152,27 @@ def test_quotas_of_a_container(tmp_path, groups, files, expected):
     assert printed(script) == expected.split()
 
 
-def test_ctrl_c_stops_a_special_function_at_high_precision():
+def test_ctrl_c_stops_a_special_function_and_an_integral():
     script = """
-        import signal, sympy
+        import signal
+        from sympy import Integral, Rational, exp, sin, zeta
+        from sympy.abc import x
         from selbergvol import numeric
         signal.signal(signal.SIGALRM, signal.default_int_handler)
-        signal.setitimer(signal.ITIMER_REAL, 0.5)
-        try:
-            numeric.evaluate(sympy.zeta(sympy.Rational(1, 7)), digits=100_000)
-        except KeyboardInterrupt:
-            print("stopped")
+        for job in (zeta(Rational(1, 7)), 100_000), (Integral(exp(sin(x)), (x, 0, 3000)), 200):
+            signal.setitimer(signal.ITIMER_REAL, 0.5)
+            try:
+                numeric.evaluate(job[0], digits=job[1])
+            except KeyboardInterrupt:
+                print("stopped")
     """
-    assert printed(script) == ["stopped"]
+    assert printed(script) == ["stopped", "stopped"]
 
 
-def test_another_process_encloses_what_this_one_would(monkeypatch):
-    monkeypatch.setattr(long_calls, "_MOST_BITS_IN_PROCESS", 0)
-    monkeypatch.setattr(long_calls, "suppress", lambda *errors: contextlib.nullcontext())
+def test_another_process_encloses_what_this_one_would():
     with working_precision(300):
-        for name, *balls in [("gamma", arb(1) / 7), ("zeta", acb(2, 1) / 3, acb(5))]:
-            found, expected = (
-                long_calls.long_call(name, *balls),
-                getattr(balls[0], name)(*balls[1:]),
-            )
-            assert found.contains(expected)
+        for name, *balls in [("gamma", arb(1) / 7), ("hypgeom", acb(2, 1) / 3, [acb(5)], [acb(3)])]:
+            found = long_calls._in_another_process(name, balls, {})
+            assert found.contains(getattr(balls[0], name)(*balls[1:]))
             assert found.rel_accuracy_bits() > 280
-        assert not long_calls.long_call("gamma", arb(0)).is_finite()
+        assert not long_calls._in_another_process("gamma", [arb(0)], {}).is_finite()

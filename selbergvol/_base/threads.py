@@ -7,8 +7,8 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from typing import TypeVar
 
 from selbergvol._base.container import cpu_quota
@@ -54,27 +54,29 @@ def thread_map(
     workers = min(workers or core_count(), len(tasks))
     if workers <= 1:
         return [function(task) for task in tasks]
-    gate, submitted = threading.Event(), False
+    results: dict[int, Result] = {}
+    errors: dict[int, BaseException] = {}
+    indices, gate, is_open = iter(range(len(tasks))), threading.Event(), False
 
-    # Ctrl-C while a thread starts hides it from the pool, so no task begins before all are in.
-    def gated(task: Task) -> Result:
-        gate.wait()
-        if not submitted:
-            raise CancelledError
-        return function(task)
+    def work() -> None:
+        gate.wait()  # Ctrl-C as a thread starts hides it from the pool, so all start first.
+        while is_open and not errors and (index := next(indices, None)) is not None:
+            try:
+                results[index] = function(tasks[index])
+            except BaseException as error:
+                errors[index] = error
 
     with thread_pool(workers) as pool:
         try:
-            futures = [pool.submit(gated, task) for task in tasks]
-            submitted = True
-        finally:
+            futures = [pool.submit(work) for _ in range(workers)]
+            is_open = True
             gate.set()
-        return [_awaited(future) for future in futures]
-
-
-def _awaited(future: Future[Result]) -> Result:
-    # An endless wait misses a Ctrl-C that comes as it begins, and on Windows every one.
-    while not future.done():
-        with suppress(TimeoutError):
-            future.exception(_SECONDS_BETWEEN_LOOKS)
-    return future.result()
+            # An endless wait misses a Ctrl-C that comes as it begins, and on Windows every one.
+            while wait(futures, _SECONDS_BETWEEN_LOOKS).not_done:
+                pass
+        finally:
+            is_open = False
+            gate.set()
+    if errors:
+        raise errors[min(errors)]
+    return [results[index] for index in range(len(tasks))]

@@ -237,12 +237,12 @@ def hypergeometric(above: list[Number], below: list[Number], z: Number) -> Numbe
         # FLINT must be told of the integer differences that rounding would hide.
         differences = {"ab": a - b, "ac": a - c, "bc": b - c, "abc": a + b - c}
         flags = {name: as_integer(x) is not None for name, x in differences.items()}
-        return point.hypgeom_2f1(*tops, *bottoms, **flags)
+        return long_call("hypgeom_2f1", point, *tops, *bottoms, **flags)
     terminates = any(n is not None and n <= 0 for n in map(as_integer, above))
     excess = len(above) - len(below)
     if not terminates and (excess > 1 or (excess == 1 and not abs(point) < 1)):
         raise NotInFlintError
-    return point.hypgeom(tops, bottoms)
+    return long_call("hypgeom", point, tops, bottoms)
 
 
 _SAME_NAME = f"{_ELEMENTARY_NAMES} erf erfc erfi erfinv erfcinv li elliptic_k elliptic_f"

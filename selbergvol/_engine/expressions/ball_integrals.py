@@ -100,7 +100,14 @@ class Integrand:
         # Half the bits are a reserve, since an integrand may cancel near an end or a corner.
         tolerance = arb((1, -ctx.prec // 2))
         limit = min(ctx.prec**2, _MAX_EVALUATIONS)
-        return acb.integral(function, *ends, rel_tol=tolerance, abs_tol=tolerance, eval_limit=limit)
+        options = {"rel_tol": tolerance, "abs_tol": tolerance, "eval_limit": limit}
+        try:
+            return acb.integral(function, *ends, **options)
+        except SystemError as error:  # So python-flint reports a Ctrl-C inside the integrand.
+            cause: BaseException | None = error
+            while isinstance(cause, SystemError):
+                cause = cause.__cause__
+            raise cause or error from None
 
     def proved(self, start: Ball, stop: Ball) -> Ball | None:
         """Return the integral, or None if it is improper or too rough."""

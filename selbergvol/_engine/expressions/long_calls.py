@@ -9,45 +9,58 @@ import os
 import pickle
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from typing import Any
 
 from flint import acb, arb, ctx
 
-_MOST_BITS_IN_PROCESS = 1 << 16  # The gamma function then takes about a second.
+_MOST_BITS_IN_PROCESS = 1 << 14  # The zeta function then takes about a second.
+_quick_up_to: dict[str, int] = {}  # By function, the bits at which it was last seen to be quick.
 
 
-def long_call(name: str, *balls: arb | acb) -> Any:
-    """Return the value of the first ball's method `name` at the others."""
-    is_long = ctx.prec > _MOST_BITS_IN_PROCESS and all(ball.is_finite() for ball in balls)
-    if is_long and sys.executable and not hasattr(sys, "frozen"):
-        request = pickle.dumps((ctx.prec, name, list(map(_packed, balls))))
-        environment = dict(os.environ, PYTHONPATH=os.pathsep.join(map(str, sys.path)))
+def long_call(name: str, *arguments: Any, **flags: bool) -> Any:
+    """Call the first argument's method `name` with the rest, which are balls or lists of them."""
+    if ctx.prec <= _MOST_BITS_IN_PROCESS:
+        return getattr(arguments[0], name)(*arguments[1:], **flags)
+    start, value = time.monotonic(), None
+    if ctx.prec > _quick_up_to.get(name, 0) and sys.executable and not hasattr(sys, "frozen"):
         with suppress(OSError, subprocess.CalledProcessError):  # Then the call is made here.
-            reply = subprocess.check_output(
-                [sys.executable, "-P", __file__],
-                input=request,
-                stderr=subprocess.DEVNULL,
-                env=environment,
-            )
-            # Whatever runs as Python starts may have printed something first.
-            return _unpacked(pickle.loads(bytes.fromhex(reply.split()[-1].decode())))
-    return getattr(balls[0], name)(*balls[1:])
+            value = _in_another_process(name, list(arguments), flags)
+    if value is None:
+        value = getattr(arguments[0], name)(*arguments[1:], **flags)
+    _quick_up_to[name] = ctx.prec if time.monotonic() - start < 1 else 0
+    return value
 
 
-def _packed(ball: arb | acb) -> Any:
+def _in_another_process(name: str, arguments: list[Any], flags: dict[str, bool]) -> Any:
+    reply = subprocess.check_output(
+        [sys.executable, "-P", __file__],
+        input=pickle.dumps((ctx.prec, name, _packed(arguments), flags)),
+        stderr=subprocess.DEVNULL,
+        env=dict(os.environ, PYTHONPATH=os.pathsep.join(map(str, sys.path))),
+    )
+    # Whatever runs as Python starts may have printed something first.
+    return _unpacked(pickle.loads(bytes.fromhex(reply.split()[-1].decode())))
+
+
+def _packed(ball: Any) -> Any:
+    if isinstance(ball, list):
+        return list(map(_packed, ball))
     if isinstance(ball, acb):
-        return [_packed(ball.real), _packed(ball.imag)]
+        return {"real": _packed(ball.real), "imag": _packed(ball.imag)}
     if not ball.is_finite():
         return ("nan",)
     return tuple(tuple(map(int, part.man_exp())) for part in (ball.mid(), ball.rad()))
 
 
-def _unpacked(parts: Any) -> arb | acb:
-    return acb(*map(_unpacked, parts)) if isinstance(parts, list) else arb(*parts)
+def _unpacked(parts: Any) -> Any:
+    if isinstance(parts, list):
+        return list(map(_unpacked, parts))
+    return acb(*map(_unpacked, parts.values())) if isinstance(parts, dict) else arb(*parts)
 
 
 if __name__ == "__main__":
-    ctx.prec, method, arguments = pickle.load(sys.stdin.buffer)
-    first, *others = map(_unpacked, arguments)
-    print("\n" + pickle.dumps(_packed(getattr(first, method)(*others))).hex())
+    ctx.prec, method, packed, options = pickle.load(sys.stdin.buffer)
+    first, *others = _unpacked(packed)
+    print("\n" + pickle.dumps(_packed(getattr(first, method)(*others, **options))).hex())
