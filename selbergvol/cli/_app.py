@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
 import threading
@@ -100,6 +101,8 @@ def _run(arguments: list[str]) -> int:
 
 def main() -> NoReturn:
     """Run the ``selbergvol`` command on ``sys.argv`` and exit."""
+    # A stream that the shell has closed is None.
+    sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()
     code = run(sys.argv[1:])
     if code == _INTERRUPTED and threading.active_count() > 1:
         with suppress(OSError):

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import mpmath
 
-from selbergvol import counting
 from selbergvol._engine.reals import exact_radius
 from selbergvol._family import checked_family
+from selbergvol.counting._count import count
 from selbergvol.counting._limits import countable_ball
 from selbergvol.counting._prediction import leading_term, predict
 from selbergvol.errors import LimitError
@@ -34,7 +34,7 @@ def comparisons(
     for R in radii:
         countable_ball(n, R, norm) if counted else exact_radius(R)
     for R in radii:
-        number = counting.count(n, R, norm, progress=True) if counted else None
+        number = count(n, R, norm, progress=True) if counted else None
         try:
             family = checked_family(n, norm)
             working = max(digits, min(digits + spare_digits, family.max_digits))

@@ -62,6 +62,15 @@ def test_small_jobs_need_no_numba_until_they_add_up(package):
     assert printed(package, script) == [b"20", b"False", b"True"]
 
 
+def test_small_commands_load_no_compiler():
+    script = (
+        "import sys; from selbergvol.cli._app import run;"
+        "print(run('count 3 -R 4'.split()), run('sample 3 -R 4 --size 10 --seed 0'.split()),"
+        "'numba' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script]).endswith(b"0 0 False\n")
+
+
 @inlined
 def _ratio(x, y):
     return x / y

@@ -5,7 +5,7 @@ import mpmath
 import pytest
 
 from selbergvol import counting
-from selbergvol.counting import _limits
+from selbergvol.counting import _comparison, _limits
 from selbergvol.errors import InputError, LimitError, RangeWarning
 
 
@@ -118,7 +118,7 @@ def test_command_counts_where_there_is_no_prediction(cli):
 
 
 def test_command_refuses_before_it_counts_anything(refused, monkeypatch):
-    monkeypatch.setattr(counting, "count", lambda *_, **__: pytest.fail("a count began"))
+    monkeypatch.setattr(_comparison, "count", lambda *_, **__: pytest.fail("a count began"))
     assert "--predict-only" in refused("count", 3, "-R", "70,1000")
     assert "real number" in refused("count", 3, "-R", "70,,2")
     assert "ambiguous" in refused("count", 3, "-R", 2, "--norm", 2)
@@ -131,7 +131,7 @@ def test_command_keeps_finished_counts_after_ctrl_c(cli, monkeypatch):
             raise KeyboardInterrupt
         return 2040
 
-    monkeypatch.setattr(counting, "count", count)
+    monkeypatch.setattr(_comparison, "count", count)
     code, out, err = cli("count", 3, "-R", "2,50")
     assert (code, out) == (130, "")
     assert "R = 2, count = 2040" in err
