@@ -12,7 +12,7 @@ import selbergvol
 from selbergvol.claims._ledger import ledger
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("**/[a-z]*.md"))]
 CONSOLE_EXAMPLES = [
     pytest.param(command, output, id=f"{page.name}: {command}")
     for page in PAGES
