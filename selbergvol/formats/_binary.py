@@ -71,16 +71,20 @@ def _load(data: bytes) -> NDArray[Any]:
 
 
 def _as_basis(array: NDArray[Any], request: Request) -> NDArray[Any]:
-    if array.dtype.kind not in "iuf":
-        raise InputError(f"its entries are of type {array.dtype}, not integers or real numbers")
-    if array.dtype.kind != "f":
+    if array.dtype.kind not in "iufc":
+        raise InputError(f"its entries are of type {array.dtype}, not numbers")
+    if array.dtype.kind in "iu":
         return array.astype(object)
     if not np.isfinite(array).all():
         index = np.argwhere(~np.isfinite(array))[0].tolist()
         raise InputError(f"the entry at {index} is {array[tuple(index)]}, not a finite number")
+    is_complex = array.dtype.kind == "c"
     with np.errstate(over="ignore", under="ignore"):
-        doubles = array.astype(np.float64, order="C", copy=False)
+        doubles = array.astype(complex if is_complex else float, order="C", copy=False)
     if not request.exact and (doubles == array).all():
         return doubles
+    if is_complex:
+        cause = "--exact cannot be met" if request.exact else f"{array.dtype} would be rounded"
+        raise InputError(f"complex entries are read as doubles, so {cause}")
     values = [simplest(Fraction(*value.as_integer_ratio())) for value in array.flat]
     return np.array(values, dtype=object).reshape(array.shape)

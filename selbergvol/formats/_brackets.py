@@ -21,7 +21,7 @@ _WRAPPER = (
 _ASSIGNMENT = r"(?:(?:In|Out) ?\[\d+\](?://\w+)?(?::=|=|:)|(?:%\d+|[A-Za-z]\w*)[ \t]*:?=|\?|>>>)"
 _OPENING = re.compile(
     rf"""\s*(?:{_ASSIGNMENT}\s*)*(?:{_WRAPPER}|[\[{{(]\s*(?:$|[\[{{(\]}}"'#+.\d-]
-        |(?i:sqrt|pi|nan|inf)\b|[\w.]+\())""".replace("\n        ", "")
+        |(?i:sqrt|pi|nan|inf)\b|(?:I|im)[\s,;*/+-]|[\w.]+\())""".replace("\n        ", "")
 )
 _COMMENT = re.compile(
     r"\(\*.*?\*\)|/\*.*?\*/|(?:#|\\\\|(?<![^\n])[ \t]*(?://|%(?!\d)))[^\n]*", re.DOTALL

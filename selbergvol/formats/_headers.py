@@ -11,7 +11,8 @@ from selbergvol.formats._separators import Line
 
 _WORDS = re.compile(r"""[^\s,;|"]+""")
 _NUMBER_LIKE = re.compile(
-    r"[^\w]*(?:\d.*|(?:nan?|inf|infinity|null|none|pi)\W*|sqrt[(\[].*)", re.IGNORECASE
+    r"[^\w]*(?:\d.*|(?:nan?|inf|infinity|null|none|pi)\W*|(?:i[-+*/])?sqrt[(\[].*|i[-+*/][\d(].*)",
+    re.IGNORECASE,
 )
 _LABEL = re.compile(r"[A-Za-z][\w ]*[=:]?|[=:]")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(?:T.*)?|\d\d?([-./])\d\d?\1\d{4}")
@@ -23,6 +24,9 @@ def is_numbers(text: str) -> bool:
     """Say whether a line is a row of numbers, perhaps damaged or labelled, and not a title."""
     words = [word for word in _WORDS.findall(text) if word != "="]
     kinds = [bool(_NUMBER_LIKE.fullmatch(word)) for word in words]
+    others = {word.lstrip("+-") for word, kind in zip(words, kinds, strict=True) if not kind}
+    if len(words) > 1 and _is_unit(others):
+        return True
     if kinds[:1] == [True]:
         is_phrase = kinds == [True, False] and len(words[1]) > 3 and f" {words[1]}" in text
         return not (is_phrase or _DATE.fullmatch(words[0])) and 2 * sum(kinds) >= len(kinds)
@@ -96,7 +100,7 @@ def under_header(
     names = [name.lower() for name in header[-len(rows[0]) :]]
     if len(names) != len(rows[0]):
         return rows
-    while len(names) > 2 and all(_is_label(row[-1]) for row in rows):
+    while len(names) > 2 and _are_labels({row[-1] for row in rows}):
         request.note(f"the column {shown(names.pop())} is skipped as remarks")
         rows = [row[:-1] for row in rows]
     axes = [name for name in names if name in ("x", "y", "z")]
@@ -118,7 +122,7 @@ def under_header(
 def label_columns(rows: list[list[str]], header: list[str], first: Line, request: Request) -> int:
     """Return how many leading columns hold names or row numbers, and not coordinates."""
     count, width = 0, len(rows[0])
-    while count < width - 2 and all(_is_label(row[count]) for row in rows):
+    while count < width - 2 and _are_labels({row[count] for row in rows}):
         count += 1
     if count:
         request.note(f"the first column is skipped as labels: {shown(rows[0][0])}, ...")
@@ -146,8 +150,14 @@ def _are_names(header: list[str]) -> bool:
     return all(re.fullmatch(r"[A-Za-z]\d*", name) for name in header)
 
 
-def _is_label(cell: str) -> bool:
-    return bool(_LABEL.fullmatch(cell)) and not _NUMBER_LIKE.fullmatch(cell)
+def _are_labels(cells: set[str]) -> bool:
+    is_words = all(_LABEL.fullmatch(cell) and not _NUMBER_LIKE.fullmatch(cell) for cell in cells)
+    return is_words and not _is_unit(cells)
+
+
+def _is_unit(words: set[str]) -> bool:
+    """Say whether these are the imaginary unit alone; i beside j is a name."""
+    return words in ({"i"}, {"I"}, {"im"})
 
 
 def _counts(cells: list[str]) -> bool:

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError
+from selbergvol.formats import _complex
 from selbergvol.formats._request import Request
 
 # NumPy's savetxt spends 19 digits on a double. Anything longer was meant to be more precise.
@@ -40,6 +41,7 @@ class Entry(NamedTuple):
     value: int | Fraction | float
     is_decimal: bool = False
     fits_double: bool = True
+    imaginary: Entry | None = None
 
 
 def to_array(cells: Sequence[str], place: Callable[[int], str], request: Request) -> NDArray[Any]:
@@ -53,6 +55,8 @@ def to_array(cells: Sequence[str], place: Callable[[int], str], request: Request
                 known[cell] = _entry(cell, request.exact)
             except InputError as error:
                 raise type(error)(f"{place(index)}: {error}") from None
+    if any(entry.imaginary is not None for entry in known.values()):
+        return _complex_array(cells, known, place, request)
     has_decimals = any(entry.is_decimal for entry in known.values())
     rounded = next((cell for cell, entry in known.items() if type(entry.value) is float), None)
     precise = next((cell for cell, entry in known.items() if not entry.fits_double), None)
@@ -66,6 +70,30 @@ def to_array(cells: Sequence[str], place: Callable[[int], str], request: Request
             request.note(f"no double holds {shown(precise)}, so decimals are taken as written")
         return np.array([known[cell].value for cell in cells], dtype=object)
     return np.array([float(known[cell].value) for cell in cells])
+
+
+def _complex_array(
+    cells: Sequence[str], known: dict[str, Entry], place: Callable[[int], str], request: Request
+) -> NDArray[np.complex128]:
+    """Return complex doubles, refusing an integer that they would round."""
+    if request.exact:
+        raise InputError("complex entries are read as doubles, so --exact cannot be met")
+    values, rounded = {}, None
+    for cell, entry in known.items():
+        imaginary = entry.imaginary or Entry(0)
+        for part in (entry, imaginary):
+            is_cut = not (part.fits_double or part.is_decimal) and not -(2**53) < part.value < 2**53
+            if is_cut or not _in_double_range(part.value):
+                raise InputError(
+                    f"{place(cells.index(cell))}: {shown(cell)} does not fit a double, "
+                    "and complex entries are read as doubles"
+                )
+            if not part.fits_double or type(part.value) is float:
+                rounded = rounded or cell
+        values[cell] = complex(entry.value, imaginary.value)
+    if rounded:
+        request.note(f"complex entries are read as doubles, so {shown(rounded)} is rounded")
+    return np.array([values[cell] for cell in cells])
 
 
 def simplest(value: Fraction) -> int | Fraction:
@@ -127,6 +155,10 @@ def _entry(cell: str, exact: bool) -> Entry:
         if not _integer(match[2]):
             raise InputError(f"{shown(cell)} divides by zero")
         return _rational(simplest(Fraction(_integer(match[1]), _integer(match[2]))))
+    if parts := _complex.parts(cell):
+        return _entry(parts[0], exact)._replace(imaginary=_entry(parts[1], exact))
+    if _complex.UNIT.search(cell):
+        return _complex_formula(cell)
     if _FORMULA.search(cell):
         return _formula(cell, exact)
     if not cell:
@@ -151,11 +183,27 @@ def _decimal(match: re.Match[str]) -> Entry:
     return Entry(value, is_decimal=True, fits_double=fits)
 
 
+def _complex_formula(cell: str) -> Entry:
+    from selbergvol._engine.number_text import parse_number
+
+    if re.search(r"[/^][\d.]+[ij]", cell, re.IGNORECASE):
+        raise InputError(f"{shown(cell)} can be read in two ways; write * before the unit")
+    number = parse_number(_complex.UNIT.sub("i", cell), "an entry", imaginary=True)
+    real, imaginary = number.as_real_imag()
+    if not (real.is_finite and imaginary.is_finite):
+        raise InputError(f"{shown(cell)} is not a finite number")
+    return _value(real, cell, False)._replace(imaginary=_value(imaginary, cell, False))
+
+
 def _formula(cell: str, exact: bool) -> Entry:
-    from selbergvol._engine.balls import sign_of
     from selbergvol._engine.reals import exact_real
 
-    number = exact_real(cell, "an entry")
+    return _value(exact_real(cell, "an entry"), cell, exact)
+
+
+def _value(number: Any, cell: str, exact: bool) -> Entry:
+    from selbergvol._engine.balls import sign_of
+
     if number.is_Rational:
         return _rational(simplest(Fraction(number.p, number.q)))
     if exact:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from selbergvol._base.arguments import check_choice, check_integer
 from selbergvol.errors import InputError, InputTypeError
-from selbergvol.formats import _binary, _json
+from selbergvol.formats import _binary, _complex, _json
 from selbergvol.formats._brackets import bracket_start, read_brackets
 from selbergvol.formats._decoding import decode, tidy
 from selbergvol.formats._request import Request
@@ -65,7 +65,8 @@ def read_basis(
     numpy.ndarray
         Shape ``(vectors, dimension)``, with leading axes for a batch. Doubles if the file has
         decimals and doubles can hold all its entries; otherwise an array of `int` and
-        `fractions.Fraction` objects.
+        `fractions.Fraction` objects. One complex entry, such as ``1+2j``, ``1+2i`` or ``1+2*I``,
+        makes it complex128.
 
     Raises
     ------
@@ -138,6 +139,7 @@ def _parse(content: bytes | str, request: Request) -> NDArray[Any]:
         _refuse_unused(request, "JSON", "decimal")
         return _json.read_objects(text, request)
     _refuse_unused(request, "a file with no named items", "key")
+    text = _complex.joined(text)
     start = bracket_start(text)
     if start is None:
         return read_table(text, request)

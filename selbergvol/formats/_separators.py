@@ -143,7 +143,7 @@ def _decimal_mark(cells: list[str], separator: str, place: Callable[[int], str])
     """Return the mark that some entry proves; 1,234 and 1.234 alone prove nothing."""
     doubtful = None
     for index, cell in enumerate(cells):
-        marks = re.findall("[.,]", cell)
+        marks = max((re.findall("[.,]", part) for part in re.split("[+-]", cell)), key=len)
         if _DECIMAL_OR_THOUSANDS.fullmatch(cell):
             if doubtful is None and (separator == ";" or "," in cell):
                 doubtful = index

@@ -30,7 +30,7 @@ _SUFFIXES = {
     **{".wl": "mathematica", ".m": "mathematica"},
 }
 
-Number = int | Fraction | float
+Number = int | Fraction | float | complex
 
 
 def write_basis(
@@ -46,7 +46,8 @@ def write_basis(
     Parameters
     ----------
     basis : array_like
-        Floats, integers of any size or fractions. Vectors are rows; leading axes are a batch.
+        Floats, complex floats, integers of any size or fractions. Vectors are rows; leading axes
+        are a batch.
     destination : path or open file
         A path is replaced whole or not at all.
     format : str, optional
@@ -109,21 +110,34 @@ def number_text(value: Number) -> str:
     """Return the shortest text that reads back as `value`, however many digits it has."""
     if isinstance(value, float):
         return repr(value)
+    if isinstance(value, complex):
+        return _complex_text(value, repr, "j")
     if value.denominator == 1:
         return str(Decimal(value.numerator))  # str() refuses a long int.
     return f"{number_text(value.numerator)}/{number_text(value.denominator)}"
 
 
+def _complex_text(value: complex, spell: Callable[[float], str], unit: str) -> str:
+    real, imaginary = (spell(float(x) + 0.0).removesuffix(".0") for x in (value.real, value.imag))
+    return f"{real}{'' if value.imag < 0 else '+'}{imaginary}{unit}"
+
+
 def json_value(value: Number) -> int | float | str:
-    """Return a fraction, or an integer that a double may not hold, as a string."""
+    """Return a fraction, a complex number, or an integer that a double may not hold, as a string."""
     if isinstance(value, float):
         return value
+    if isinstance(value, complex):
+        return number_text(value)
     return int(value) if value.denominator == 1 and -(2**53) < value < 2**53 else number_text(value)
 
 
 def _checked(basis: Any) -> NDArray[Any]:
-    """Return finite doubles, or else ints and fractions."""
-    if isinstance(basis, np.ndarray) and basis.dtype == np.float64 and np.isfinite(basis).all():
+    """Return finite real or complex doubles, or else ints and fractions."""
+    if (
+        isinstance(basis, np.ndarray)
+        and basis.dtype in (float, complex)
+        and np.isfinite(basis).all()
+    ):
         array = np.asarray(basis)
     else:
         if not isinstance(basis, np.ndarray) and hasattr(basis, "tolist"):
@@ -132,8 +146,10 @@ def _checked(basis: Any) -> NDArray[Any]:
             array = np.array(basis, dtype=object)
         except ValueError:
             raise InputError("the rows of the basis differ in length") from None
-        values = [_number(value) for value in array.flat]
-        if any(isinstance(value, float) for value in values) and all(map(_is_double, values)):
+        values: list[Any] = [_number(value) for value in array.flat]
+        if any(isinstance(value, complex) for value in values):
+            array = np.array(list(map(_complex_double, values))).reshape(array.shape)
+        elif any(isinstance(value, float) for value in values) and all(map(_is_double, values)):
             array = np.array(values, dtype=np.float64).reshape(array.shape)
         else:
             exact = [simplest(Fraction(value)) for value in values]
@@ -144,7 +160,13 @@ def _checked(basis: Any) -> NDArray[Any]:
 
 
 def _is_double(value: Number) -> bool:
-    return isinstance(value, float) or (-(2**1023) < value < 2**1023 and float(value) == value)
+    return isinstance(value, float | complex) or (abs(value) < 2**1023 and float(value) == value)
+
+
+def _complex_double(value: Number) -> complex:
+    if not _is_double(value):
+        raise InputError(f"a complex basis is written in doubles, and none holds {shown(value)}")
+    return complex(value)
 
 
 def _number(value: Any) -> Number:
@@ -154,6 +176,10 @@ def _number(value: Any) -> Number:
         if not math.isfinite(value):
             raise InputError(f"an entry is {value}, not a finite number")
         return float(value)
+    if isinstance(value, complex | np.complex64):
+        return complex(_number(value.real), _number(value.imag))
+    if getattr(value, "is_real", None) is False and value.is_finite:  # SymPy's 1 + 2*I
+        return complex(*(_complex_double(_number(part)) for part in value.as_real_imag()))
     if not isinstance(value, bool) and (isinstance(value, Rational) or hasattr(value, "numer")):
         return simplest(Fraction(int(value.numerator), int(value.denominator)))
     from selbergvol._engine.reals import exact_real  # SymPy is slow to load.
@@ -209,12 +235,18 @@ def _bracketed(items: list[Any], axes: int, format: str, indent: int) -> str:
 
 
 def _fplll_entry(value: Number) -> str:
-    if value != int(value):
+    if isinstance(value, complex) or value != int(value):
         raise InputError(f"fplll takes integers only, and an entry is {shown(value)}")
     return number_text(int(value))
 
 
+def _pari_entry(value: Number) -> str:
+    return _complex_text(value, repr, "*I") if isinstance(value, complex) else number_text(value)
+
+
 def _mathematica_entry(value: Number) -> str:
+    if isinstance(value, complex):
+        return _complex_text(value, _mathematica_entry, "*I")
     mantissa, _, exponent = number_text(value).partition("e")
     if not exponent:
         return mantissa
@@ -232,6 +264,7 @@ def _json_entry(value: Number) -> str:
 
 _SPELLINGS: dict[str, Callable[[Number], str]] = {
     "fplll": _fplll_entry,
+    "pari": _pari_entry,
     "mathematica": _mathematica_entry,
     "python": _python_entry,
     "json": _json_entry,

@@ -62,7 +62,7 @@ PICKLED = np.array([[Fraction(1, 2)]], dtype=object)
     [
         (npy(PICKLED), "pickled objects"),
         (npz(basis=PICKLED), "pickled objects"),
-        (npy(np.eye(2, dtype=complex)), "complex128"),
+        (npy([[1, complex(0, np.inf)]]), "not a finite number"),
         (npy(np.eye(2, dtype=bool)), "bool"),
         (npy([[1, 0], [np.nan, 1]]), r"entry at \[1, 0\] is nan"),
         (npy([1.0, 2.0]), "not a matrix"),
