@@ -1,11 +1,12 @@
 """The one value that names a family of balls: a size, a norm and a field.
 
-It knows the plain facts about them. It loads neither NumPy nor SymPy, so any part may ask it.
+It knows the plain facts about them, as `Ring` does about the integers of a field.
+It loads neither NumPy nor SymPy, so any part may ask it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -18,6 +19,7 @@ from selbergvol._base.arguments import (
     check_dimension,
     check_norm,
 )
+from selbergvol.errors import InputError
 
 if TYPE_CHECKING:
     from selbergvol._base.arrays import Doubles
@@ -34,7 +36,8 @@ class _Norm(NamedTuple):
     title: str
     bound: str
     log_norm: Callable[[Doubles], Doubles]
-    max_n: int
+    #: The limit on N for each field over which the norm is offered.
+    max_n: Mapping[str, int]
     max_digits: Callable[[int], int] = lambda n: MAX_DIGITS
     least_square_radius: Callable[[int], int] = lambda n: 1
     growth_exponent: Callable[[int], int] = lambda n: n * (n - 1)
@@ -57,14 +60,19 @@ def _log_farthest_from_one(logs: Doubles) -> Doubles:
     return logs[..., 0].clip(min=-logs[..., -1])
 
 
-_FIELDS = {"real": _Field("R", 1)}
+_FIELDS = {"real": _Field("R", 1), "complex": _Field("C", 2), "quaternion": _Field("H", 4)}
 _NORMS: dict[Norm, _Norm] = {
-    "operator": _Norm("operator norm", "operator norm at most R", _log_largest, max_n=100),
+    "operator": _Norm(
+        "operator norm",
+        "operator norm at most R",
+        _log_largest,
+        max_n={"real": 100, "complex": 70, "quaternion": 50},
+    ),
     "frobenius": _Norm(
         "Frobenius norm",
         "Frobenius norm at most R",
         _log_root_of_squares,
-        max_n=50,
+        max_n={"real": 50, "complex": 40, "quaternion": 25},
         max_digits=lambda n: min(20_000, 250_000 // n),
         least_square_radius=lambda n: n,
         contact=2,
@@ -73,12 +81,15 @@ _NORMS: dict[Norm, _Norm] = {
         "two-sided norm",
         "operator norms of M and its inverse at most R",
         _log_farthest_from_one,
-        max_n=18,
+        max_n={"real": 18},
         growth_exponent=lambda n: n * n // 2,
         count_is_conjectured=True,
     ),
 }
 NORMS = tuple(_NORMS)
+FIELDS = tuple(_FIELDS)
+#: The name of the field of each real dimension.
+FIELD_OF_BETA = {field.beta: name for name, field in _FIELDS.items()}
 
 
 @dataclass(frozen=True)
@@ -92,15 +103,26 @@ class Family:
     norm: Norm = "operator"
     field: str = "real"
 
+    def __post_init__(self) -> None:
+        if self.field not in _NORMS[self.norm].max_n:
+            raise InputError(
+                f"the {self.title} is offered for real matrices only, not {self.field} ones"
+            )
+
     @property
     def beta(self) -> int:
         """The real dimension of the field."""
         return _FIELDS[self.field].beta
 
     @property
+    def letter(self) -> str:
+        """The letter of the field: R, C or H."""
+        return _FIELDS[self.field].letter
+
+    @property
     def group(self) -> str:
         """The name of the group, such as "SL_3(R)"."""
-        return f"SL_{self.n}({_FIELDS[self.field].letter})"
+        return f"SL_{self.n}({self.letter})"
 
     @property
     def title(self) -> str:
@@ -140,7 +162,7 @@ class Family:
     @property
     def max_n(self) -> int:
         """The largest N for which the volume is derived."""
-        return _NORMS[self.norm].max_n
+        return _NORMS[self.norm].max_n[self.field]
 
     @property
     def max_digits(self) -> int:
@@ -156,6 +178,14 @@ class Family:
         return _NORMS[self.norm].log_norm(logs)
 
 
+def check_field(field: Any) -> str:
+    """Return the name of a field, which may be given by its letter."""
+    letters = {facts.letter: name for name, facts in _FIELDS.items()}
+    if isinstance(field, str) and field.upper() in letters:
+        return letters[field.upper()]
+    return check_choice(field, "field", FIELDS)
+
+
 def checked_family(
     n: Any,
     norm: Any = "operator",
@@ -169,8 +199,34 @@ def checked_family(
 
     N is held to the limit of the volume, or else to `maximum`, the limit of what `context` names.
     """
-    name, field = check_norm(norm), check_choice(field, "field", tuple(_FIELDS))
+    kind = Family(1, check_norm(norm), check_field(field))
     if maximum is None:
-        maximum, context = _NORMS[name].max_n, f"for the {name} norm"
+        over = "" if kind.field == "real" else f" over {kind.letter}"
+        maximum, context = kind.max_n, f"for the {kind.norm} norm{over}"
     size = check_dimension(n, minimum=minimum, maximum=maximum, context=context)
-    return Family(size, name, field)
+    return Family(size, kind.norm, kind.field)
+
+
+class Ring(NamedTuple):
+    """The integers of Q, Q(i) or Q(omega), as a lattice in the real or the complex field."""
+
+    name: str
+    symbol: str
+    discriminant: int
+    field: str
+
+
+_RINGS = {
+    ring.name: ring
+    for ring in (
+        Ring("integers", "Z", 1, "real"),
+        Ring("gaussian", "Z[i]", -4, "complex"),
+        Ring("eisenstein", "Z[omega]", -3, "complex"),
+    )
+}
+RINGS = tuple(_RINGS)
+
+
+def checked_ring(ring: Any) -> Ring:
+    """Return the ring that a user's argument names."""
+    return _RINGS[check_choice(ring, "ring", RINGS)]

@@ -3,7 +3,8 @@
 The function is ``f(R) = constant * R**offset * g(x)``, where x falls from 1 to 0 as R grows and
 g has the Mellin transform ``F(t) = prod(gamma(t + above) / gamma(t + below))``. Two series cover
 it: the residues for x <= 1/2, and Nørlund's series in w = 1 - x beyond. Both tail bounds need
-``0 = min(above)`` and ``max(above) < min(below)``; docs/derivations.md proves them.
+distinct half-integers in `above`, with ``0 = min(above)`` and ``max(above) < min(below)``;
+docs/derivations.md proves them.
 """
 
 from __future__ import annotations
@@ -56,7 +57,8 @@ class MeijerSeries:
             return arb("nan")
         if x.mid() > 0.5:
             return self._near_edge(radius, 1 - x, order)
-        total = sum(self._residue_chain(radius, x, order, start) for start in (1, 2))
+        starts = {2 - int(2 * shift) % 2 for shift in self.form.above}
+        total = sum(self._residue_chain(radius, x, order, start) for start in sorted(starts))
         return total / radius**order
 
     def lost_bits(self, excess: arb) -> int:

@@ -66,7 +66,9 @@ def _values(n: int, radius: str, digits: int) -> dict[str, list[str]]:
 def _formulas(n: int, latex: bool) -> dict[str, Any]:
     import sympy as sp
 
-    from selbergvol.exact._door import charpoly_numerators
+    from selbergvol.exact._door import charpoly_family, charpoly_numerators
 
-    numerators = list(map(sp.latex if latex else str, charpoly_numerators(n)))
+    numerators = list(
+        map(sp.latex if latex else str, charpoly_numerators(charpoly_family(n, "real")))
+    )
     return {"denominator": numerators[-1], "numerators": numerators}

@@ -11,7 +11,7 @@ from selbergvol._engine.balls import sign_of
 from selbergvol._engine.guards import guarded
 from selbergvol._engine.reals import exact_radius, exact_variable
 from selbergvol.errors import InputError
-from selbergvol.exact._tables import check_charpoly_dimension, symmetric_function_integrals
+from selbergvol.exact._tables import charpoly_family, symmetric_function_integrals
 
 
 def averaging_radius(R: Any, *, symbolic: bool = False) -> sp.Expr:
@@ -23,19 +23,20 @@ def averaging_radius(R: Any, *, symbolic: bool = False) -> sp.Expr:
 
 
 @guarded
-def charpoly(n: int, R: Any, x: Any) -> sp.Expr:
+def charpoly(n: int, R: Any, x: Any, *, field: str = "real") -> sp.Expr:
     r"""Return the averaged characteristic polynomial :math:`p_N(x)` of (3.2).
 
-    It is the mean of :math:`\prod_l (x - \sigma_l^2)` over the Haar matrices of SL_N(R) with
+    It is the mean of :math:`\prod_l (x - \sigma_l^2)` over the Haar matrices of SL_N with
     operator norm at most R.
 
     Parameters
     ----------
     n : int
-        At most 60.
+        At most 60 (real), 40 (complex) or 30 (quaternion).
     R : real number or sympy.Expr
         Above 1.
     x : sympy.Expr or number
+    field : {"real", "complex", "quaternion"}
 
     Returns
     -------
@@ -51,9 +52,11 @@ def charpoly(n: int, R: Any, x: Any) -> sp.Expr:
     >>> from sympy import Symbol
     >>> charpoly(2, 2, Symbol("x"))
     x**2 - 25*x/8 + 1
+    >>> charpoly(2, 2, Symbol("x"), field="complex").evalf(6)
+    x**2 - 3.38291*x + 1.0
     """
-    n = check_charpoly_dimension(n)
+    family = charpoly_family(n, field)
     radius, x = averaging_radius(R, symbolic=True), exact_variable(x, "x")
-    integrals = [table.to_sympy(radius) for table in symmetric_function_integrals(n)]
+    integrals = [table.to_sympy(radius) for table in symmetric_function_integrals(family)]
     means = (integral / integrals[0] for integral in integrals)
-    return sp.Add(*(sp.Mul((-1) ** m, x ** (n - m), mean) for m, mean in enumerate(means)))
+    return sp.Add(*(sp.Mul((-1) ** m, x ** (family.n - m), mean) for m, mean in enumerate(means)))

@@ -9,7 +9,8 @@ import sympy as sp
 from selbergvol._base.arguments import check_norm
 from selbergvol._engine.gamma_products import gamma_ratio
 from selbergvol._engine.guards import guarded
-from selbergvol._family import Family, checked_family
+from selbergvol._family import Family, check_field, checked_family, checked_ring
+from selbergvol.exact._dedekind import dedekind_zeta
 from selbergvol.exact._mellin import (
     TRANSFORMS,
     product_of,
@@ -39,21 +40,31 @@ def orthogonal_volume(n: Any) -> sp.Expr:
     >>> orthogonal_volume(2), orthogonal_volume(3)
     (4*pi, 16*pi**2)
     """
-    n = dimension_or_symbol(n)
-    gammas = gamma_product(lambda k: ([], [sp.S.Half * k]), 1, n + 1)
-    return 2**n * sp.pi ** (sp.Rational(1, 4) * n * (n + 1)) * gammas
+    return _unitary_volume(dimension_or_symbol(n), 1)
+
+
+def _unitary_volume(n: Any, beta: int) -> sp.Expr:
+    """Return the volume of O(N), U(N) or Sp(N), as a product of the areas of spheres."""
+    gammas = gamma_product(lambda k: ([], [sp.Rational(beta, 2) * k]), 1, n + 1)
+    return 2**n * sp.pi ** (sp.Rational(beta, 4) * n * (n + 1)) * gammas
 
 
 @guarded
-def covolume(n: Any) -> sp.Expr:
-    r"""Return the volume of SL_N(R) / SL_N(Z), equation (1.2).
+def covolume(n: Any, *, ring: str = "integers") -> sp.Expr:
+    r"""Return the volume of SL_N(R) / SL_N(Z), equation (1.2), or its complex analogue.
 
     .. math:: \zeta(2) \zeta(3) \cdots \zeta(N)
+
+    For the integers of K = Q(i) or Q(omega), of discriminant D = -4 or -3, the quotient is that of
+    SL_N(C), in the measure of `sl_volume`, and its volume is
+
+    .. math:: (\sqrt{|D|} / 2)^{N^2 - 1} \zeta_K(2) \zeta_K(3) \cdots \zeta_K(N)
 
     Parameters
     ----------
     n : int or sympy.Expr
         At most 1000; a symbol gives a ``Product``.
+    ring : {"integers", "gaussian", "eisenstein"}
 
     Returns
     -------
@@ -63,12 +74,17 @@ def covolume(n: Any) -> sp.Expr:
     --------
     >>> covolume(3)
     pi**2*zeta(3)/6
+    >>> covolume(2, ring="gaussian")
+    Catalan*pi**2/6
     """
-    n = dimension_or_symbol(n)
+    n, discriminant = dimension_or_symbol(n), checked_ring(ring).discriminant
+    cell = sp.sqrt(-discriminant) / 2 if discriminant < 0 else sp.S.One
     if isinstance(n, int):
-        return sp.Mul(*map(sp.zeta, range(2, n + 1)))
-    k = index_symbol(n)
-    return sp.Product(sp.zeta(k), (k, 2, n))
+        zetas = sp.Mul(*(dedekind_zeta(k, discriminant) for k in range(2, n + 1)))
+    else:
+        k = index_symbol(n)
+        zetas = sp.Product(dedekind_zeta(k, discriminant), (k, 2, n))
+    return cell ** (n * n - 1) * zetas
 
 
 def gl_angular_factor(n: Any) -> sp.Expr:
@@ -76,16 +92,19 @@ def gl_angular_factor(n: Any) -> sp.Expr:
     return orthogonal_volume(n) ** 2 / 2**n
 
 
-def sl_angular_factor(n: Any) -> sp.Expr:
-    """Return the volume over the integral in SL_N, where only a positive determinant counts."""
-    return gl_angular_factor(n) / 2
+def sl_angular_factor(family: Family) -> sp.Expr:
+    """Return the volume over the integral in SL_N, where the determinant has only one phase."""
+    n, beta = family.n, family.beta
+    units = _unitary_volume(1, beta)
+    phases = 1 if family.field == "quaternion" else units  # That determinant is always positive.
+    return _unitary_volume(n, beta) ** 2 / units**n / phases
 
 
 def _unit_transform(family: Family, s: sp.Expr, first: int = 0) -> sp.Expr:
     """Return the Mellin transform at R = 1, less its factors before `first`."""
-    n, product = family.n, product_of(family)
-    factors = gamma_product(lambda j: product.factor(j, n, s, sp.S.Half), first, n)
-    return factors * gamma_ratio([], product.divisors(n, s, sp.S.Half)) / 2**n
+    n, product, gamma = family.n, product_of(family), sp.Rational(family.beta, 2)
+    factors = gamma_product(lambda j: product.factor(j, n, s / 2, gamma), first, n)
+    return factors * gamma_ratio([], product.divisors(n, s / 2, gamma)) / 2**n
 
 
 def symbolic_transform(family: Family, radius: sp.Expr, s: sp.Expr) -> sp.Expr:
@@ -94,17 +113,19 @@ def symbolic_transform(family: Family, radius: sp.Expr, s: sp.Expr) -> sp.Expr:
 
 
 @guarded
-def leading_constant(n: Any, norm: str = "operator") -> sp.Expr:
+def leading_constant(n: Any, norm: str = "operator", *, field: str = "real") -> sp.Expr:
     r"""Return the coefficient of the highest power of R in `sl_integral`.
 
     That power is :math:`R^{N(N-1)}`, with :math:`C_N` of (2.25) or :math:`\hat C_N` of (2.38),
-    or :math:`R^{\lfloor N^2/2 \rfloor}` for the two-sided norm.
+    or :math:`R^{\lfloor N^2/2 \rfloor}` for the two-sided norm. Over C and H it is
+    :math:`R^{2N(N-1)}` and :math:`R^{4N(N-1)}`.
 
     Parameters
     ----------
     n : int or sympy.Expr
         At most 1000, or a symbol; for the two-sided norm, a number up to 18.
     norm : {"operator", "frobenius", "two-sided"}
+    field : {"real", "complex", "quaternion"}
 
     Returns
     -------
@@ -116,15 +137,16 @@ def leading_constant(n: Any, norm: str = "operator") -> sp.Expr:
     [1/24, 1/48, 1/4]
     """
     if not TRANSFORMS[check_norm(norm)].product:
-        return closed_form(checked_family(n, norm)).highest(1).to_sympy(sp.S.One)
-    family = Family(dimension_or_symbol(n), check_norm(norm))
+        return closed_form(checked_family(n, norm, field)).highest(1).to_sympy(sp.S.One)
+    family = Family(dimension_or_symbol(n), check_norm(norm), check_field(field))
     # The rightmost pole is that of gamma(s/2), the first of factor 0, with residue 2 at s = 0.
-    (_, *above), below = product_of(family).factor(0, family.n, sp.S.Zero, sp.S.Half)
+    gamma = sp.Rational(family.beta, 2)
+    (_, *above), below = product_of(family).factor(0, family.n, sp.S.Zero, gamma)
     return 2 * gamma_ratio(above, below) * _unit_transform(family, sp.S.Zero, first=1)
 
 
 @guarded
-def counting_constant(n: Any, norm: str = "operator") -> sp.Expr:
+def counting_constant(n: Any, norm: str = "operator", *, ring: str = "integers") -> sp.Expr:
     r"""Return :math:`k_N / \operatorname{vol} \Gamma` of (2.42).
 
     The number of matrices of SL_N(Z) in the ball is asymptotic to this constant times the power
@@ -134,6 +156,8 @@ def counting_constant(n: Any, norm: str = "operator") -> sp.Expr:
     ----------
     n, norm
         As for `leading_constant`.
+    ring : {"integers", "gaussian", "eisenstein"}
+        The ring of the entries. For Z[i] and Z[omega] the ball is that of SL_N(C).
 
     Returns
     -------
@@ -143,10 +167,13 @@ def counting_constant(n: Any, norm: str = "operator") -> sp.Expr:
     --------
     >>> counting_constant(2), counting_constant(3, "frobenius")
     (6, 2*pi**2/zeta(3))
+    >>> counting_constant(2, ring="gaussian")
+    3*pi/Catalan
     """
-    constant = leading_constant(n, norm)
-    n = dimension_or_symbol(n)
-    return sl_angular_factor(n) * constant / covolume(n)
+    field = checked_ring(ring).field
+    constant = leading_constant(n, norm, field=field)
+    family = Family(dimension_or_symbol(n), field=field)
+    return sl_angular_factor(family) * constant / covolume(n, ring=ring)
 
 
 @guarded

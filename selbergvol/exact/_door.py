@@ -9,7 +9,7 @@ from selbergvol.exact._overview import charpoly_numerators, gl_formulas, sl_form
 from selbergvol.exact._selberg import MAX_PRODUCT_N, check_convergence, collected, selberg_factor
 from selbergvol.exact._sums import residue_sum
 from selbergvol.exact._tables import (
-    check_charpoly_dimension,
+    charpoly_family,
     check_gl_dimension,
     gl_closed_form,
     symmetric_function_integrals,
@@ -22,8 +22,8 @@ __all__ = [
     "Piece",
     "S",
     "averaging_radius",
+    "charpoly_family",
     "charpoly_numerators",
-    "check_charpoly_dimension",
     "check_convergence",
     "check_gl_dimension",
     "collected",

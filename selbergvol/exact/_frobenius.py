@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import count, islice
@@ -22,7 +23,7 @@ from selbergvol.exact._frobenius_edge import edge_series
 from selbergvol.exact._meijer import meijer_form
 from selbergvol.exact._mellin import TRANSFORMS, ball_gammas, radius_power
 from selbergvol.exact._tables import frobenius_series
-from selbergvol.exact._unevaluated import FunctionOfRadius
+from selbergvol.exact._unevaluated import FunctionOfRadius, field_of
 
 # SymPy asks for some digits more than its caller did, and the series loses some.
 _SPARE_DIGITS = 1000
@@ -32,9 +33,10 @@ _MAX_POLES = 2000
 
 
 def has_finite_sum(family: Family) -> bool:
-    """Return whether (2.33) has finitely many poles, as it does for N = 1 and 2."""
+    """Return whether (2.33) has finitely many poles, as for N = 1, and for real N = 2."""
     # Far to the left, the orders of the poles repeat with period 2.
-    return all(pole_order(ball_gammas(family), -2 * family.n - k) <= 0 for k in (0, 1))
+    far = -2 * family.beta * family.n
+    return all(pole_order(ball_gammas(family), far - k) <= 0 for k in (0, 1))
 
 
 def _poles(family: Family) -> Iterator[tuple[int, int]]:
@@ -63,7 +65,7 @@ def frobenius_residues(family: Family, radius: sp.Expr, terms: int | None) -> di
 
 @cache
 def frobenius_profile(family: Family, order: int = 0) -> Profile:
-    """Return Î_N for N >= 3, or its derivative of this order."""
+    """Return Î_N where it is an infinite sum, or its derivative of this order."""
     series, edge_square = frobenius_series(family), family.least_square_radius
     vanishes = order < family.edge_exponent
     return Profile(lambda r: series.enclose(r, order), series.lost_bits, edge_square, vanishes)
@@ -79,7 +81,7 @@ class _End(NamedTuple):
 
 
 class FrobeniusIntegral(FunctionOfRadius, sp.Function):  # type: ignore[misc]
-    r"""The integral :math:`\hat I_N(R)` of (2.33) for N >= 3, or its k-th derivative in R.
+    r"""The integral :math:`\hat I_N(R)` of (2.33), or its k-th derivative in R.
 
     It is zero for :math:`R^2 \le N`. It supports ``evalf`` at any precision, ``diff``, ``subs``,
     ``series``, ``limit``, ``lambdify``, LaTeX, pickling and ``rewrite(meijerg)``. `sl_integral`
@@ -88,10 +90,12 @@ class FrobeniusIntegral(FunctionOfRadius, sp.Function):  # type: ignore[misc]
     Parameters
     ----------
     n : int
-        From 3 to 50.
+        From 3 to 50 (real), or from 2 to 40 (complex) or 25 (quaternion).
     R : sympy.Expr
     k : int, optional
         The order of the derivative, at most 100.
+    field : {"real", "complex", "quaternion"}
+        A keyword. In ``args`` it follows `k`, as the real dimension 2 or 4.
 
     Examples
     --------
@@ -101,43 +105,45 @@ class FrobeniusIntegral(FunctionOfRadius, sp.Function):  # type: ignore[misc]
     8.23196738242689037631131061132
     >>> FrobeniusIntegral(3, R).diff(R)
     FrobeniusIntegral(3, R, 1)
+    >>> FrobeniusIntegral(2, R, field="C").diff(R)
+    FrobeniusIntegral(2, R, 1, field='complex')
     >>> FrobeniusIntegral(4, 2)
     0
     """
 
-    nargs = (2, 3)
+    nargs, _required = (2, 3, 4), 2
 
     @classmethod
-    def eval(cls, n: sp.Expr, radius: sp.Expr, order: sp.Expr | None = None) -> sp.Expr | None:
+    def eval(
+        cls, n: sp.Expr, radius: sp.Expr, order: sp.Expr = sp.S.Zero, beta: sp.Expr = sp.S.One
+    ) -> sp.Expr | None:
         """Check the arguments, and evaluate at a float or where the ball is empty."""
-        given = (n,) if order is None else (n, order)
+        given = n, order, beta
         if any(part.is_Float and sp.Rational(part).is_Integer for part in given):  # from nfloat
             size, *rest = map(sp.Rational, given)
             return cls(size, radius, *rest)
-        family = checked_family(n, "frobenius", minimum=3)
-        k = 0 if order is None else check_integer(order, "k", maximum=_MAX_DERIVATIVE)
-        if order == 0:
-            return cls(n, radius)
+        family = checked_family(n, "frobenius", field_of(beta), minimum=3 if beta == 1 else 2)
+        k = check_integer(order, "k", maximum=_MAX_DERIVATIVE)
         if radius.free_symbols:
             return None
         if radius is sp.oo and k < family.growth_exponent:
             return sp.oo
         exact = exact_radius(radius)
         if radius.is_Float:
-            return cls(n, r := sp.Dummy(), k).subs(r, radius)
+            return cls(n, r := sp.Dummy(), k, beta).subs(r, radius)
         if (side := sign_of(exact**2 - family.least_square_radius)) <= 0:
             return sp.S.Zero if side < 0 or k < family.edge_exponent else sp.nan
         return None
 
     @property
     def _family(self) -> Family:
-        return Family(int(self.args[0]), "frobenius")
+        return Family(int(self.args[0]), "frobenius", self._field)
 
     def fdiff(self, argindex: int = 2) -> sp.Expr:
         """Return the derivative with respect to R."""
         if argindex != 2:
             raise sp.core.function.ArgumentIndexError(self, argindex)
-        return self.func(*self.args[:2], self._order + 1)
+        return self._with(self.args[1], self._order + 1)
 
     @property
     def _profile_(self) -> Profile:
@@ -194,7 +200,7 @@ class FrobeniusIntegral(FunctionOfRadius, sp.Function):  # type: ignore[misc]
         end = self._end(x, logx, cdir)
         if end is None:
             factor, rate = self.args[1].leadterm(x, logx=logx, cdir=cdir)
-            return self.func(self.args[0], factor if rate == 0 else 0, self._order)
+            return self._with(factor if rate == 0 else 0, self._order)
         # Differentiation can remove the first terms, but no more of them than its order.
         series = self._near(end, self._order + 1)
         return series.as_leading_term(x, logx=logx, cdir=cdir)
@@ -213,3 +219,9 @@ class FrobeniusIntegral(FunctionOfRadius, sp.Function):  # type: ignore[misc]
 
     def _mcode(self, printer: Any) -> str:
         return f"({printer._print(self.rewrite(sp.meijerg))})"
+
+
+# SymPy shows the signature of `eval`, which receives the field as a last number.
+FrobeniusIntegral.eval.__func__.__signature__ = inspect.signature(  # type: ignore[attr-defined]
+    lambda cls, n, radius, order=None, *, field="real": None
+)

@@ -11,7 +11,7 @@ import sympy as sp
 from selbergvol._engine.expressions.ball_functions import Ball, NotInFlintError
 from selbergvol._engine.expressions.enclosure import enclose_complex
 from selbergvol._engine.guards import GuardedFunction, LikeParent, plain
-from selbergvol._family import Family
+from selbergvol._family import FIELDS, Family
 from selbergvol.exact._mellin import TRANSFORMS, ball_gammas
 
 _Z = sp.Dummy("z", positive=True)
@@ -51,13 +51,14 @@ def _through_the_integral(upper: sp.Tuple, lower: sp.Tuple) -> sp.Expr | None:
     from selbergvol.exact._sl import sl_integral
 
     n, r = len(upper), sp.Dummy(positive=True)
-    families = (Family(n, norm) for norm, transform in TRANSFORMS.items() if transform.product)
+    norms = [norm for norm, transform in TRANSFORMS.items() if transform.product]
+    families = (Family(n, norm, field) for field in FIELDS for norm in norms)
     for family in (family for family in families if n <= family.max_n):
         factor, function = plain(meijer_form(family, r)).as_independent(sp.meijerg)
         drop = function.an[0] - upper[0]
         is_lowered = drop.is_Integer and drop >= 0
         if is_lowered and (function.an[1:], function.bother) == (upper[1:], lower):
-            g = plain(sl_integral(n, r, family.norm)) / factor
+            g = plain(sl_integral(n, r, family.norm, field=family.field)) / factor
             for step in range(drop):  # z G' = (a - 1) G + G(a - 1), for the first parameter a.
                 g = r * g.diff(r) / (2 * n) - (function.an[0] - step - 1) * g
             radius = (_Z * r ** (2 * n) / function.argument) ** sp.Rational(1, 2 * n)

@@ -1,7 +1,8 @@
 """Mellin transforms, in the determinant, of the integrals over singular values.
 
 Replacing ``delta(1 - prod(sigma))`` by ``prod(sigma)**(s - 1)`` and putting ``x = sigma**2``
-leaves a Selberg integral with ``alpha = s/2`` and ``gamma = 1/2``, over ``2**N N!``.
+leaves a Selberg integral with ``alpha = s/2`` and ``gamma = beta/2``, over ``2**N N!``. Here beta
+is the real dimension of the field.
 """
 
 from __future__ import annotations
@@ -57,7 +58,7 @@ class RationalTransform(NamedTuple):
 class Product(NamedTuple):
     """A transform at R = 1 as gamma functions: factors j = 0..N-1, over some divisors.
 
-    The functions take (j, N, s, half) and (N, s, half), where `half` is 1/2 in the type of `s`.
+    The functions take (j, N, alpha, gamma) and (N, alpha, gamma), the parameters of Selberg.
     """
 
     factor: Callable[[Any, Any, Any, Any], Gammas]
@@ -87,9 +88,10 @@ def product_of(family: Family) -> Product:
 @cache
 def ball_gammas(family: Family) -> GammaProduct:
     """Return the transform of (2.18) or (2.33), less its power of R."""
-    n, s, half, product = family.n, fmpq_poly([0, 1]), fmpq(1, 2), product_of(family)
-    above, below = collected(product.factor(j, n, s, half) for j in range(n))
-    return GammaProduct(half**n, above, below + product.divisors(n, s, half))
+    n, product = family.n, product_of(family)
+    alpha, gamma = fmpq_poly([0, fmpq(1, 2)]), fmpq(family.beta, 2)
+    above, below = collected(product.factor(j, n, alpha, gamma) for j in range(n))
+    return GammaProduct(fmpq(1, 2**n), above, below + product.divisors(n, alpha, gamma))
 
 
 @cache
@@ -107,20 +109,21 @@ def _cancelled(family: Family) -> RationalTransform:
     return RationalTransform([term], Denominator(orders))
 
 
-def symmetric_function_transforms(n: int) -> list[RationalTransform]:
+def symmetric_function_transforms(family: Family) -> list[RationalTransform]:
     """Return the transforms of J_N with ``e_m(sigma**2)`` inserted, for m = 0..N.
 
     By Aomoto's extension of the Selberg integral, the m-th is that of J_N times
-    ``comb(N, m) R**(2 m) prod((s + N - i) / (s + 2 N + 1 - i) for i = 1..m)``.
+    ``comb(N, m) R**(2 m) prod((s + beta (N - i)) / (s + 2 + beta (2 N - 1 - i)))``, i = 1..m.
     """
-    [(constant, slope, offset)], denominator = rational_transform(Family(n))
-    new_poles = [i - 2 * n - 1 for i in range(1, n + 1)]
+    n, beta = family.n, family.beta
+    [(constant, slope, offset)], denominator = rational_transform(family)
+    new_poles = [-2 - beta * (2 * n - 1 - i) for i in range(1, n + 1)]
     common = Denominator(Counter(denominator.orders) + Counter(new_poles))
     numerators = [constant]
     for pole in new_poles:
         numerators[0] *= fmpq_poly([-pole, 1])
     for i, pole in enumerate(new_poles, 1):
-        numerators.append(numerators[-1] // fmpq_poly([-pole, 1]) * fmpq_poly([n - i, 1]))
+        numerators.append(numerators[-1] // fmpq_poly([-pole, 1]) * fmpq_poly([beta * (n - i), 1]))
     return [
         RationalTransform([Term(comb(n, m) * numerator, slope, offset + 2 * m)], common)
         for m, numerator in enumerate(numerators)
@@ -175,12 +178,13 @@ def _growing_terms(family: Family) -> RationalTransform:
 
 
 _SELBERG = Product(
-    lambda j, n, s, half: selberg_factor(j, n, half * s, 1, half), lambda n, s, half: [n + 1]
+    lambda j, n, alpha, gamma: selberg_factor(j, n, alpha, 1, gamma),
+    lambda n, alpha, gamma: [n + 1],
 )
 # The fixed-trace form, integrated over the trace, has its divisor raised by one.
 _FIXED_TRACE = Product(
-    lambda j, n, s, half: laguerre_factor(j, half * s, half),
-    lambda n, s, half: [n + 1, trace_degree(n, half * s, half) + 1],
+    lambda j, n, alpha, gamma: laguerre_factor(j, alpha, gamma),
+    lambda n, alpha, gamma: [n + 1, trace_degree(n, alpha, gamma) + 1],
 )
 TRANSFORMS: dict[Norm, Transform] = {
     "operator": Transform("J", _SELBERG, _cancelled),

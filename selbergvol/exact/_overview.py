@@ -7,20 +7,20 @@ import sympy as sp
 from selbergvol import exact
 from selbergvol._family import Family
 from selbergvol.exact._constants import gl_angular_factor, sl_angular_factor
-from selbergvol.exact._tables import check_charpoly_dimension, symmetric_function_integrals
+from selbergvol.exact._tables import symmetric_function_integrals
 
 _R, _X = sp.symbols("R X", positive=True)
 
 
 def sl_formulas(family: Family) -> dict[str, sp.Expr]:
     """Return the integral, an expansion where it has no closed form, the volume and its growth."""
-    n, norm, angular = family.n, family.norm, sl_angular_factor(family.n)
-    formulas = {"integral": exact.sl_integral(n, _R, norm)}
+    n, norm, field, angular = family.n, family.norm, family.field, sl_angular_factor(family)
+    formulas = {"integral": exact.sl_integral(n, _R, norm, field=field)}
     if isinstance(formulas["integral"], exact.FrobeniusIntegral):
-        formulas["integral"] = exact.meijer_g(n, _R, norm)
-        formulas["expansion"] = exact.expansion(n, _R, norm)
+        formulas["integral"] = exact.meijer_g(n, _R, norm, field=field)
+        formulas["expansion"] = exact.expansion(n, _R, norm, field=field)
     formulas["volume"] = formulas["integral"] * angular
-    formulas["leading_term"] = exact.expansion(n, _R, norm, terms=1) * angular
+    formulas["leading_term"] = exact.expansion(n, _R, norm, terms=1, field=field) * angular
     return formulas
 
 
@@ -35,7 +35,7 @@ def gl_formulas(n: int) -> dict[str, sp.Expr]:
     }
 
 
-def charpoly_numerators(n: int) -> list[sp.Expr]:
+def charpoly_numerators(family: Family) -> list[sp.Expr]:
     """Return the coefficients of `charpoly` from x^0 up, times their denominator, the last one."""
-    tables = symmetric_function_integrals(check_charpoly_dimension(n))
+    tables = symmetric_function_integrals(family)
     return [(-1) ** m * table.to_sympy(_R) for m, table in enumerate(tables)][::-1]

@@ -1,4 +1,4 @@
-"""Integrals and volumes of balls in SL_N(R), and the steps of their derivation."""
+"""Integrals and volumes of balls in SL_N, and the steps of their derivation."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from selbergvol._base.arguments import check_flag, check_integer, check_norm
 from selbergvol._engine.balls import sign_of
 from selbergvol._engine.guards import guard, guarded, plain
 from selbergvol._engine.reals import exact_radius, exact_variable
-from selbergvol._family import Family, checked_family
+from selbergvol._family import Family, check_field, checked_family
 from selbergvol.errors import InputError
 from selbergvol.exact._constants import sl_angular_factor, symbolic_transform
 from selbergvol.exact._meijer import meijer_form
@@ -22,11 +22,11 @@ from selbergvol.exact._sums import residue_sum
 from selbergvol.exact._unevaluated import SLIntegral, SLVolume
 
 
-def _checked(n: Any, norm: Any) -> Family:
+def _checked(n: Any, norm: Any, field: Any) -> Family:
     """Return the family that the arguments name, where N may be a symbol."""
     if isinstance(n, sp.Expr) and n.free_symbols:
-        return Family(dimension_or_symbol(n), check_norm(norm))
-    return checked_family(n, norm)
+        return Family(dimension_or_symbol(n), check_norm(norm), check_field(field))
+    return checked_family(n, norm, field)
 
 
 def _is_empty(family: Family, radius: sp.Expr) -> bool:
@@ -41,32 +41,39 @@ def _positive_radius(R: Any) -> sp.Expr:
 
 
 @guarded
-def sl_integral(n: Any, R: Any, norm: str = "operator", *, piecewise: bool = False) -> sp.Expr:
-    r"""Return the integral over the singular values of a ball in SL_N(R).
+def sl_integral(
+    n: Any, R: Any, norm: str = "operator", *, field: str = "real", piecewise: bool = False
+) -> sp.Expr:
+    r"""Return the integral over the singular values of a ball in SL_N.
 
-    .. math:: \int \delta\Big(1 - \prod_l \sigma_l\Big) \prod_{j<k} (\sigma_j^2 - \sigma_k^2)
+    .. math:: \int \delta\Big(1 - \prod_l \sigma_l\Big) \prod_{j<k} (\sigma_j^2 - \sigma_k^2)^\beta
               \, d\sigma
 
-    over :math:`\sigma_1 > \dots > \sigma_N > 0` with the norm at most R. This is :math:`J_N` of
-    (2.14), :math:`\hat I_N` of (2.33), or (2.30).
+    over :math:`\sigma_1 > \dots > \sigma_N > 0` with the norm at most R, where :math:`\beta` is
+    1, 2 or 4, the real dimension of the field. For real matrices this is :math:`J_N` of (2.14),
+    :math:`\hat I_N` of (2.33), or (2.30).
 
     Parameters
     ----------
     n : int or sympy.Expr
-        At most 100 (operator), 50 (Frobenius) or 18 (two-sided). With a symbol, the result stays
+        At most 100 (operator), 50 (Frobenius) or 18 (two-sided). The first two limits are 70 and
+        40 for complex matrices, and 50 and 25 for quaternion ones. With a symbol, the result stays
         unevaluated until a number is put in its place.
     R : real number or sympy.Expr
         A number is taken exactly, and gives 0 if the ball is empty. A symbol gives the formula
         that holds where it is not: for R >= 1, or R**2 >= N in the Frobenius norm.
     norm : {"operator", "frobenius", "two-sided"}
         The two-sided norm is the larger operator norm of the matrix and its inverse.
+    field : {"real", "complex", "quaternion"}
+        Or "R", "C" or "H". The two-sided norm is for real matrices only.
     piecewise : bool
         Return a ``Piecewise`` that is 0 where the ball is empty, and so holds for every R.
 
     Returns
     -------
     sympy.Expr
-        A finite sum, or a `FrobeniusIntegral` for the Frobenius norm with N >= 3.
+        A finite sum, or a `FrobeniusIntegral` for the Frobenius norm with N >= 3 (over C and H,
+        N >= 2).
 
     Examples
     --------
@@ -76,6 +83,8 @@ def sl_integral(n: Any, R: Any, norm: str = "operator", *, piecewise: bool = Fal
     R**6/24 - R**3/3 + 3*log(R)/2 + 1/(3*R**3) - 1/(24*R**6)
     >>> sl_integral(2, R, "frobenius")
     R**2/2 - 1
+    >>> sl_integral(2, R, field="complex")
+    R**4/4 - 2*log(R) - 1/(4*R**4)
     >>> sl_integral(2, "3/2")
     25/72
     >>> sl_integral(20, R).subs(R, 2.0)
@@ -83,30 +92,28 @@ def sl_integral(n: Any, R: Any, norm: str = "operator", *, piecewise: bool = Fal
     >>> sl_integral(2, R, "frobenius", piecewise=True)
     Piecewise((0, R < sqrt(2)), (R**2/2 - 1, True))
     """
-    return _over_ball(_integral, SLIntegral, n, R, norm, piecewise)
+    return _over_ball(_integral, SLIntegral, _checked(n, norm, field), R, piecewise)
 
 
 def _over_ball(
     formula: Callable[[Family, sp.Expr], sp.Expr],
     unevaluated: type[sp.Function],
-    n: Any,
+    family: Family,
     R: Any,
-    norm: Any,
     piecewise: Any,
 ) -> sp.Expr:
-    family = _checked(n, norm)
     radius, piecewise = exact_radius(R, symbolic=True), check_flag(piecewise, "piecewise")
     if isinstance(family.n, int):
         value = formula(family, radius)
     else:
-        value = unevaluated(family.n, radius, Str(family.norm))
+        value = unevaluated(family.n, radius, Str(family.norm), field=family.field)
     if piecewise and radius.free_symbols:
         return sp.Piecewise((0, radius < sp.sqrt(family.least_square_radius)), (value, True))
     return value
 
 
 def _volume(family: Family, radius: sp.Expr) -> sp.Expr:
-    return plain(_integral(family, radius)) * plain(sl_angular_factor(family.n))
+    return plain(_integral(family, radius)) * plain(sl_angular_factor(family))
 
 
 def _integral(family: Family, radius: sp.Expr) -> sp.Expr:
@@ -114,15 +121,22 @@ def _integral(family: Family, radius: sp.Expr) -> sp.Expr:
 
 
 @guarded
-def sl_volume(n: Any, R: Any, norm: str = "operator", *, piecewise: bool = False) -> sp.Expr:
-    r"""Return the Haar volume of the ball of radius R in SL_N(R).
+def sl_volume(
+    n: Any, R: Any, norm: str = "operator", *, field: str = "real", piecewise: bool = False
+) -> sp.Expr:
+    r"""Return the Haar volume of the ball of radius R in SL_N.
 
-    The measure is :math:`\delta(1 - \det M) \, dM`, so the volume is
-    :math:`2^{-N-1} (\operatorname{vol} O(N))^2` times `sl_integral`.
+    The measure is :math:`\delta(1 - \det M) \, dM`, so the volume in SL_N(R) is
+    :math:`2^{-N-1} (\operatorname{vol} O(N))^2` times `sl_integral`. Over C and H, dM is the
+    product of all real components. The delta is two-dimensional over C, and over H the
+    determinant is the product of the N singular values. The factor is then
+    :math:`(2\pi)^{-N-1} (\operatorname{vol} U(N))^2` or
+    :math:`(2\pi^2)^{-N} (\operatorname{vol} Sp(N))^2`, where the volume of each group is the
+    product of the areas of the unit spheres in 1 to N dimensions over the field.
 
     Parameters
     ----------
-    n, R, norm, piecewise
+    n, R, norm, field, piecewise
         As for `sl_integral`.
 
     Returns
@@ -134,20 +148,22 @@ def sl_volume(n: Any, R: Any, norm: str = "operator", *, piecewise: bool = False
     >>> sl_volume(3, 2)
     16*pi**4*(21/512 + 3*log(2)/2)
     """
-    return _over_ball(_volume, SLVolume, n, R, norm, piecewise)
+    return _over_ball(_volume, SLVolume, _checked(n, norm, field), R, piecewise)
 
 
 @guarded
-def expansion(n: int, R: Any, norm: str = "operator", terms: int = 3) -> sp.Expr:
+def expansion(
+    n: int, R: Any, norm: str = "operator", terms: int = 3, *, field: str = "real"
+) -> sp.Expr:
     """Return the part of `sl_integral` with the highest powers of R.
 
     Parameters
     ----------
-    n, R, norm
+    n, R, norm, field
         As for `sl_integral`.
     terms : int
         How many powers of R to keep, each with all its logarithms. A finite sum with fewer powers
-        is returned whole. The Frobenius series is infinite for N >= 3, and converges for R**2 > N.
+        is returned whole. The Frobenius series converges for R**2 > N.
 
     Returns
     -------
@@ -162,13 +178,15 @@ def expansion(n: int, R: Any, norm: str = "operator", terms: int = 3) -> sp.Expr
     >>> expansion(3, R, "frobenius")
     R**6/48 - R**3/3 + 3*log(R)/2 - log(2)/2 + 3/4
     """
-    family = checked_family(n, norm)
+    family = checked_family(n, norm, field)
     radius, terms = _positive_radius(R), check_integer(terms, "terms", minimum=1)
     return residue_sum(family).expansion(radius, terms)
 
 
 @guarded
-def mellin_integrand(n: Any, R: Any, s: Any, norm: str = "operator") -> sp.Expr:
+def mellin_integrand(
+    n: Any, R: Any, s: Any, norm: str = "operator", *, field: str = "real"
+) -> sp.Expr:
     r"""Return the function of s whose contour integral is `sl_integral`.
 
     That is :math:`\frac{1}{2 \pi i}` times its integral up any vertical line to the right of
@@ -178,7 +196,7 @@ def mellin_integrand(n: Any, R: Any, s: Any, norm: str = "operator") -> sp.Expr:
     ----------
     n : int or sympy.Expr
         As for `sl_integral`. A symbol gives a ``Product``, except for the two-sided norm.
-    R, norm
+    R, norm, field
         As for `sl_integral`.
     s : sympy.Expr or number
         The variable of (2.20) and (2.33); that of (2.16) is ``w = s + N - 1``.
@@ -196,24 +214,24 @@ def mellin_integrand(n: Any, R: Any, s: Any, norm: str = "operator") -> sp.Expr:
     >>> mellin_integrand(2, R, s)
     R**(2*s + 2)/(s*(s + 1)*(s + 2))
     """
-    family, radius, s = _checked(n, norm), _positive_radius(R), exact_variable(s, "s")
+    family, radius, s = _checked(n, norm, field), _positive_radius(R), exact_variable(s, "s")
     if isinstance(family.n, int):
         return residue_sum(family).integrand(radius, s)
     return symbolic_transform(family, radius, s)
 
 
 def residues(
-    n: int, R: Any, norm: str = "operator", *, terms: int | None = None
+    n: int, R: Any, norm: str = "operator", *, field: str = "real", terms: int | None = None
 ) -> dict[int, sp.Expr]:
     """Return the residues of `mellin_integrand`, which add up to `sl_integral`.
 
     Parameters
     ----------
-    n, R, norm
+    n, R, norm, field
         As for `sl_integral`.
     terms : int, optional
-        Keep only this many poles, from the right. The Frobenius norm needs it for N >= 3, where
-        there are infinitely many.
+        Keep only this many poles, from the right. The Frobenius norm needs it for N >= 3 (over C
+        and H, N >= 2), where there are infinitely many.
 
     Returns
     -------
@@ -226,19 +244,19 @@ def residues(
     >>> residues(2, Symbol("R"))
     {0: R**2/2, -1: -1, -2: 1/(2*R**2)}
     """
-    family = checked_family(n, norm)
+    family = checked_family(n, norm, field)
     radius = _positive_radius(R)
     terms = None if terms is None else check_integer(terms, "terms", minimum=1)
     return {pole: guard(x) for pole, x in residue_sum(family).residues(radius, terms).items()}
 
 
 @guarded
-def meijer_g(n: int, R: Any, norm: str = "operator") -> sp.Expr:
+def meijer_g(n: int, R: Any, norm: str = "operator", *, field: str = "real") -> sp.Expr:
     """Return `sl_integral` in terms of a Meijer G-function, as in (2.23).
 
     Parameters
     ----------
-    n, R
+    n, R, field
         As for `sl_integral`.
     norm : {"operator", "frobenius"}
 
@@ -253,7 +271,7 @@ def meijer_g(n: int, R: Any, norm: str = "operator") -> sp.Expr:
     >>> meijer_g(2, Symbol("R"))
     R**2*meijerg(((1/2, 1), ()), ((), (-1, -1/2)), R**4)/4
     """
-    family = checked_family(n, norm)
+    family = checked_family(n, norm, field)
     if not TRANSFORMS[family.norm].product:
         raise InputError(f"the {family.norm} integral is no single G-function; use sl_integral")
     radius = exact_radius(R, symbolic=True)

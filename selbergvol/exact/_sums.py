@@ -72,7 +72,7 @@ class Series:
         """Return the integral over a ball that is not empty."""
         if has_finite_sum(self.family):
             return sp.Add(*self.residues(radius, None).values())
-        return FrobeniusIntegral(self.family.n, radius)
+        return FrobeniusIntegral(self.family.n, radius, field=self.family.field)
 
     def expansion(self, radius: sp.Expr, terms: int) -> sp.Expr:
         """Return the part with the highest powers of the radius."""

@@ -12,7 +12,7 @@ from selbergvol._base.arguments import check_dimension
 from selbergvol._engine.log_sums import LogSum
 from selbergvol._engine.meijer_series import MeijerSeries
 from selbergvol._engine.residues import Denominator
-from selbergvol._family import Family
+from selbergvol._family import Family, check_field, checked_family
 from selbergvol.exact._mellin import (
     RationalTransform,
     ball_gammas,
@@ -21,7 +21,7 @@ from selbergvol.exact._mellin import (
     symmetric_function_transforms,
 )
 
-MAX_CHARPOLY_N = 60
+_MAX_CHARPOLY_N = {"real": 60, "complex": 40, "quaternion": 30}
 
 
 def check_gl_dimension(n: Any) -> int:
@@ -29,9 +29,12 @@ def check_gl_dimension(n: Any) -> int:
     return check_dimension(n, maximum=Family(1, "two-sided").max_n, context="for GL_N")
 
 
-def check_charpoly_dimension(n: Any) -> int:
-    """Return N, within the limit for the averaged characteristic polynomial."""
-    return check_dimension(n, maximum=MAX_CHARPOLY_N, context="for the characteristic polynomial")
+def charpoly_family(n: Any, field: Any) -> Family:
+    """Return the balls over which the characteristic polynomial is averaged, within its limit."""
+    maximum = _MAX_CHARPOLY_N[check_field(field)]
+    return checked_family(
+        n, field=field, maximum=maximum, context="for the characteristic polynomial"
+    )
 
 
 @cache
@@ -61,6 +64,6 @@ def gl_closed_form(n: int) -> LogSum:
 
 
 @lru_cache(maxsize=8)
-def symmetric_function_integrals(n: int) -> list[LogSum]:
+def symmetric_function_integrals(family: Family) -> list[LogSum]:
     """Return J_N times the mean of ``e_m(sigma**2)``, for m = 0..N."""
-    return [transform.inverse() for transform in symmetric_function_transforms(n)]
+    return [transform.inverse() for transform in symmetric_function_transforms(family)]

@@ -19,10 +19,13 @@ from selbergvol.laws._radius import Radius, checked_radius, nearest_double
 
 
 class _NormLaw(Distribution):
-    def __init__(self, *, n: int, radius: Radius, norm: Norm, **options: Any) -> None:
+    def __init__(
+        self, *, n: int, radius: Radius, norm: Norm, field: str = "real", **options: Any
+    ) -> None:
         low, high = nearest_double(radius.least), nearest_double(radius.exact)
         super().__init__(
-            {"n": n, "radius": radius, "norm": norm}, **options | {"a": low, "b": high}
+            {"n": n, "radius": radius, "norm": norm, "field": field},
+            **options | {"a": low, "b": high},
         )
         self._depth = radius.depth
         # What rounding took from the ends matters in the tails.
@@ -118,11 +121,11 @@ class _NormLaw(Distribution):
         return -float(weights @ log_pdf)
 
 
-def sl_norm(n: int, R: Any, norm: str = "operator") -> Frozen:
-    """Return the law of the norm of a Haar matrix from the ball of radius `R` in SL_n(R).
+def sl_norm(n: int, R: Any, norm: str = "operator", *, field: str = "real") -> Frozen:
+    """Return the law of the norm of a Haar matrix from the ball of radius `R` in SL_n.
 
-    Its distribution function at r is ``sl_integral(n, r) / sl_integral(n, R)``. For the operator
-    norm, n = 2 gives (4.2) and n = 3 gives (4.7).
+    Its distribution function at r is ``sl_integral(n, r) / sl_integral(n, R)``. For real matrices
+    and the operator norm, n = 2 gives (4.2) and n = 3 gives (4.7).
 
     Parameters
     ----------
@@ -132,6 +135,8 @@ def sl_norm(n: int, R: Any, norm: str = "operator") -> Frozen:
         The radius: above 1, or above ``sqrt(n)`` for the Frobenius norm.
     norm : {"operator", "frobenius", "two-sided"}
         The two-sided norm is the larger of the operator norms of the matrix and its inverse.
+    field : {"real", "complex", "quaternion"}
+        The two-sided norm is for real matrices only.
 
     Returns
     -------
@@ -143,6 +148,8 @@ def sl_norm(n: int, R: Any, norm: str = "operator") -> Frozen:
     >>> print(f"{laws.sl_norm(2, 4).cdf(2):.12f}")  # (2 - 1/2)^2 / (4 - 1/4)^2
     0.160000000000
     """
-    family = checked_family(n, norm, minimum=2)
+    family = checked_family(n, norm, field, minimum=2)
     radius = checked_radius(family, R)
-    return _NormLaw(n=family.n, radius=radius, norm=family.norm, name="sl_norm")()
+    return _NormLaw(
+        n=family.n, radius=radius, norm=family.norm, field=family.field, name="sl_norm"
+    )()

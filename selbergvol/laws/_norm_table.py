@@ -44,7 +44,8 @@ class NormTable:
         )
 
     def _proved(self, function: Callable[..., Any], r: Any) -> arb:
-        return from_mpf(function(self._family.n, r, self._family.norm, digits=_DIGITS))
+        family = self._family
+        return from_mpf(function(family.n, r, family.norm, field=family.field, digits=_DIGITS))
 
     def _at_node(self, t: arb) -> tuple[arb, arb]:
         with working_precision(BITS):

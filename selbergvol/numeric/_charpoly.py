@@ -27,7 +27,7 @@ from selbergvol._family import Family
 from selbergvol.errors import AccuracyError, LimitError
 from selbergvol.exact._door import (
     averaging_radius,
-    check_charpoly_dimension,
+    charpoly_family,
     symmetric_function_integrals,
 )
 from selbergvol.numeric._values import as_value
@@ -36,15 +36,15 @@ _MAX_TERMS_TIMES_BITS = 2e10
 _ATTEMPTS = 3
 
 
-def _arguments(n: Any, R: Any, digits: Any) -> tuple[int, sp.Expr, int | None, int]:
-    n, radius = check_charpoly_dimension(n), averaging_radius(R)
+def _arguments(n: Any, R: Any, field: Any, digits: Any) -> tuple[Family, sp.Expr, int | None, int]:
+    family, radius = charpoly_family(n, field), averaging_radius(R)
     digits = None if digits is None else check_digits(digits)
-    return n, radius, digits, result_bits(digits)
+    return family, radius, digits, result_bits(digits)
 
 
-def _polynomial(n: int, radius: sp.Expr, bits: int) -> list[arb]:
+def _polynomial(family: Family, radius: sp.Expr, bits: int) -> list[arb]:
     """Return c_0..c_N to `bits` bits each."""
-    order = Family(n).shape_dimension
+    n, order = family.n, family.shape_dimension
     start = bits + 32 + cancellation(order, positive_ball(radius**2 - 1))
     if start * n * order > _MAX_TERMS_TIMES_BITS:
         raise LimitError(
@@ -55,7 +55,7 @@ def _polynomial(n: int, radius: sp.Expr, bits: int) -> list[arb]:
     def integral(table: LogSum) -> arb:
         return table.enclose(enclose(radius))
 
-    tables = symmetric_function_integrals(n)
+    tables = symmetric_function_integrals(family)
     integrals = [refine(partial(integral, table), bits + 2, start=start) for table in tables]
     with working_precision(bits + 32):
         return [(-1) ** m * value / integrals[0] for m, value in enumerate(integrals)][::-1]
@@ -101,14 +101,16 @@ def _as_array(balls: list[arb], digits: int | None) -> NDArray[Any]:
     return np.array(values, dtype=float if digits is None else object)
 
 
-def charpoly_coefficients(n: int, R: Any, *, digits: int | None = None) -> NDArray[Any]:
+def charpoly_coefficients(
+    n: int, R: Any, *, field: str = "real", digits: int | None = None
+) -> NDArray[Any]:
     """Return the coefficients :math:`c_0, ..., c_N` of (3.4).
 
     `selbergvol.exact.charpoly` gives the definition.
 
     Parameters
     ----------
-    n, R, digits
+    n, R, field, digits
         As for `charpoly_zeros`.
 
     Returns
@@ -121,11 +123,13 @@ def charpoly_coefficients(n: int, R: Any, *, digits: int | None = None) -> NDArr
     >>> charpoly_coefficients(2, 2)
     array([ 1.   , -3.125,  1.   ])
     """
-    n, radius, digits, bits = _arguments(n, R, digits)
-    return _as_array(_polynomial(n, radius, bits), digits)
+    family, radius, digits, bits = _arguments(n, R, field, digits)
+    return _as_array(_polynomial(family, radius, bits), digits)
 
 
-def charpoly_zeros(n: int, R: Any, *, digits: int | None = None) -> NDArray[Any]:
+def charpoly_zeros(
+    n: int, R: Any, *, field: str = "real", digits: int | None = None
+) -> NDArray[Any]:
     """Return the zeros of the averaged characteristic polynomial, each certified.
 
     They are typical squared singular values: they lie in ``(0, R**2)`` and multiply to 1.
@@ -134,9 +138,10 @@ def charpoly_zeros(n: int, R: Any, *, digits: int | None = None) -> NDArray[Any]
     Parameters
     ----------
     n : int
-        At most 60.
+        At most 60 (real), 40 (complex) or 30 (quaternion).
     R : real number
         Above 1.
+    field : {"real", "complex", "quaternion"}
     digits : int, optional
         Return ``mpmath.mpf`` numbers whose relative errors are proved below ``10**-digits``.
 
@@ -150,14 +155,14 @@ def charpoly_zeros(n: int, R: Any, *, digits: int | None = None) -> NDArray[Any]
     >>> charpoly_zeros(6, 2).round(6)
     array([0.044368, 0.577744, 1.417263, 2.335799, 3.153424, 3.737019])
     """
-    n, radius, digits, bits = _arguments(n, R, digits)
+    family, radius, digits, bits = _arguments(n, R, field, digits)
     closeness = max(0, math.ceil(-log2_size(positive_ball(radius**2 - 1))))
-    precision = bits + 128 + n * (closeness + 10)
+    precision = bits + 128 + family.n * (closeness + 10)
     for _ in range(_ATTEMPTS):
-        polynomial = arb_poly(_polynomial(n, radius, precision))
+        polynomial = arb_poly(_polynomial(family, radius, precision))
         with working_precision(precision):
             zeros = _isolated(polynomial, enclose(radius**2 - 1), bits + closeness + 8)
         if zeros is not None:
             return _as_array(zeros, digits)
         precision *= 2
-    raise AccuracyError(f"the {n} zeros could not be proved real and distinct")
+    raise AccuracyError(f"the {family.n} zeros could not be proved real and distinct")

@@ -32,7 +32,7 @@ def sl_profile(family: Family, derivative: int = 0) -> Profile:
 @cache
 def sl_volume_profile(family: Family) -> Profile:
     """Return `sl_volume`."""
-    return sl_profile(family).times(sl_angular_factor(family.n))
+    return sl_profile(family).times(sl_angular_factor(family))
 
 
 @cache

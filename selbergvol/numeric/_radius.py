@@ -42,7 +42,7 @@ class _Equation:
         return refine(lambda: profile.enclose(self.radius(gap)), bits, start=start)
 
     def _excess(self, integral: arb) -> arb:
-        volume = integral * enclose(sl_angular_factor(self.family.n))
+        volume = integral * enclose(sl_angular_factor(self.family))
         return volume.log() - enclose(self.log_volume)
 
     def excess(self, gap: arb, bits: int) -> arb:
@@ -96,7 +96,13 @@ def _solved(equation: _Equation, bits: int) -> arb:
 
 
 def sl_radius(
-    n: int, volume: Any, norm: str = "operator", *, digits: int | None = None, log: bool = False
+    n: int,
+    volume: Any,
+    norm: str = "operator",
+    *,
+    field: str = "real",
+    digits: int | None = None,
+    log: bool = False,
 ) -> Value:
     """Return the radius R at which `sl_volume` takes a given value.
 
@@ -107,6 +113,7 @@ def sl_radius(
     volume : real number or array_like
         It is read as a radius is. The volume 0 gives the least radius, that of a rotation.
     norm : {"operator", "frobenius", "two-sided"}
+    field : {"real", "complex", "quaternion"}
     digits : int, optional
         Return an ``mpmath.mpf`` whose relative error is proved below ``10**-digits``.
     log : bool
@@ -123,7 +130,7 @@ def sl_radius(
     >>> round(sl_radius(10, 20709.071987, log=True) / 1e100, 6)
     1.0
     """
-    family = checked_family(n, norm)
+    family = checked_family(n, norm, field)
     if family.n == 1:
         raise InputError("N must be at least 2: SL_1 is one point, whatever the radius")
     log = check_flag(log, "log")

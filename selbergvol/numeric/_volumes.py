@@ -1,4 +1,4 @@
-"""Values of the integrals and volumes in SL_N(R) and GL_N(R)."""
+"""Values of the integrals and volumes in SL_N and GL_N(R)."""
 
 from __future__ import annotations
 
@@ -86,9 +86,8 @@ def _evaluate(
 
 
 def _evaluate_sl(
-    profile: Callable[[Family], Profile], n: Any, R: Any, norm: Any, digits: Any, log: bool
+    profile: Callable[[Family], Profile], family: Family, R: Any, digits: Any, log: bool
 ) -> Value:
-    family = checked_family(n, norm)
     digits = None if digits is None else family.check_digits(digits)
     return _evaluate(lambda: profile(family), {"R": R}, digits, log)
 
@@ -101,7 +100,13 @@ def _evaluate_gl(
 
 
 def sl_integral(
-    n: int, R: Any, norm: str = "operator", *, digits: int | None = None, log: bool = False
+    n: int,
+    R: Any,
+    norm: str = "operator",
+    *,
+    field: str = "real",
+    digits: int | None = None,
+    log: bool = False,
 ) -> Value:
     r"""Return the value of :math:`J_N(R)`, :math:`\hat I_N(R)` or (2.30).
 
@@ -110,10 +115,13 @@ def sl_integral(
     Parameters
     ----------
     n : int
-        At most 100 (operator), 50 (Frobenius) or 18 (two-sided).
+        At most 100 (operator), 50 (Frobenius) or 18 (two-sided). The first two limits are 70 and
+        40 for complex matrices, and 50 and 25 for quaternion ones.
     R : real number or array_like
         A string is exact, and a float means its binary value. An empty ball gives 0.
     norm : {"operator", "frobenius", "two-sided"}
+    field : {"real", "complex", "quaternion"}
+        Or "R", "C" or "H". The two-sided norm is for real matrices only.
     digits : int, optional
         Return an ``mpmath.mpf`` whose relative error is proved below ``10**-digits``.
     log : bool
@@ -138,17 +146,23 @@ def sl_integral(
     >>> print(sl_integral(3, "1.001", digits=30))
     4.03989617553836116662334602203e-15
     """
-    return _evaluate_sl(sl_profile, n, R, norm, digits, log)
+    return _evaluate_sl(sl_profile, checked_family(n, norm, field), R, digits, log)
 
 
 def sl_integral_derivative(
-    n: int, R: Any, norm: str = "operator", *, digits: int | None = None, log: bool = False
+    n: int,
+    R: Any,
+    norm: str = "operator",
+    *,
+    field: str = "real",
+    digits: int | None = None,
+    log: bool = False,
 ) -> Value:
     """Return the derivative of `sl_integral` with respect to R, from the right at the edge.
 
     Parameters
     ----------
-    n, R, norm, digits, log
+    n, R, norm, field, digits, log
         As for `sl_integral`.
 
     Returns
@@ -160,19 +174,27 @@ def sl_integral_derivative(
     >>> sl_integral_derivative(2, 2)
     1.875
     """
-    return _evaluate_sl(lambda family: sl_profile(family, 1), n, R, norm, digits, log)
+    return _evaluate_sl(
+        lambda family: sl_profile(family, 1), checked_family(n, norm, field), R, digits, log
+    )
 
 
 def sl_volume(
-    n: int, R: Any, norm: str = "operator", *, digits: int | None = None, log: bool = False
+    n: int,
+    R: Any,
+    norm: str = "operator",
+    *,
+    field: str = "real",
+    digits: int | None = None,
+    log: bool = False,
 ) -> Value:
-    """Return the Haar volume of the ball of radius R in SL_N(R).
+    """Return the Haar volume of the ball of radius R in SL_N.
 
     `selbergvol.exact.sl_volume` gives the definition.
 
     Parameters
     ----------
-    n, R, norm, digits, log
+    n, R, norm, field, digits, log
         As for `sl_integral`.
 
     Returns
@@ -186,7 +208,7 @@ def sl_volume(
     >>> round(sl_volume(10, 1e100, log=True), 6)
     20709.071987
     """
-    return _evaluate_sl(sl_volume_profile, n, R, norm, digits, log)
+    return _evaluate_sl(sl_volume_profile, checked_family(n, norm, field), R, digits, log)
 
 
 def gl_integral(n: int, R1: Any, R2: Any, *, digits: int | None = None, log: bool = False) -> Value:
