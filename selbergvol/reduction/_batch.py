@@ -28,7 +28,8 @@ _MOST_LLL_ROWS = 64
 _LARGEST_DELTA = 1 - 2.0**-20  # Nearer to 1, rounding could keep LLL from ending.
 _LLL_WORK_PER_TASK = 1 << 20
 _SECONDS_PER_STEP = 1e-4
-_DOUBLE = np.dtype(np.float64)
+_DOUBLE, _INT64 = np.dtype(np.float64), np.dtype(np.int64)
+_UNREAD = np.empty(1, dtype=np.bool_)
 # Below this squared length the kernel's tolerance is less than 1, so integers come out exact.
 _EXACT_SQUARED_LENGTH = 2.0**38
 
@@ -61,7 +62,7 @@ def reduce_minkowski(batch: Batch, workers: int | None) -> Arrays:
     if not suits_doubles(batch):
         batch.check_finite()
         return reduce_exactly(batch, minkowski_transform, range(len(batch.values)))
-    run = reduce_all.choose(len(batch.values) * _seconds_interpreted(batch.values))
+    run = reduce_all.choose(_seconds_interpreted(batch))
 
     def task(values: Doubles, *outputs: Any) -> None:
         run(values, batch.gram, *outputs)
@@ -75,16 +76,15 @@ def reduce_minkowski(batch: Batch, workers: int | None) -> Arrays:
 
 def reduce_one_array(basis: Any) -> Arrays | None:
     """Do as `reduce_minkowski`, with less overhead, if `basis` is one small array of doubles."""
-    if type(basis) is not np.ndarray or basis.ndim != 2 or basis.dtype != _DOUBLE:
+    if type(basis) is not np.ndarray or basis.dtype is not _DOUBLE or basis.ndim != 2:
         return None
-    rows, columns = basis.shape
-    if not (0 < rows <= _MOST_KERNEL_ROWS and rows <= columns <= _MOST_KERNEL_COLUMNS):
+    n, d = basis.shape
+    if not (0 < n <= _MOST_KERNEL_ROWS and n <= d <= _MOST_KERNEL_COLUMNS):
         return None
-    reduced, transform = np.empty((1, rows, columns)), np.empty((1, rows, rows), np.int64)
-    trusted = np.empty(1, np.bool_)
-    run = reduce_all.choose(_seconds_interpreted(basis))
-    run(basis.copy()[None], False, reduced, transform, trusted)
-    return (reduced[0], transform[0]) if trusted[0] else None
+    basis, transform = basis.copy(), np.empty((n, n), _INT64)
+    stack = basis[None]  # The kernel reads a basis whole before it writes over it.
+    run = reduce_all.choose(_SECONDS_PER_STEP * n * n * d)
+    return None if run(stack, False, stack, transform[None], _UNREAD) else (basis, transform)
 
 
 def reduce_lll(batch: Batch, delta: float, workers: int | None) -> Arrays:
@@ -96,7 +96,7 @@ def reduce_lll(batch: Batch, delta: float, workers: int | None) -> Arrays:
     in_range = rows <= _MOST_LLL_ROWS and delta <= _LARGEST_DELTA
     if not (in_range and batch.in_doubles and batch.kind == "float") or batch.gram:
         return reduce_exactly(batch, exactly, range(count))
-    run, rule = lll_all.choose(count * _seconds_interpreted(batch.values)), rule_within(delta, eta)
+    run, rule = lll_all.choose(_seconds_interpreted(batch)), rule_within(delta, eta)
 
     def task(values: Doubles, bases: Doubles, transforms: Any, trusted: Any) -> None:
         with np.errstate(all="ignore"):
@@ -120,9 +120,9 @@ def _patched(array: NDArray[Any], indices: NDArray[np.intp], patch: NDArray[Any]
     return array
 
 
-def _seconds_interpreted(values: Doubles) -> float:
-    """Estimate what Python would take to run a kernel on one of these matrices."""
-    return float(_SECONDS_PER_STEP * values.shape[-2] ** 2 * values.shape[-1])
+def _seconds_interpreted(batch: Batch) -> float:
+    """Estimate what Python would take to run a kernel on a batch."""
+    return _SECONDS_PER_STEP * batch.values.size * batch.rank
 
 
 def _in_tasks(

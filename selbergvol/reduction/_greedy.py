@@ -163,13 +163,16 @@ def reduce_all(
     reduced: Doubles,
     transforms: NDArray[np.int64],
     trusted: NDArray[np.bool_],
-) -> None:
-    """Reduce each of `bases`. Where `trusted` comes out false, the other outputs mean nothing."""
+) -> int:
+    """Reduce each of `bases`, and count those not `trusted`, whose other outputs mean nothing."""
     count, n, d = bases.shape
-    a, b, low = np.empty((n, d, WIDTH)), np.empty((n, d, WIDTH)), np.empty((n, d, WIDTH))
-    g, u, mu = np.empty((n, n, WIDTH)), np.empty((n, n, WIDTH)), np.empty((n, n, WIDTH))
-    x, sizes, spare = np.empty((n, WIDTH)), np.empty((n, WIDTH)), np.empty((3, WIDTH))
-    scale, worst, margin = np.empty(WIDTH), np.empty(WIDTH), np.empty(WIDTH)
+    # Few allocations, since they are much of the cost of a single basis.
+    wide, square = np.empty((3, n, d, WIDTH)), np.empty((3, n, n, WIDTH))
+    a, b, low, g, u, mu = wide[0], wide[1], wide[2], square[0], square[1], square[2]
+    flat = np.empty((2 * n + 6, WIDTH))
+    scale, worst, margin = flat[0], flat[1], flat[2]
+    spare, x, sizes = flat[3:6], flat[6 : 6 + n], flat[6 + n :]
+    doubtful = 0
     for start in range(0, count, LANES):
         lanes = min(LANES, count - start)
         _load(bases, start, a, scale, lanes)
@@ -206,8 +209,10 @@ def reduce_all(
         for s in range(lanes):
             good = worst[s] <= _TIE
             trusted[start + s] = good
+            doubtful += not good
             for i in range(n):
                 for c in range(d):
                     reduced[start + s, i, c] = b[i, c, s] * scale[s] if good else 0.0
                 for j in range(n):
                     transforms[start + s, i, j] = int(u[i, j, s]) if good else 0
+    return doubtful

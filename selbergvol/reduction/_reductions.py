@@ -75,7 +75,7 @@ def minkowski(basis: Any, *, gram: bool = False, workers: int | None = None) -> 
     array([5, 8, 9])
     """
     if gram is False and workers is None and (arrays := reduce_one_array(basis)):
-        return Reduction(*arrays)
+        return tuple.__new__(Reduction, arrays)  # Quicker than the constructor.
     workers = check_workers(workers)
     batch = read_batch(basis, gram)
     check_dimension(batch.rank, maximum=MAX_MINKOWSKI_ROWS, context="for Minkowski reduction")
@@ -83,6 +83,9 @@ def minkowski(basis: Any, *, gram: bool = False, workers: int | None = None) -> 
 
 
 def _of_rank(name: str, rank: int, basis: Any, gram: bool, workers: int | None) -> Reduction:
+    arrays = reduce_one_array(basis) if gram is False and workers is None else None
+    if arrays and len(basis) == rank:
+        return Reduction(*arrays)
     workers = check_workers(workers)
     batch = read_batch(basis, gram)
     if batch.rank != rank:
