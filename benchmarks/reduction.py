@@ -4,6 +4,10 @@ Each peer gets its input converted beforehand; our time is that of the whole pub
 """
 
 import argparse
+import os
+import subprocess
+import sys
+import tempfile
 from functools import partial
 
 import fpylll
@@ -43,12 +47,45 @@ def small_dimension(n, size):
     job = f"minkowski, N={n}"
     compare(f"{job}, batch", ours, "PARI qflll", qflll, 20 if n == 3 else None)
     compare(f"{job}, batch, one thread", one_thread, "PARI qflll", qflll)
-    compare(f"{job}, single call", single, "PARI qflll", qflll)
+    compare(f"{job}, single call", single, "PARI qflll", qflll, 1 if n == 3 else None)
     compare(f"{job}, batch", ours, "fpylll LLL", fpylll_time(few))
     if n == 3:
         ase = looped(minkowski_reduce, few[: max(len(few) // 5, 5)])
         compare(f"{job}, batch", ours, "ASE minkowski_reduce", ase, 3000)
         compare(f"{job}, single call", single, "ASE minkowski_reduce", ase)
+
+
+def lll_batch(n, size):
+    """Print the row for LLL on Gaussian matrices."""
+    matrices = np.random.default_rng(n).normal(size=(size, n, n))
+    ours = best_time(partial(reduction.lll, matrices, workers=1)) / size
+    in_columns = [pari.matrix(n, n, matrix.T.ravel().tolist()) for matrix in matrices[:100]]
+    qflll = looped(lambda matrix: matrix.qflll(), in_columns)
+    compare(f"lll, N={n}, batch, one thread", ours, "PARI qflll", qflll, 3)
+
+
+def first_run():
+    """Print the row for the command on one small basis, with no compiled kernel in the cache."""
+
+    def run(*arguments):
+        with tempfile.TemporaryDirectory() as cache:
+            options = {"env": os.environ | {"NUMBA_CACHE_DIR": cache}, "capture_output": True}
+            basis = b"7 3 1.5\n9 4 1\n1 1 8"
+            subprocess.run([sys.executable, *arguments], input=basis, check=True, **options)
+
+    ours = best_time(partial(run, "-m", "selbergvol", "reduce", "-"))
+    theirs = best_time(partial(run, "-c", "import sympy"))
+    compare("selbergvol reduce, first run", ours, "import sympy", theirs, 1 / 3)
+
+
+def fpylll_short_vectors(rows, k):
+    """Find k shortest vectors by fpylll alone, after BKZ-20."""
+    n, matrix = len(rows), fpylll.LLL.reduction(fpylll.IntegerMatrix.from_matrix(rows))
+    fpylll.BKZ.reduction(matrix, fpylll.BKZ.Param(block_size=min(n, 20), max_loops=n // 6))
+    state = fpylll.GSO.Mat(matrix)
+    state.update_gso()
+    radius = sorted(row.norm() ** 2 for row in matrix)[k - 1] * 1.001
+    return fpylll.Enumeration(state, nr_solutions=k).enumerate(0, n, radius, 0)
 
 
 def hecke_basis(n):
@@ -59,17 +96,20 @@ def hecke_basis(n):
 
 
 def enumeration(dimensions):
-    """Print the times of the exact routes, which have no peer here."""
+    """Print the times of the exact routes, and of fpylll for the short vectors."""
+    reduction.short_vectors(hecke_basis(30), 10)  # Loads the kernels.
     jobs = {
         "minkowski": reduction.minkowski,
         "successive_minima": reduction.successive_minima,
-        "short_vectors, k=10": partial(reduction.short_vectors, k=10),
     }
     for n in dimensions:
         for name, job in jobs.items():
             if n <= 32 or name != "minkowski":
                 seconds = best_time(partial(job, hecke_basis(n)), repeats=3, budget=3)
                 print(f"| {name}, N={n} | {duration(seconds)} | | | | |", flush=True)
+        ours = best_time(partial(reduction.short_vectors, hecke_basis(n), 10), budget=3)
+        theirs = best_time(partial(fpylll_short_vectors, hecke_basis(n), min(n, 10)), budget=3)
+        compare(f"short_vectors, k=10, N={n}", ours, "fpylll", theirs, 1 if n >= 40 else None)
 
 
 if __name__ == "__main__":
@@ -78,4 +118,7 @@ if __name__ == "__main__":
     quick = parser.parse_args().quick
     for dimension in (2, 3, 4):
         small_dimension(dimension, 5000 if quick else 1_000_000)
+    for dimension in (6, 10, 20):
+        lll_batch(dimension, 200 if quick else 10_000)
+    first_run()
     enumeration((10,) if quick else (5, 10, 30, 40, 50))

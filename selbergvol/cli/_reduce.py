@@ -106,9 +106,9 @@ def reduce(
       selbergvol reduce e8.txt --gram --shortest 120
     """  # noqa: D301 (the backspace tells the help printer to keep the lines)
     from selbergvol.cli import _reduce_report as report
-    from selbergvol.cli import _reduce_work as work
     from selbergvol.formats import read_basis, write_basis
     from selbergvol.formats._door import BINARY_FORMATS, choose_format
+    from selbergvol.reduction import summarise
 
     method = check_choice(method.replace("_", "-"), "--method", _METHODS)
     if shortest is not None and (method != "auto" or delta is not None):
@@ -137,14 +137,9 @@ def reduce(
         key=key,
         on_note=lambda sentence: note(f"note: {sentence}"),
     )
-    work.check_shape(given, gram=gram, columns=columns)
-    if shortest is None:
-        result = work.reduced(given, method, delta, gram=gram)
-    else:
-        result = work.shortest(given, shortest, gram=gram)
-    if minima:
-        result = work.with_minima(result)
-    work.warn_of_cancellation(result)
+    report.check_shape(given, gram=gram, columns=columns)
+    result = summarise(given, method, gram=gram, delta=delta, shortest=shortest, minima=minima)
+    report.print_notes(result, method)
 
     if is_written:
         stdout = sys.stdout.buffer if format in BINARY_FORMATS else sys.stdout

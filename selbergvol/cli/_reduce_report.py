@@ -1,22 +1,62 @@
-"""How the ``reduce`` command shows a result: as text, or as JSON."""
+"""How the ``reduce`` command words its advice, and shows a result as text or as JSON."""
 
 from __future__ import annotations
 
+import math
 import sys
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from selbergvol._base.text_tables import table_text
-from selbergvol.cli._output import print_json, print_table
-from selbergvol.cli._reduce_work import REPORTED_DIGITS, Array, Result, cosines
+from selbergvol.cli._output import note, print_json, print_table
+from selbergvol.errors import InputError
 from selbergvol.formats._door import json_value, number_text
+from selbergvol.reduction import Summary
+from selbergvol.reduction._door import MOST_VECTORS_FOR_AUTO
 
 FORMAT_VERSION = 1
+REPORTED_DIGITS = 10
+
+Array = NDArray[Any]
 
 
-def summary(result: Result) -> str:
+def check_shape(given: Array, *, gram: bool, columns: bool) -> None:
+    """Refuse a shape that no basis has, and name the option that may be missing."""
+    count, dimension = given.shape[-2:]
+    if gram and count != dimension:
+        raise InputError(
+            f"a Gram matrix is square, but this one is {count} by {dimension}; "
+            "if the file holds several, say --rows N"
+        )
+    if count > dimension:
+        advice = "rows, leave out --columns" if columns else "columns, say --columns"
+        if not columns and given.ndim == 2 and count % dimension == 0:
+            advice += f"; if they are {count // dimension} bases, say --rows {dimension}"
+        raise InputError(
+            f"{count} vectors of dimension {dimension} are dependent; if the vectors are {advice}"
+        )
+
+
+def print_notes(result: Summary, asked: str) -> None:
+    """Say if "auto" chose LLL, and if rounding the file's entries can change a reported digit."""
+    if asked == "auto" and result.method == "lll":
+        note(
+            f"note: past {MOST_VECTORS_FOR_AUTO} vectors the method is lll, whose vectors "
+            "need not be the shortest; see --method minkowski, --minima and --shortest"
+        )
+    if (error := result.sensitivity()) > 10.0**-REPORTED_DIGITS:
+        digits = math.floor(-math.log10(min(error, 1)))
+        note(
+            "note: the result is that of the entries as doubles; if they were rounded, "
+            f"cancellation may leave as few as {digits} digits of a length. "
+            "--exact takes decimals as written"
+        )
+
+
+def summary(result: Summary) -> str:
     """Say what was read and what was done, so that a misjudged file shows at once."""
     count, dimension = result.given.shape[-2:]
     bases = result.given.size // (count * dimension)
@@ -31,10 +71,10 @@ def summary(result: Result) -> str:
     return f"{read}, {'exact' if result.is_exact else 'in doubles'}; {done}"
 
 
-def print_report(result: Result, *, columns: bool) -> None:
+def print_report(result: Summary, *, columns: bool) -> None:
     """Print each basis of the result, for a person."""
     print(summary(result))
-    angles = None if result.is_list else cosines(result)
+    angles = None if result.is_list else result.cosines()
     for index in np.ndindex(result.given.shape[:-2]):
         if index:
             print(f"\n== index {', '.join(map(str, index))} ==")
@@ -48,7 +88,7 @@ def print_report(result: Result, *, columns: bool) -> None:
             _section("squared successive minima", _texts(result.squared_minima[index][None]))
 
 
-def print_document(result: Result, *, columns: bool) -> None:
+def print_document(result: Summary, *, columns: bool) -> None:
     """Print the result as one JSON object; a batch gives each array its leading axes."""
 
     def laid_out(matrices: Array) -> Any:
@@ -64,7 +104,7 @@ def print_document(result: Result, *, columns: bool) -> None:
     if not result.is_list:
         document["gram" if result.gram else "basis"] = laid_out(result.vectors)
         document["transform"] = laid_out(result.transform)
-        document["cosines"] = cosines(result).tolist()
+        document["cosines"] = result.cosines().tolist()
     else:
         if not result.gram:
             document["shortest"] = laid_out(result.vectors)
@@ -79,7 +119,7 @@ def print_document(result: Result, *, columns: bool) -> None:
     print_json(document)
 
 
-def _print_basis(result: Result, index: tuple[int, ...], angles: Array, columns: bool) -> None:
+def _print_basis(result: Summary, index: tuple[int, ...], angles: Array, columns: bool) -> None:
     vectors, transform = result.vectors[index], result.transform[index]
     if result.gram:
         name, rule = "reduced Gram matrix", "T' * input * T" if columns else "T * input * T'"
@@ -94,7 +134,7 @@ def _print_basis(result: Result, index: tuple[int, ...], angles: Array, columns:
     _section(f"transform T (reduced = {rule})", _texts(transform.T if columns else transform))
 
 
-def _print_list(result: Result, index: tuple[int, ...]) -> None:
+def _print_list(result: Summary, index: tuple[int, ...]) -> None:
     table = {"length": list(map(_rounded, result.lengths[index]))}
     if result.squares is not None:
         table["squared"] = list(map(number_text, result.squares[index]))

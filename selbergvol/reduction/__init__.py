@@ -8,11 +8,13 @@ from selbergvol.reduction._check import check
 from selbergvol.reduction._minima import short_vectors, successive_minima
 from selbergvol.reduction._predicate import is_minkowski_reduced
 from selbergvol.reduction._reductions import Reduction, lagrange_gauss, lll, minkowski, semaev
+from selbergvol.reduction._summary import Summary, summarise
 
 __all__ = [
     "Finding",
     "Reduction",
     "Report",
+    "Summary",
     "check",
     "is_minkowski_reduced",
     "lagrange_gauss",
@@ -21,4 +23,5 @@ __all__ = [
     "semaev",
     "short_vectors",
     "successive_minima",
+    "summarise",
 ]

@@ -111,7 +111,7 @@ def reduce_lll(batch: Batch, delta: float, workers: int | None) -> Arrays:
 
 def squared_lengths(matrices: NDArray[Any], gram: bool) -> NDArray[Any]:
     """Return the squared length of each basis vector."""
-    return np.asarray(matrices.diagonal(0, 1, 2) if gram else (matrices * matrices).sum(axis=2))
+    return np.asarray(matrices.diagonal(0, -2, -1) if gram else (matrices * matrices).sum(axis=-1))
 
 
 def _patched(array: NDArray[Any], indices: NDArray[np.intp], patch: NDArray[Any]) -> NDArray[Any]:

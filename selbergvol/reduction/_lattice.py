@@ -100,7 +100,7 @@ def lattice_at(batch: Batch, index: int) -> Lattice:
     """Return one matrix of a batch exactly, or raise if it is no basis."""
     if batch.kind == "symbolic":
         return _symbolic_lattice(batch, index)
-    matrix, unit = _integer_matrix(batch.values[index].tolist())
+    matrix, unit = integer_matrix(batch.values[index].tolist())
     tie_bits = FLOAT_TIE_BITS if batch.kind == "float" else None
     if batch.gram:
         if not is_positive_definite(matrix):
@@ -119,7 +119,7 @@ def _why_singular(matrix: fmpz_mat, gram: bool) -> str:
     return "is not positive definite" + (f": it {dependent}" if rank < n else "")
 
 
-def _integer_matrix(rows: list[list[Any]]) -> tuple[fmpz_mat, Fraction]:
+def integer_matrix(rows: list[list[Any]]) -> tuple[fmpz_mat, Fraction]:
     """Split rational entries into a unit and integers with no common factor."""
     ratios = [entry.as_integer_ratio() for row in rows for entry in row]
     denominator = math.lcm(*(below for _, below in ratios))
@@ -164,7 +164,7 @@ def _symbolic_lattice(batch: Batch, index: int) -> Lattice:
     matrix = _sympy_matrix(batch, index)
     gram = (matrix if batch.gram else matrix * matrix.T).expand()
     if all(entry.is_Rational for entry in gram):
-        exact, unit = _integer_matrix([[Fraction(x.p, x.q) for x in row] for row in gram.tolist()])
+        exact, unit = integer_matrix([[Fraction(x.p, x.q) for x in row] for row in gram.tolist()])
         if not is_positive_definite(exact):
             raise batch.fault(index, _why_singular(exact, batch.gram))
         return Lattice(exact, None, unit, None, batch, index)

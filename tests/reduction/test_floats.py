@@ -11,6 +11,7 @@ from reduction.lattice_oracles import (
     brute_minima,
     determinant,
     exactly,
+    gram_schmidt,
     meets_conditions,
     root_a,
     root_d,
@@ -22,6 +23,7 @@ from reduction.lattice_oracles import (
 )
 
 from selbergvol import reduction, sampling
+from selbergvol.errors import InputError
 from selbergvol.reduction import _batch
 
 seeds = st.integers(0, 2**32)
@@ -180,3 +182,44 @@ def test_the_tolerance_of_the_predicate():
     assert reduction.is_minkowski_reduced(barely)
     assert not reduction.is_minkowski_reduced(barely, rtol=0)
     assert not reduction.is_minkowski_reduced([[1e-9, 0], [3e-9, 1]])
+
+
+@pytest.mark.parametrize("delta", [0.26, 0.75, 0.99])
+@pytest.mark.parametrize(("n", "d"), [(1, 2), (2, 2), (5, 7), (9, 9)])
+def test_lll_in_doubles_meets_its_conditions_exactly(n, d, delta, redone):
+    rng = np.random.default_rng(n)
+    conditions = [1, 1e3, 1e6, 1e13, 1e16]
+    matrices = [rotation(n, rng) * np.geomspace(1, c, n) @ rotation(d, rng)[:n] for c in conditions]
+    matrices.append(np.geomspace(1e40, 1, n)[:, None] * rng.normal(size=(n, d)))
+    bases, transforms = reduction.lll(matrices, delta)
+    assert not {0, 1, 2} & set(redone)
+    for matrix, basis, transform in zip(matrices, bases, transforms, strict=True):
+        image = transform.astype(object) @ exactly(matrix)
+        assert determinant(transform) == 1
+        assert (squares(exactly(basis) - image) <= squares(image) / 10**31).all()
+        mu, r = gram_schmidt(image)
+        assert all(abs(value) <= 0.51 for value in mu.values())
+        assert all(r[k] >= (Fraction(delta) - mu[k, k - 1] ** 2) * r[k - 1] for k in range(1, n))
+    assert (reduction.lll(bases[:3], delta).transform == np.eye(n)).all()
+
+
+def test_lll_hands_over_what_doubles_cannot_hold(redone):
+    matrices = [[[1, 0], [5.25, 1]], [[1, 0], [2.0**80, 1]], [[1, 0], [0.51, 2]]]
+    transform = reduction.lll(matrices).transform
+    assert redone == [1, 2]
+    assert transform[:, 1, 0].tolist() == [-5, -(2**80), 0]
+    with pytest.raises(InputError, match="dependent"):
+        reduction.lll([[1.5, 2.0], [3.0, 4.0]])
+
+
+def test_a_summary_measures_any_kind_of_entry():
+    halves = reduction.summarise([["1/2", 0], [7, 2]], shortest=5)
+    assert halves.squares.tolist() == [Fraction(1, 4), 1, Fraction(9, 4), 4, 4]
+    assert halves.sensitivity() == 0
+    skewed = reduction.summarise([[1, 0], [1e9 + 0.5, 0.5]], "lll", minima=True)
+    assert skewed.lengths == pytest.approx([0.5**0.5] * 2) == skewed.minima
+    assert skewed.cosines() == pytest.approx(np.eye(2))
+    assert skewed.sensitivity() == pytest.approx(2e9 * 2**0.5 * 2.0**-53)
+    for call in (halves.cosines, lambda: reduction.summarise([["sqrt(2)"]])):
+        with pytest.raises(InputError):
+            call()
