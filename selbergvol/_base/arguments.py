@@ -12,16 +12,18 @@ from typing import Any, Literal
 from selbergvol.errors import InputError, InputTypeError, LimitError
 
 Norm = Literal["operator", "frobenius", "two-sided"]
+CountingNorm = Norm | Literal["max"]
 
 MAX_DIGITS = 100_000
 _MAX_WORKERS = 100_000
 
-_NORMS: dict[str, Norm] = {
+_NORMS: dict[str, CountingNorm] = {
     "operator": "operator",
     "op": "operator",
     "frobenius": "frobenius",
     "fro": "frobenius",
     "two-sided": "two-sided",
+    "max": "max",
 }
 
 
@@ -103,7 +105,20 @@ def check_choice(value: Any, name: str, choices: Sequence[str]) -> str:
 
 
 def check_norm(norm: Any) -> Norm:
-    """Return the full lower-case name of a norm."""
+    """Return the full lower-case name of a norm whose balls have a known volume."""
+    name = check_counting_norm(norm, listed=("operator", "frobenius", "two-sided"))
+    if name == "max":
+        raise InputError(
+            "the max norm has no volume formula, and so no prediction, law or Haar sample; "
+            "it serves counting.count, matrices and sample (selbergvol count, sample --integer)"
+        )
+    return name
+
+
+def check_counting_norm(
+    norm: Any, listed: Sequence[str] = ("operator", "frobenius", "two-sided", "max")
+) -> CountingNorm:
+    """Return the full lower-case name of a norm; the error for an unknown one offers `listed`."""
     if isinstance(norm, str | Number) and norm in (2, "2"):
         raise InputError(
             "norm 2 is ambiguous: it is the operator norm in NumPy and the Frobenius norm "
@@ -111,4 +126,4 @@ def check_norm(norm: Any) -> Norm:
         )
     if isinstance(norm, str) and norm.lower() in _NORMS:
         return _NORMS[norm.lower()]
-    return _NORMS[check_choice(norm, "norm", ("operator", "frobenius", "two-sided"))]
+    return _NORMS[check_choice(norm, "norm", listed)]

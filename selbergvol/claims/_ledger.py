@@ -16,7 +16,7 @@ from selbergvol.errors import InputError, InputTypeError
 @cache
 def ledger() -> dict[str, Claim]:
     """Return the claims by id. Their statements are built on first use, and not by the package."""
-    from selbergvol.claims._beyond import formulas, lattices, laws, volumes
+    from selbergvol.claims._beyond import formulas, integer_matrices, lattices, laws, volumes
     from selbergvol.claims._paper import (
         bases,
         charpoly,
@@ -46,6 +46,7 @@ def ledger() -> dict[str, Claim]:
         volumes.page,
         formulas.page,
         lattices.page,
+        integer_matrices.page,
         laws.page,
     )
     return {claim.id: claim for page in pages for claim in page.claims}

@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from selbergvol._base.arguments import check_digits, check_dimension, check_norm
-from selbergvol._family import Family
+from selbergvol._base.arguments import check_counting_norm, check_digits, check_dimension
+from selbergvol._family import checked_family, checked_ring
 from selbergvol.cli._digits import GUARD_DIGITS, decimal_text
-from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension, NormName
+from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension
 from selbergvol.cli._output import note, print_json, print_table
 
 _MAX_DIGITS = 10_000
@@ -38,7 +38,13 @@ def count(
             help=f"{RADIUS_HELP} For several, repeat the option or use commas.",
         ),
     ],
-    norm: NormName = "operator",
+    norm: Annotated[
+        str, typer.Option("--norm", metavar="NORM", help="operator, frobenius, two-sided or max.")
+    ] = "operator",
+    ring: Annotated[
+        str,
+        typer.Option("--ring", metavar="RING", help="integers, or for N=2 gaussian or eisenstein."),
+    ] = "integers",
     digits: Annotated[
         int, typer.Option("--digits", metavar="D", help="Digits of the predictions and ratios.")
     ] = 10,
@@ -50,15 +56,21 @@ def count(
     """Count the matrices of SL_N(Z) in a ball, and compare with volume over covolume.
 
     The count is exact and includes the boundary. One that could take hours is refused at once.
-    For the two-sided norm the prediction is a conjecture of the paper.
+    For the two-sided norm the prediction is a conjecture of the paper. The max norm bounds the
+    entries, and has no prediction.
 
     Example: selbergvol count 3 -R 4,8,12 -R 'sqrt(10)' --norm frobenius
     """
-    from selbergvol.counting._door import comparisons
+    from selbergvol.counting._door import comparisons, has_volume
 
-    n, name, digits = check_dimension(n), check_norm(norm), check_digits(digits, _MAX_DIGITS)
+    n, name, digits = (
+        check_dimension(n),
+        check_counting_norm(norm),
+        check_digits(digits, _MAX_DIGITS),
+    )
+    ring, is_predicted = checked_ring(ring).name, has_volume(name)
     texts = [text.strip() for group in radii for text in group.split(",")]
-    found = comparisons(n, texts, name, digits, GUARD_DIGITS, counted=not predict_only)
+    found = comparisons(n, texts, name, digits, GUARD_DIGITS, ring=ring, counted=not predict_only)
     rows: list[dict[str, str | None]] = []
     try:
         for text, (number, *values, reason) in zip(texts, found, strict=True):
@@ -72,12 +84,16 @@ def count(
             note(f"finished before the interrupt: R = {row['R']}, count = {row['count']}")
         raise
 
-    is_conjecture = Family(n, name).count_is_conjectured
+    is_conjecture = is_predicted and checked_family(1, name).count_is_conjectured
     if as_json:
-        print_json({"n": n, "norm": name, "conjecture": is_conjecture, "results": rows})
+        over = {} if ring == "integers" else {"ring": ring}
+        print_json({"n": n, "norm": name, **over, "conjecture": is_conjecture, "results": rows})
     else:
         keys = ["R", "prediction", "leading_term"] if predict_only else list(_HEADINGS)
+        keys = keys if is_predicted else keys[:2]
         cells = [[row[key] or "-" for key in keys] for row in rows]
         print_table([_HEADINGS[key] for key in keys], cells)
     if is_conjecture:
         note(_CONJECTURE)
+    if not is_predicted:
+        note(f"The {name} norm has no volume formula, and so no prediction.")

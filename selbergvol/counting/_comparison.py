@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import mpmath
 
 from selbergvol._engine.reals import exact_radius
-from selbergvol._family import checked_family
+from selbergvol._family import checked_family, checked_ring
+from selbergvol.counting._ball import has_volume
 from selbergvol.counting._count import count
 from selbergvol.counting._limits import countable_ball
 from selbergvol.counting._prediction import leading_term, predict
@@ -27,19 +28,29 @@ class Comparison(NamedTuple):
 
 
 def comparisons(
-    n: int, radii: Sequence[Any], norm: str, digits: int, spare_digits: int, *, counted: bool
+    n: int,
+    radii: Sequence[Any],
+    norm: str,
+    digits: int,
+    spare_digits: int,
+    *,
+    ring: str,
+    counted: bool,
 ) -> Iterator[Comparison]:
     """Yield a row for each radius, with as many of the spare digits as the norm's limit allows."""
     # A bad last radius must not cost the user the counts before it.
     for R in radii:
-        countable_ball(n, R, norm) if counted else exact_radius(R)
+        countable_ball(n, R, norm, ring) if counted else exact_radius(R)
     for R in radii:
-        number = count(n, R, norm, progress=True) if counted else None
+        number = count(n, R, norm, ring=ring, progress=True) if counted else None
+        if counted and not has_volume(norm):
+            yield Comparison(number)
+            continue
         try:
-            family = checked_family(n, norm)
+            family = checked_family(n, norm, checked_ring(ring).field)
             working = max(digits, min(digits + spare_digits, family.max_digits))
-            prediction = predict(n, R, norm, digits=working)
-            estimates = prediction, leading_term(family, exact_radius(R), working)
+            prediction = predict(n, R, norm, ring=ring, digits=working)
+            estimates = prediction, leading_term(family, ring, exact_radius(R), working)
         except LimitError as error:
             if not counted:
                 raise

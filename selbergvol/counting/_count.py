@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from selbergvol._base.progress import progress_bar
 from selbergvol.counting._ball import checked_ball
+from selbergvol.counting._complex_plane import count_complex_plane
 from selbergvol.counting._limits import countable_ball
 from selbergvol.counting._listing import list_matrices
 from selbergvol.counting._plane import count_plane
@@ -19,7 +20,9 @@ from selbergvol.counting._turns import count_by_rows
 _MAX_DIMENSION_LISTED = 64
 
 
-def count(n: int, R: Any, norm: str = "operator", *, progress: bool = False) -> int:
+def count(
+    n: int, R: Any, norm: str = "operator", *, ring: str = "integers", progress: bool = False
+) -> int:
     """Return the exact number of matrices of SL_N(Z) with norm at most R.
 
     The boundary is included and decided exactly. The count runs on every core, and Ctrl-C
@@ -31,8 +34,11 @@ def count(n: int, R: Any, norm: str = "operator", *, progress: bool = False) -> 
         The matrix size N.
     R : real number
         The radius. Text such as ``"sqrt(10)"`` is exact; a float means its binary value.
-    norm : {"operator", "frobenius", "two-sided"}
-        The two-sided norm is the larger of the operator norms of a matrix and its inverse.
+    norm : {"operator", "frobenius", "two-sided", "max"}
+        The two-sided norm is the larger of the operator norms of a matrix and its inverse. The
+        max norm is the largest absolute value of an entry.
+    ring : {"integers", "gaussian", "eisenstein"}
+        Count over Z, Z[i] or Z[omega]. The last two are for N=2, in the first two norms.
     progress : bool
         Show the progress of a long count on standard error.
 
@@ -47,7 +53,7 @@ def count(n: int, R: Any, norm: str = "operator", *, progress: bool = False) -> 
 
     See Also
     --------
-    predict, matrices
+    predict, matrices, sample
 
     Examples
     --------
@@ -56,14 +62,20 @@ def count(n: int, R: Any, norm: str = "operator", *, progress: bool = False) -> 
     32751960
     >>> counting.count(2, "sqrt(3)", "frobenius"), counting.count(2, 3**0.5, "frobenius")
     (20, 4)
+    >>> counting.count(2, 3, "max")
+    116
+    >>> counting.count(2, "sqrt(200)", "frobenius", ring="gaussian")
+    411048
     """
-    ball = countable_ball(n, R, norm)
+    ball = countable_ball(n, R, norm, ring)
     if ball.is_empty():
         return 0
-    if ball.holds_only_permutations():
+    is_real = ball.ring.field == "real"
+    if ball.n == 1 or (is_real and ball.holds_only_permutations()):
         return math.factorial(ball.n) << (ball.n - 1)
+    plane = count_plane if is_real else count_complex_plane
     with progress_bar("counting", 1.0, progress) as advance:
-        return count_plane(ball, advance) if ball.n == 2 else count_by_rows(ball, advance)
+        return plane(ball, advance) if ball.n == 2 else count_by_rows(ball, advance)
 
 
 def matrices(n: int, R: Any, norm: str = "operator") -> Iterator[NDArray[np.int64]]:
@@ -78,7 +90,7 @@ def matrices(n: int, R: Any, norm: str = "operator") -> Iterator[NDArray[np.int6
         The matrix size N, at most 64.
     R : real number
         The radius, as for `count`.
-    norm : {"operator", "frobenius", "two-sided"}
+    norm : {"operator", "frobenius", "two-sided", "max"}
         The norm that defines the ball.
 
     Returns

@@ -84,6 +84,8 @@ def _weight(plan: Plan, work: Workspace, ties: Integers, scaled: int) -> int:
     """Return how many matrices a last row stands for; its squared length is scaled by minors[1]."""
     n, gram = plan.vectors.shape[1], work.gram
     last = n - 1
+    if plan.largest_entry and _has_large_entry(work, last, plan.largest_entry):
+        return 0
     weight: int = work.weights[last] * n
     if scaled == gram[last - 1, last - 1] * work.minors[1]:
         weight //= work.repeats[last] + 1
@@ -100,6 +102,17 @@ def _weight(plan: Plan, work: Workspace, ties: Integers, scaled: int) -> int:
     if verdict == UNDECIDED and not _record_tie(ties, work.invariants, weight):
         return -1
     return 0 if verdict == OUTSIDE else weight
+
+
+@in_place
+def _has_large_entry(work: Workspace, last: int, largest: int) -> bool:
+    for c in range(last + 1):
+        entry = work.spares[last, last, c]
+        for j in range(last):
+            entry += work.steps[j] * work.rows[j, c]
+        if abs(entry) > largest:
+            return True
+    return False
 
 
 @in_place

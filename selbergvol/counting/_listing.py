@@ -71,7 +71,7 @@ def _completions(ball: Ball, rows: list[Row]) -> Iterator[list[Row]]:
     """Yield the ways to fill a matrix of the ball with rows that rank below the given ones."""
     basis = fmpz_mat(rows)
     echelon, transform = basis.transpose().hnf(transform=True)
-    if any(echelon[k, k] != 1 for k in range(len(rows))) or not _fits(ball, rows):
+    if any(echelon[k, k] != 1 for k in range(len(rows))) or not ball.holds(rows):
         return
     rank = _rank(rows[-1])
     if len(rows) < ball.n - 1:
@@ -81,14 +81,8 @@ def _completions(ball: Ball, rows: list[Row]) -> Iterator[list[Row]]:
         return
     spare = tuple(int(line[-1]) for line in transform.inv().tolist())
     for row in _last_rows(rows, spare, rank[0]):
-        if _rank(row) < rank and _fits(ball, [*rows, row]):
+        if _rank(row) < rank and ball.holds([*rows, row]):
             yield [*rows, row]
-
-
-def _fits(ball: Ball, rows: list[Row]) -> bool:
-    basis = fmpz_mat(rows)
-    coefficients = (basis * basis.transpose()).charpoly().coeffs()
-    return ball.admits([abs(int(value)) for value in reversed(coefficients)])
 
 
 def _rank(row: Row) -> tuple[int, Row]:

@@ -31,7 +31,8 @@ class Plan(NamedTuple):
     ceilings: Integers  # [k, j] bounds the invariant e_j of k rows
     powers: Integers  # [k, test, j, word] multiplies e_j in a sign test for k rows
     has_sign_tests: bool  # or else the trace decides
-    entry_bound: int
+    entry_bound: int  # on the spare rows
+    largest_entry: int  # of a matrix in the ball, or 0 if the invariants imply that bound
 
 
 def make_plan(ball: Ball) -> Plan:
@@ -43,7 +44,7 @@ def make_plan(ball: Ball) -> Plan:
     powers = _sign_tests(ball, ceilings)
 
     longest = min(bounds[1], (trace_bound - n + 2) // 2)
-    vectors, lengths = _primitive_vectors(n, longest)
+    vectors, lengths = _primitive_vectors(n, longest, ball.largest_entry or math.isqrt(longest))
     starts = np.searchsorted(lengths, np.arange(longest + 2, dtype=np.int32)).astype(np.int64)
     short = vectors[: starts[min(longest, trace_bound // n) + 1]]
     firsts = np.flatnonzero((short[:, :-1] >= short[:, 1:]).all(axis=1) & (short[:, -1] >= 0))
@@ -61,12 +62,15 @@ def make_plan(ball: Ball) -> Plan:
         powers,
         ball.sides > 0,
         entry_bound,
+        ball.largest_entry or 0,
     )
 
 
-def _primitive_vectors(n: int, longest: int) -> tuple[NDArray[np.int16], NDArray[np.int32]]:
+def _primitive_vectors(
+    n: int, longest: int, largest: int
+) -> tuple[NDArray[np.int16], NDArray[np.int32]]:
     vectors, lengths = np.zeros((1, 0), np.int16), np.zeros(1, np.int32)
-    entries = range(-math.isqrt(longest), math.isqrt(longest) + 1)
+    entries = range(-largest, largest + 1)
     for _ in range(n):
         sizes = [np.searchsorted(lengths, longest - x * x, side="right") for x in entries]
         pairs = list(zip(entries, sizes, strict=True))

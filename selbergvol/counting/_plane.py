@@ -1,4 +1,4 @@
-"""Count SL_2(Z) by sums of two squares.
+"""Count SL_2(Z) by sums of two squares, or for the max norm by Euler's totient.
 
 For rows (a, b) and (c, d) with determinant 1 and squared Frobenius norm F,
 ``(a-d)**2 + (b+c)**2 = F - 2`` and ``(a+d)**2 + (b-c)**2 = F + 2``. Two such sums come from a
@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -23,12 +24,21 @@ _SUMS_PER_CORE = 1 << 25
 
 def count_plane(ball: Ball, advance: Callable[[float], None]) -> int:
     """Return the count for N=2, in a ball that is not empty."""
-    stop = _largest_trace(ball) - 1
-    # A segment pays for one square root per abscissa, so it must not be much shorter than R.
+    if ball.largest_entry:
+        return 32 * _totient_sum(ball.largest_entry) - 12
+    stop = largest_trace(ball) - 1
+    rotations = 4  # F = 2
+    return rotations + sum_over_segments(_count_segment.choose(2e-6 * stop), stop, advance)
+
+
+def sum_over_segments(
+    segment: Callable[[int, int], int], stop: int, advance: Callable[[float], None]
+) -> int:
+    """Cut the range from 1 to `stop` into segments, and add their counts, found on every core."""
+    # A segment pays for one square root per abscissa, so it must be longer than their number.
     length = max(_LEAST_SEGMENT, 2 * math.isqrt(stop))
     batch = length * (_SUMS_PER_CORE // length + 1) * core_count()
-    segment = _count_segment.choose(2e-6 * stop)
-    total = 4  # F = 2: the rotations.
+    total = 0
     for first in range(1, stop, batch):
         last = min(first + batch, stop)
         starts = range(first, last, length)
@@ -37,8 +47,25 @@ def count_plane(ball: Ball, advance: Callable[[float], None]) -> int:
     return total
 
 
-def _largest_trace(ball: Ball) -> int:
-    """Return the largest F in the ball: for N=2 all three norms are increasing functions of F."""
+def _totient_sum(bound: int) -> int:
+    """Return the number of coprime pairs ``1 <= a <= b <= bound``."""
+
+    @cache
+    def coprime(top: int) -> int:
+        # The pairs with greatest common divisor d are the coprime ones up to top // d.
+        total, divisor = top * (top + 1) // 2, 2
+        while divisor <= top:
+            quotient = top // divisor
+            after = top // quotient + 1
+            total -= (after - divisor) * coprime(quotient)
+            divisor = after
+        return total
+
+    return coprime(bound)
+
+
+def largest_trace(ball: Ball) -> int:
+    """Return the largest F in the ball: for N=2 the singular values are functions of F."""
     trace = ball.trace_bound()
     while not ball.admits((1, trace, 1)):
         trace -= 1

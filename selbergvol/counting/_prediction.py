@@ -10,18 +10,20 @@ import sympy as sp
 from selbergvol import exact, numeric
 from selbergvol._engine.balls import bits_for, enclose, from_mpf, refine, to_mpf
 from selbergvol._engine.proved_numbers import DOUBLE_DIGITS, result_bits
-from selbergvol._family import Family, checked_family
+from selbergvol._family import Family, checked_family, checked_ring
 from selbergvol.numeric._door import as_value, elementwise
 
 _GUARD_DIGITS = 3
 
 
-def predict(n: int, R: Any, norm: str = "operator", *, digits: int | None = None) -> Any:
+def predict(
+    n: int, R: Any, norm: str = "operator", *, ring: str = "integers", digits: int | None = None
+) -> Any:
     """Return the volume of the ball in SL_N(R) divided by the covolume of SL_N(Z).
 
     For the operator and Frobenius norms, `count` over this tends to 1 as R grows: that is the
     theorem (1.1) of Duke, Rudnick and Sarnak. For the two-sided norm it is the paper's
-    conjecture (2.45).
+    conjecture (2.45). For Z[i] and Z[omega] the ball is that of SL_N(C).
 
     Parameters
     ----------
@@ -30,7 +32,9 @@ def predict(n: int, R: Any, norm: str = "operator", *, digits: int | None = None
     R : real number or array_like
         The radius, as for `selbergvol.numeric.sl_volume`, whose limits apply.
     norm : {"operator", "frobenius", "two-sided"}
-        The norm that defines the ball.
+        The norm that defines the ball. The max norm has no volume formula.
+    ring : {"integers", "gaussian", "eisenstein"}
+        The ring of the entries: Z, Z[i] or Z[omega]. The two-sided norm is for Z only.
     digits : int, optional
         Return an ``mpmath.mpf`` with this many correct digits, not a float.
 
@@ -44,8 +48,10 @@ def predict(n: int, R: Any, norm: str = "operator", *, digits: int | None = None
     >>> from selbergvol import counting
     >>> round(counting.predict(2, 20, "frobenius"), 6), counting.count(2, 20, "frobenius")
     (2388.0, 2356)
+    >>> round(counting.predict(2, "sqrt(200)", "frobenius", ring="gaussian"))
+    411339
     """
-    family = checked_family(n, norm)
+    family = checked_family(n, norm, checked_ring(ring).field)
     if digits is not None:
         digits = family.check_digits(digits)
     wanted = digits or DOUBLE_DIGITS + _GUARD_DIGITS
@@ -53,16 +59,19 @@ def predict(n: int, R: Any, norm: str = "operator", *, digits: int | None = None
 
     def prediction(radius: Any) -> Any:
         # The division comes before any rounding: the volume alone can overflow a double.
-        volume = numeric.sl_volume(family.n, radius, family.norm, digits=working)
-        value = mpmath.fdiv(volume, _value(exact.covolume(n), working), prec=result_bits(wanted))
+        volume = numeric.sl_volume(
+            family.n, radius, family.norm, field=family.field, digits=working
+        )
+        covolume = _value(exact.covolume(n, ring=ring), working)
+        value = mpmath.fdiv(volume, covolume, prec=result_bits(wanted))
         return as_value(from_mpf(value), digits, has_log=False)
 
     return elementwise(prediction, R, digits=digits)
 
 
-def leading_term(family: Family, radius: sp.Expr, digits: int) -> mpmath.mpf:
+def leading_term(family: Family, ring: str, radius: sp.Expr, digits: int) -> mpmath.mpf:
     """Return the highest power of R in the prediction, with its coefficient."""
-    constant = exact.counting_constant(family.n, family.norm)
+    constant = exact.counting_constant(family.n, family.norm, ring=ring)
     return _value(constant * radius**family.growth_exponent, digits)
 
 

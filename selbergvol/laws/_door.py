@@ -1,7 +1,14 @@
 """What other parts use of `laws`, beside its public names."""
 
 from selbergvol.laws._catalogue import KnownLaw, exact_dimensions, exact_samples, known_laws
-from selbergvol.laws._fit import fit_gaps, fit_levels, fit_sample, fit_samples, fit_scores
+from selbergvol.laws._fit import (
+    fit_counts,
+    fit_gaps,
+    fit_levels,
+    fit_sample,
+    fit_samples,
+    fit_scores,
+)
 from selbergvol.laws._radius import Radius, checked_radius, nearest_double
 
 __all__ = [
@@ -10,6 +17,7 @@ __all__ = [
     "checked_radius",
     "exact_dimensions",
     "exact_samples",
+    "fit_counts",
     "fit_gaps",
     "fit_levels",
     "fit_sample",

@@ -1,4 +1,4 @@
-"""The one way to test a sample against a law: Kolmogorov's test, and the normal test of means."""
+"""The one way to test a sample against a law: Kolmogorov's, Pearson's, and that of means."""
 
 from __future__ import annotations
 
@@ -59,6 +59,12 @@ def fit_samples(first: Doubles, second: Doubles) -> Fit:
     one, other = (np.sort(x).searchsorted(points, "right") / len(x) for x in (first, second))
     gaps = np.where(np.isnan(points), np.nan, np.abs(one - other))
     return fit_gaps(gaps, len(first) * len(second) / len(points))
+
+
+def fit_counts(counts: Sequence[int]) -> Fit:
+    """Test how often equally likely outcomes came, by chi-square over its degrees of freedom."""
+    statistic, pvalue = stats.chisquare(counts)
+    return Fit(float(statistic) / (len(counts) - 1), float(pvalue))
 
 
 def fit_scores(scores: Sequence[float]) -> Fit:

@@ -22,7 +22,7 @@ ERRATA = {
     *("prop-4.2-second-limit", "orthogonal-factors", "semaev", "first-minimum-bound"),
     *("second-minimum-bound", "cosine-bound-3", "small-s-density"),
 }
-LIMITS = {"1.1", "2.42", "2.45", "poisson", "half-normal"}
+LIMITS = {"1.1", "ring-prediction", "2.42", "2.45", "poisson", "half-normal"}
 
 
 def perturbation(result):

@@ -236,7 +236,7 @@ def test_entries_too_large_for_the_kernel_raise(monkeypatch):
 @pytest.mark.parametrize("norm", NORMS)
 def test_every_limit_fits_in_a_word(monkeypatch, norm):
     short_vectors = _plan._primitive_vectors
-    monkeypatch.setattr(_plan, "_primitive_vectors", lambda n, longest: short_vectors(n, 1))
+    monkeypatch.setattr(_plan, "_primitive_vectors", lambda n, *_: short_vectors(n, 1, 1))
     for n, square in enumerate(checked_ball(2, 2, norm).largest_squares[1:], 3):
         assert _plan.make_plan(checked_ball(n, sp.sqrt(square), norm)).entry_bound > 10**8
 
@@ -259,7 +259,7 @@ def test_every_kind_of_radius():
         ((2, sp.Symbol("R")), InputTypeError),
         ((2, None), InputTypeError),
         ((2, 2, 2), InputError),
-        ((2, 2, "max"), InputError),
+        ((2, 2, "nuclear"), InputError),
     ],
 )
 def test_bad_arguments(function, arguments, error):

@@ -126,7 +126,7 @@ def test_command_refuses_before_it_counts_anything(refused, monkeypatch):
 
 
 def test_command_keeps_finished_counts_after_ctrl_c(cli, monkeypatch):
-    def count(n, R, norm, progress):
+    def count(n, R, norm, **options):
         if R == "50":
             raise KeyboardInterrupt
         return 2040
