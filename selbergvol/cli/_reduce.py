@@ -106,8 +106,8 @@ def reduce(
       selbergvol reduce e8.txt --gram --shortest 120
     """  # noqa: D301 (the backspace tells the help printer to keep the lines)
     from selbergvol.cli import _reduce_report as report
-    from selbergvol.formats import read_basis, write_basis
-    from selbergvol.formats._door import BINARY_FORMATS, choose_format
+    from selbergvol.formats import write_basis
+    from selbergvol.formats._door import BINARY_FORMATS, choose_format, read_basis_or_gram
     from selbergvol.reduction import summarise
 
     method = check_choice(method.replace("_", "-"), "--method", _METHODS)
@@ -126,7 +126,7 @@ def reduce(
     elif format in BINARY_FORMATS and sys.stdout.isatty():
         raise InputError(f"{format} is binary: give -o OUT")
 
-    given = read_basis(
+    given, gram = read_basis_or_gram(
         sys.stdin.buffer if file == "-" else file,
         columns=columns,
         gram=gram,

@@ -4,21 +4,29 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 from numpy.typing import NDArray
 
 from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError
 from selbergvol.formats._batches import shape_of_rows
-from selbergvol.formats._nested import Items, nested_array
+from selbergvol.formats._dialects import compiled, rewritten
+from selbergvol.formats._nested import Items, holds_rows, nested_array, sized
 from selbergvol.formats._request import Request
 
 _MODULE = r"(?:[a-z]+\.)?"
 _WRAPPER = (
-    rf"\b{_MODULE}(?:array|asarray|tensor|Mat|(?:Immutable|Mutable)?(?:Dense)?Matrix|matrix)\("
+    rf"\b{_MODULE}(?:array|asarray|tensor|Mat|(?:Immutable|Mutable)?(?:Dense)?Matrix|matrix|c"
+    r"|Lattice(?:WithBasis|WithGram)?)\("
 )
-_ASSIGNMENT = r"(?:(?:In|Out) ?\[\d+\](?://\w+)?(?::=|=|:)|(?:%\d+|[A-Za-z]\w*)[ \t]*:?=|\?|>>>)"
+_RING = (
+    r"(?:ZZ|QQ|RR|RDF|CC|CDF|SR|AA|Z|Q"
+    r"|(?:Integers|IntegerRing|Rationals|RationalField)\(\)|(?:Real|Complex)Field\(\d*\))"
+)
+_ASSIGNMENT = (
+    r"(?:(?:In|Out) ?\[\d+\](?://\w+)?(?::=|=|:)|(?:%\d+|[A-Za-z]\w*)[ \t]*(?::?=|<-)|\?|>>>)"
+)
 _OPENING = re.compile(
     rf"""\s*(?:{_ASSIGNMENT}\s*)*(?:{_WRAPPER}|[\[{{(]\s*(?:$|[\[{{(\]}}"'#+.\d-]
         |(?i:sqrt|pi|nan|inf)\b|(?:I|im)[\s,;*/+-]|[\w.]+\())""".replace("\n        ", "")
@@ -26,24 +34,21 @@ _OPENING = re.compile(
 _COMMENT = re.compile(
     r"\(\*.*?\*\)|/\*.*?\*/|(?:#|\\\\|(?<![^\n])[ \t]*(?://|%(?!\d)))[^\n]*", re.DOTALL
 )
-_REWRITES = [
-    (re.compile(pattern, re.MULTILINE), replacement)
-    for pattern, replacement in (
-        (rf"^[ \t]*(?:{_ASSIGNMENT}[ \t]*)+", ""),
-        (r"//[ \t]*(?:MatrixForm|TableForm|InputForm)", ""),
-        (r"""\b(?:dtype|shape)=(?:\([\d, ]*\)|[\w.'"]+)""", "\0"),
-        (r",(\s*)\0", r"\1"),
-        (r"(?<=atrix\()(?:ZZ|QQ|RR|RDF),", ""),
-        (rf"\b{_MODULE}(?:Fraction|Rational|mpq|fmpq)\( *([+-]?\d+) *, *(\d+) *\)", r"\1/\2"),
-        (
-            rf"\b{_MODULE}(?:float(?:64)?|int(?:32|64)?|mpf|mpz|Decimal|Fraction|Integer)"
-            r"""\((['"]?)([^(),'"\n]+)\1\)""",
-            r"\2",
-        ),
-        (r"\b(?:np|numpy|math|sp|sympy)\.(?=sqrt|pi)", ""),
-        (r"Sqrt\[([^\[\]\n]*)\]", r"sqrt(\1)"),
-    )
-]
+_REWRITES = compiled(
+    (rf"^[ \t]*(?:{_ASSIGNMENT}[ \t]*)+", ""),
+    (r"//[ \t]*(?:MatrixForm|TableForm|InputForm)", ""),
+    (r"""\b(?:dtype|shape)=(?:\([\d, ]*\)|[\w.'"]+)""", "\0"),
+    (r",(\s*)\0", r"\1"),
+    (rf"(?<=atrix\()(\s*){_RING} *,", r"\1"),
+    (rf"\b{_MODULE}(?:Fraction|Rational|mpq|fmpq)\( *([+-]?\d+) *, *(\d+) *\)", r"\1/\2"),
+    (
+        rf"\b{_MODULE}(?:float(?:64)?|int(?:32|64)?|mpf|mpz|Decimal|Fraction|Integer)"
+        r"""\((['"]?)([^(),'"\n]+)\1\)""",
+        r"\2",
+    ),
+    (r"\b(?:np|numpy|math|sp|sympy)\.(?=sqrt|pi)", ""),
+    (r"Sqrt\[([^\[\]\n]*)\]", r"sqrt(\1)"),
+)
 # Parentheses of a formula are set aside as angle brackets, so that those left enclose tuples.
 _FORMULA_PARENTHESES = re.compile(
     r"(?:(?<=sqrt)|(?<=[-+*/^]))\(([^()\[\]{},;\n]*)\)|\(([^()\[\]{},;\n]*)\)(?= *[*/^])"
@@ -51,6 +56,8 @@ _FORMULA_PARENTHESES = re.compile(
 # A damaged row, or the start of a formula such as 0.5 * [[...]].
 _NO_TITLE = re.compile(r"[\[{(].*\d[\s,;]+[+-]?\d|\d\s*[\]}]|[\w)]\s*[-+*/@]\s*$|^\s*-\s*$")
 _TOKEN = re.compile(rf"({_WRAPPER}|[\[\]{{}}(),;])")
+_ROW = re.compile(r"""[\s"',;|]*[+-]?\.?\d[\d.,/eE+-]*(?:[\s"',;|]+[+-]?\.?\d|\s*$)""")
+_ONE_PAIR = re.compile(r"\s*\[[^\[\](){}]*\][\s;]*")
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
 _CONTINUED = "\x01"
 _MAX_DEPTH = 40
@@ -58,27 +65,30 @@ _MAX_DEPTH = 40
 PARI_NOTE = "PARI/GP keeps basis vectors in columns; they are read as rows without --columns"
 
 
-def bracket_start(text: str) -> int | None:
-    """Return the index of the line that opens a matrix, or None if the text is a table."""
-    for index, line in enumerate(_without_comments(text).split("\n")):
-        if _OPENING.match(line):
-            return index
-        if re.match(r"""[\s"',;|]*[+-]?\.?\d[\d.,/eE+-]*(?:[\s"',;|]+[+-]?\.?\d|\s*$)""", line):
-            return None
-    return None
+def first_row(text: str) -> tuple[int, bool]:
+    """Return the index of the line on which the numbers start, and whether they have brackets."""
+    for index, line in enumerate(without_comments(text).split("\n")):
+        if (is_bracketed := bool(_OPENING.match(line))) or _ROW.match(line):
+            return index, is_bracketed
+    return 0, False
 
 
 def read_brackets(text: str, start: int, request: Request) -> NDArray[Any]:
     """Return the matrix or matrices that open on the line with index `start`."""
-    lines = _without_comments(text).split("\n")
+    lines = without_comments(text).split("\n")
     for index, line in enumerate(lines[:start]):
         if _NO_TITLE.search(re.sub(rf"^\s*{_ASSIGNMENT}", "", line)):
             raise InputError(f"line {index + 1}: {shown(line)} is neither a title nor a row")
         if line.strip() and not re.fullmatch(rf"\s*{_ASSIGNMENT}\s*", line):
             request.note(f"line {index + 1} is skipped as a title: {shown(line.strip())}")
     parser = _Parser()
-    found = parser.parse(_plain_syntax("\n" * start + "\n".join(lines[start:])))
-    is_pari = parser.is_pari
+    text = _plain_syntax("\n" * start + "\n".join(lines[start:]))
+    found = parser.parse(_with_row_ends(text))
+    is_spaced = "," not in text and re.search(r"\d +[-\d]", text)  # as in MATLAB or Julia
+    is_pari = parser.has_semicolon and ";" in text.rstrip("; \n") and not is_spaced
+    is_pari |= "Mat(" in text
+    if len(found) == 1 and found[0].is_by_column:
+        raise InputError(f"line {found[0].line}: c() is a list with no shape; put it in matrix()")
     if all(isinstance(item, str) for row in found for item in row):
         array = nested_array(found, request)
         numbers = [row.line for row in found]
@@ -97,20 +107,30 @@ def read_brackets(text: str, start: int, request: Request) -> NDArray[Any]:
     return array
 
 
-def _without_comments(text: str) -> str:
+def without_comments(text: str) -> str:
+    """Return the text without the comments of any language, and with all its lines."""
     return _COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text)
 
 
 def _plain_syntax(text: str) -> str:
     """Spell every number in the grammar of `_numbers`, and keep each on its line."""
     text = re.sub(r"\\\n(?:[ \t]*> +)?", _CONTINUED, text.replace("\xa0", " "))
-    for pattern, replacement in _REWRITES:
-        text = pattern.sub(replacement, text)
+    text = rewritten(text, _REWRITES)
     for _ in range(_MAX_DEPTH):
         text, count = _FORMULA_PARENTHESES.subn(r"⟨\1\2⟩", text)
         if not count:
             break
     return text
+
+
+def _with_row_ends(text: str) -> str:
+    """In a lone pair of brackets with no semicolon, let the end of a line end a row."""
+    if not _ONE_PAIR.fullmatch(text):
+        return text
+    text = re.sub(r"\.\.\.[ \t]*\n", f" {_CONTINUED} ", text)
+    if ";" in text.partition("]")[0]:
+        return text
+    return re.sub(r"(?<=[^\s,\[])(?=[ \t]*\n\s*[^\s,\];])", ";", text)
 
 
 @dataclass
@@ -125,7 +145,7 @@ class _Group:
 
 class _Parser:
     def __init__(self) -> None:
-        self.is_pari = False
+        self.has_semicolon = False
         self.has_broken_row = False
 
     def parse(self, text: str) -> Items:
@@ -159,21 +179,26 @@ class _Parser:
         return found
 
     def closed(self, group: _Group) -> Items:
+        has_comma = any(part == "," for _, part in group.parts)
         last = self.row(group)
         if group.rows:
-            self.is_pari = True
+            self.has_semicolon = True
             matrix = Items(group.line)
             for row in group.rows + ([last] if last else []):
                 matrix.add(row, row.line)
             return matrix
+        if group.opener == "(" and not has_comma and len(last) == 1 and holds_rows(last[0]):
+            return cast("Items", last[0])  # These parentheses only group.
         if len(group.opener) == 1:
             return last
+        if group.opener == "c(":
+            last.is_by_column = True
+            return last
         if len(last) != 1:
-            raise InputError(f"line {group.line}: {group.opener}) must hold one matrix, no more")
+            return sized(last, group.opener)
         inner = last if isinstance(last[0], str) else last[0]
         if group.opener != "Mat(":
             return inner
-        self.is_pari = True
         if not all(isinstance(item, str) for item in inner):
             return inner
         matrix = Items(group.line)  # Mat([1, 2]) has one row.
@@ -206,7 +231,8 @@ class _Parser:
                 self.has_broken_row |= "\n" in part
                 for offset, text in enumerate(part.split("\n")):
                     for cell in re.findall(r"\S+(?: E[+-]?\d+)?", text):  # GP prints 1.5 E-30.
-                        items.add(_cell(cell), line + offset)
+                        if cell != _CONTINUED:
+                            items.add(_cell(cell), line + offset)
         return items
 
 

@@ -1,6 +1,7 @@
 """What other parts use of `formats`, beside its public names."""
 
 from selbergvol.formats._numbers import simplest
+from selbergvol.formats._read import read_basis_or_gram
 from selbergvol.formats._samples import write_stream
 from selbergvol.formats._write import (
     BINARY_FORMATS,
@@ -14,6 +15,7 @@ __all__ = [
     "choose_format",
     "json_value",
     "number_text",
+    "read_basis_or_gram",
     "simplest",
     "write_stream",
 ]

@@ -38,6 +38,8 @@ def skip_title(title: Line, shape: tuple[int, ...], request: Request) -> None:
     words = _WORDS.findall(title.text)
     numbers = sum(bool(_NUMBER_LIKE.fullmatch(word)) for word in words)
     height, width = shape[-2:]
+    if re.match(rf"\s*{height} ?[x*] ?{width}\b", title.text):
+        numbers = 0  # It states the shape, as Julia and MATLAB do.
     has_room = len(shape) == 2 and request.is_possible(height + 1, width)
     if numbers and has_room and (width - 1 <= len(words) <= width + 1 or 2 * numbers >= width):
         raise InputError(
@@ -51,7 +53,7 @@ def numbered_header(rows: list[list[str]], first: Line, separator: str, request:
     """Say whether the first row is the column numbers 0, 1, 2, ... that pandas writes."""
     has_corner = not rows[0][0]
     names = rows[0][has_corner:]
-    if len(rows) < 2 or len(names) < 2 or not _counts(names):
+    if len(rows) < 2 or len(names) < 2 or not counts(names):
         return False
     if has_corner:
         return True
@@ -127,7 +129,7 @@ def label_columns(rows: list[list[str]], header: list[str], first: Line, request
     if count:
         request.note(f"the first column is skipped as labels: {shown(rows[0][0])}, ...")
         return count
-    if request.skip is not None or width < 2 or not _counts([row[0].rstrip(".") for row in rows]):
+    if request.skip is not None or width < 2 or not counts([row[0].rstrip(".") for row in rows]):
         return 0
     name = header[-width].lower().rstrip(".") if len(header) >= width else None
     is_unnamed = len(header) == width - 1 == len(rows) and rows[0][0] in "01"
@@ -160,6 +162,7 @@ def _is_unit(words: set[str]) -> bool:
     return words in ({"i"}, {"I"}, {"im"})
 
 
-def _counts(cells: list[str]) -> bool:
+def counts(cells: list[str]) -> bool:
+    """Say whether these are 0, 1, 2, ... or 1, 2, 3, ..."""
     start = cells[0] == "1"
     return all(cell == str(number) for number, cell in enumerate(cells, start=int(start)))

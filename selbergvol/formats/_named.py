@@ -45,6 +45,8 @@ def choose_name(names: Sequence[str], is_matrix: Callable[[str], bool], request:
     (name,) = candidates
     if name in _OTHER_CONTENTS:
         raise InputError(f"it holds {_OTHER_CONTENTS[name]}")
+    for scale in {"scale", "scale_factor", "scaling", "alat"}.intersection(names):
+        request.note(f"the item {shown(scale)} may be a scale, and none is applied")
     if not usual and len(names) > 1:
         request.note(f"the item {shown(name)} is read")
     return name

@@ -19,7 +19,7 @@ from selbergvol.formats import _complex
 from selbergvol.formats._request import Request
 
 # NumPy's savetxt spends 19 digits on a double. Anything longer was meant to be more precise.
-_DOUBLE_DIGITS = 20
+DOUBLE_DIGITS = 20
 
 _INTEGER = re.compile(r"[+-]?[0-9]+(?:_[0-9]+)*")
 _FRACTION = re.compile(r"([+-]?[0-9]+) */ *([+-]?[0-9]+)")
@@ -30,7 +30,13 @@ _DECIMAL = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 # With no such sign, 1-2 is more likely two numbers run together, or a date, than a difference.
-_FORMULA = re.compile(r"sqrt|\bpi\b|\^|\*\*|^-\(\d+/\d+\)$", re.IGNORECASE)
+_FORMULA = re.compile(r"sqrt|(?<![a-z])pi\b|\^|\*\*|^-? ?\(.*/", re.IGNORECASE)
+# Side by side, a number and a root multiply. 1/2sqrt(3) is left, since languages differ on it.
+_PRODUCT = re.compile(
+    r"(?:(?<![/^\d.])([\d.]+)|([\d.] +|\) *|pi +))"
+    r"(?=sqrt|pi\b|[ij]\b)|(\) *)(?=[(\d])",
+    re.IGNORECASE,
+)
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|indeterminate)", re.IGNORECASE)
 _NOT_PLAIN = re.compile(r"[^0-9eE.+-]")
 
@@ -46,13 +52,13 @@ class Entry(NamedTuple):
 
 def to_array(cells: Sequence[str], place: Callable[[int], str], request: Request) -> NDArray[Any]:
     """Return the flat array of `cells`; ``place(i)`` tells the user where cell i is."""
-    if not request.exact and (doubles := _plain_doubles(cells)) is not None:
+    if not request.exact and request.scale == 1 and (doubles := plain_doubles(cells)) is not None:
         return doubles
     known: dict[str, Entry] = {}
     for index, cell in enumerate(cells):
         if cell not in known:
             try:
-                known[cell] = _entry(cell, request.exact)
+                known[cell] = _scaled(_entry(cell, request.exact), request.scale)
             except InputError as error:
                 raise type(error)(f"{place(index)}: {error}") from None
     if any(entry.imaginary is not None for entry in known.values()):
@@ -101,7 +107,7 @@ def simplest(value: Fraction) -> int | Fraction:
     return value.numerator if value.denominator == 1 else value
 
 
-def _plain_doubles(cells: Sequence[str]) -> NDArray[np.float64] | None:
+def plain_doubles(cells: Sequence[str]) -> NDArray[np.float64] | None:
     """Convert the usual large file at C speed, or return None if an entry needs thought."""
     joined = "".join(cells)
     if "." not in joined or _NOT_PLAIN.search(joined):
@@ -112,19 +118,20 @@ def _plain_doubles(cells: Sequence[str]) -> NDArray[np.float64] | None:
         return None
     sizes = np.abs(values)
     lengths = np.fromiter(map(len, cells), dtype=np.int64)
-    doubtful = (sizes >= 2.0**53) | (sizes < sys.float_info.min) | (lengths > _DOUBLE_DIGITS)
+    doubtful = (sizes >= 2.0**53) | (sizes < sys.float_info.min) | (lengths > DOUBLE_DIGITS)
     for cell in {cells[index] for index in np.flatnonzero(doubtful).tolist()}:
         mantissa = cell.lower().partition("e")[0]
-        digits = _significant_digits(mantissa)
-        if digits > _DOUBLE_DIGITS or (digits and not _is_normal(float(cell))):
+        if not mantissa.strip("+-0."):
+            continue
+        if _INTEGER.fullmatch(cell) or not _is_normal(float(cell)):
             return None
-        if _INTEGER.fullmatch(cell) and digits:
+        if _stated_digits(mantissa) > DOUBLE_DIGITS and not _entry(cell, False).fits_double:
             return None
     return values
 
 
-def _significant_digits(mantissa: str) -> int:
-    return len(mantissa.replace(".", "").lstrip("+-").strip("0"))
+def _stated_digits(mantissa: str) -> int:
+    return len(mantissa.replace(".", "").lstrip("+-0"))
 
 
 def _is_normal(value: float) -> bool:
@@ -146,6 +153,18 @@ def _rational(value: Fraction | int) -> Entry:
     return Entry(value, fits_double=_in_double_range(value) and float(value) == value)
 
 
+def _scaled(entry: Entry, scale: Fraction) -> Entry:
+    if scale == 1:
+        return entry
+    value = entry.value * scale
+    return Entry(
+        value if isinstance(value, float) else simplest(value),
+        entry.is_decimal,
+        entry.fits_double and _in_double_range(value),
+        entry.imaginary and _scaled(entry.imaginary, scale),
+    )
+
+
 def _entry(cell: str, exact: bool) -> Entry:
     if _INTEGER.fullmatch(cell):
         return _rational(_integer(cell))
@@ -158,9 +177,9 @@ def _entry(cell: str, exact: bool) -> Entry:
     if parts := _complex.parts(cell):
         return _entry(parts[0], exact)._replace(imaginary=_entry(parts[1], exact))
     if _complex.UNIT.search(cell):
-        return _complex_formula(cell)
+        return _complex_formula(_PRODUCT.sub(r"\1\2\3*", cell))
     if _FORMULA.search(cell):
-        return _formula(cell, exact)
+        return _formula(_PRODUCT.sub(r"\1\2\3*", cell), exact)
     if not cell:
         raise InputError("an entry is missing")
     kind = "a finite number" if _NOT_FINITE.fullmatch(cell) else "a number"
@@ -179,8 +198,19 @@ def _decimal(match: re.Match[str]) -> Entry:
         value = simplest(Fraction(Decimal(f"{mantissa}e{exponent}")))
     if "." not in mantissa and not match["precision"] and "^" in (match["mark"] or ""):
         return _rational(value)  # 2*^3 is an integer in Mathematica, as 2*10^3 is everywhere.
-    fits = _significant_digits(mantissa) <= _DOUBLE_DIGITS and _in_double_range(value)
+    fits = _stated_digits(mantissa.rstrip("0.")) <= DOUBLE_DIGITS and _in_double_range(value)
+    if fits and value and _claims_precision(match):
+        fits = float(value) == value
     return Entry(value, is_decimal=True, fits_double=fits)
+
+
+def _claims_precision(match: re.Match[str]) -> bool:
+    """Say whether zeros, or Mathematica's mark, state more digits than a double has."""
+    mark = match["precision"] or ""
+    digits = float(mark.lstrip("`").partition(".")[0] or 0)
+    if mark.startswith("``"):  # This counts the digits after the point.
+        digits += Decimal(match["mantissa"]).adjusted() + int(match["exponent"] or 0)
+    return digits > 17 or _stated_digits(match["mantissa"]) > DOUBLE_DIGITS
 
 
 def _complex_formula(cell: str) -> Entry:

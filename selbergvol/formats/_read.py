@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
 from numpy.typing import NDArray
 
-from selbergvol._base.arguments import check_choice, check_integer
+from selbergvol._base.arguments import check_choice, check_integer, shown
 from selbergvol.errors import InputError, InputTypeError
-from selbergvol.formats import _binary, _complex, _json
-from selbergvol.formats._brackets import bracket_start, read_brackets
-from selbergvol.formats._decoding import decode, tidy
+from selbergvol.formats import _binary, _complex, _json, _market, _titles
+from selbergvol.formats._brackets import first_row, read_brackets
+from selbergvol.formats._decoding import decode
+from selbergvol.formats._dialects import respelled
+from selbergvol.formats._large import read_large
 from selbergvol.formats._request import Request
-from selbergvol.formats._table import read_table
+from selbergvol.formats._separators import Line
+from selbergvol.formats._session import without_prompts
+from selbergvol.formats._table import Table, parse_table
 
+_MOST_BYTES_HELD = 2**24
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 
@@ -36,8 +42,9 @@ def read_basis(
 ) -> NDArray[Any]:
     r"""Read a lattice basis, or a batch of them, from a file in any supported format.
 
-    The content decides the format: plain columns, CSV, JSON, ``.npy``, ``.npz``, or the brackets
-    of fplll, PARI/GP, Mathematica or Python. Nothing is run as code, and no pickle is loaded.
+    The content decides the format: plain columns, CSV, JSON, ``.npy``, ``.npz``, Matrix Market,
+    LaTeX, or a matrix as fplll, PARI/GP, Sage, GAP, Magma, Mathematica, MATLAB, Julia, R or Python
+    spells it, with or without prompts. Nothing is run as code, and no pickle is loaded.
 
     Parameters
     ----------
@@ -47,6 +54,7 @@ def read_basis(
         The file has its vectors in columns. The result has them in rows either way.
     gram : bool
         The file holds Gram matrices, so they are square, and an item named ``gram`` is preferred.
+        One triangle is enough. A file whose title announces a Gram matrix is refused without this.
     exact : bool
         Take decimals as the fractions they spell, and stored doubles as their binary values.
     rows : int, optional
@@ -82,67 +90,148 @@ def read_basis(
     >>> read_basis(StringIO("x;y\n1,5;0\n0,25;2\n")).tolist()
     [[1.5, 0.0], [0.25, 2.0]]
     """
+    options = {"exact": exact, "rows": rows, "skip": skip, "decimal": decimal, "key": key}
+    return read_basis_or_gram(
+        source, columns=columns, gram=gram, on_note=on_note, obeys_title=False, **options
+    )[0]
+
+
+def read_basis_or_gram(
+    source: Any, *, on_note: Callable[[str], None] | None, obeys_title: bool = True, **options: Any
+) -> tuple[NDArray[Any], bool]:
+    """Do as `read_basis`, and also say whether these are Gram matrices, as a title may tell."""
     notes: list[str] = []
+    reader = _Reader(_request(notes.append, **options), notes, obeys_title)
+    with _opened(source) as (name, content):
+        try:
+            array = reader.read(content)
+        except InputError as error:
+            raise type(error)(f"{name}{error}") from None
+    if on_note is not None:
+        for sentence in dict.fromkeys(notes):
+            on_note(sentence)
+    request = reader.request
+    return array.swapaxes(-1, -2).copy() if request.columns else array, request.gram
+
+
+def _request(
+    note: Callable[[str], None], rows: Any, skip: Any, decimal: Any, key: Any, **switches: Any
+) -> Request:
     if decimal is not None:
         decimal = _DECIMAL_MARKS.get(str(decimal)) or _DECIMAL_MARKS.get(
             check_choice(decimal, "decimal", ("point", "comma"))
         )
-    request = Request(
-        columns=bool(columns),
-        gram=bool(gram),
-        exact=bool(exact),
+    return Request(
+        columns=bool(switches["columns"]),
+        gram=bool(switches["gram"]),
+        exact=bool(switches["exact"]),
         rows=None if rows is None else check_integer(rows, "rows", minimum=1),
         skip=None if skip is None else check_integer(skip, "skip"),
         decimal=decimal,
         key=key,
-        note=notes.append,
+        note=note,
     )
-    name, content = _content(source)
-    try:
-        array = _shaped(_parse(content, request), request)
-    except InputError as error:
-        raise type(error)(f"{name}{error}") from None
-    if on_note is not None:
-        for sentence in dict.fromkeys(notes):
-            on_note(sentence)
-    return array.swapaxes(-1, -2).copy() if columns else array
 
 
-def _content(source: Any) -> tuple[str, bytes | str]:
-    """Return the prefix of error messages, and all that is in the file."""
+@contextmanager
+def _opened(source: Any) -> Iterator[tuple[str, IO[bytes]]]:
+    """Yield the prefix of error messages, and the bytes of the file, which can be read twice."""
     if hasattr(source, "read"):
-        try:
-            return "", source.read()
-        except UnicodeDecodeError:
-            raise InputError("the file is not in the encoding it was opened with") from None
+        with _copied(source) as copy:
+            yield "", copy
+        return
     if not isinstance(source, str | os.PathLike):
         raise InputTypeError(f"source must be a path or an open file, not {type(source).__name__}")
     try:
-        return f"{os.fspath(source)}: ", Path(source).read_bytes()
+        with Path(source).open("rb") as file, file if file.seekable() else _copied(file) as stream:
+            yield f"{os.fspath(source)}: ", stream
     except OSError as error:
         raise InputError(f"cannot read {os.fspath(source)}: {error.strerror}") from error
 
 
-def _parse(content: bytes | str, request: Request) -> NDArray[Any]:
-    if isinstance(content, bytes) and content.startswith(_binary.ZIP_MAGIC):
-        _refuse_unused(request, "an .npz file", "skip", "decimal")
-        return _binary.read_npz(content, request)
-    if isinstance(content, bytes) and content.startswith(_binary.NPY_MAGIC):
-        _refuse_unused(request, "a .npy file", "skip", "decimal", "key")
-        return _binary.read_npy(content, request)
-    text = decode(content) if isinstance(content, bytes) else tidy(content)
-    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)  # pasted from Markdown
-    if request.skip:
-        lines = text.split("\n")
-        text = "\n" * min(request.skip, len(lines)) + "\n".join(lines[request.skip :])
+@contextmanager
+def _copied(source: Any) -> Iterator[IO[bytes]]:
+    with tempfile.SpooledTemporaryFile(_MOST_BYTES_HELD) as copy:
+        try:
+            while block := source.read(2**20):
+                copy.write(block.encode(errors="replace") if isinstance(block, str) else block)
+        except UnicodeDecodeError:
+            raise InputError("the file is not in the encoding it was opened with") from None
+        copy.seek(0)
+        yield copy
+
+
+class _Reader:
+    """The reading of one file, whose titles may change the request."""
+
+    def __init__(self, request: Request, notes: list[str], obeys_title: bool) -> None:
+        self.asked = self.request = request
+        self.notes, self.obeys_title = notes, obeys_title
+        self.headings: list[Line] = []
+
+    def read(self, stream: IO[bytes]) -> NDArray[Any]:
+        array = _shaped(self.array(stream), self.request)
+        _titles.check_titles(self.headings, array, self.request)
+        return array
+
+    def array(self, stream: IO[bytes]) -> NDArray[Any]:
+        magic = stream.read(len(_binary.NPY_MAGIC))
+        stream.seek(0)
+        if magic.startswith(_binary.ZIP_MAGIC):
+            _refuse_unused(self.request, "an .npz file", "skip", "decimal")
+            return _binary.read_npz(stream.read(), self.request)
+        if magic == _binary.NPY_MAGIC:
+            _refuse_unused(self.request, "a .npy file", "skip", "decimal", "key")
+            return _binary.read_npy(stream.read(), self.request)
+        if table := read_large(stream, self.table, self.request):
+            return table.shaped(self.request)
+        stream.seek(0)
+        return _matrix(self.prepared(stream.read()), self.request)
+
+    def table(self, data: bytes) -> Table | None:
+        text = self.prepared(data)
+        is_other = _json.has_objects(text) or _market.BANNER.match(text) or first_row(text)[1]
+        if is_other or self.request.key or text.count("\n") != data.count(b"\n"):
+            return None
+        return parse_table(text, self.request)
+
+    def prepared(self, data: bytes) -> str:
+        """Return the text in the spelling that the readers know, and heed its titles."""
+        self.notes.clear()
+        self.request, self.headings, text = self.asked, [], decode(data)
+        if skip := self.request.skip:
+            lines = text.split("\n", skip)
+            text = "\n" * min(skip, len(lines)) + "".join(lines[skip:])
+        text = respelled(text)
+        if _json.has_objects(text):
+            return text
+        if not _market.BANNER.match(text):
+            quiet = replace(self.request, note=lambda _: None)
+            text = without_prompts(
+                text, lambda part: _matrix(_complex.joined(part), quiet), self.notes.append
+            )
+            text = _complex.joined(text)
+        self.headings = _titles.headings(text) if skip is None else []
+        if not self.request.gram and (title := _titles.gram_title(self.headings)):
+            said = f"line {title.number}: {shown(title.text.strip())} announces a Gram matrix"
+            if not self.obeys_title:
+                raise InputError(f"{said}; say --gram, or --skip {title.number} if it is a basis")
+            self.notes.append(f"{said}, so it is read as with --gram")
+            self.request = replace(self.request, gram=True)
+        return text
+
+
+def _matrix(text: str, request: Request) -> NDArray[Any]:
     if _json.has_objects(text):
         _refuse_unused(request, "JSON", "decimal")
         return _json.read_objects(text, request)
     _refuse_unused(request, "a file with no named items", "key")
-    text = _complex.joined(text)
-    start = bracket_start(text)
-    if start is None:
-        return read_table(text, request)
+    if banner := _market.BANNER.match(text):
+        _refuse_unused(request, "Matrix Market", "decimal")
+        return _market.read_market(text, banner[1], request)
+    start, is_bracketed = first_row(text)
+    if not is_bracketed:
+        return parse_table(text, request).shaped(request)
     _refuse_unused(request, "a matrix in brackets", "decimal")
     array = _json.read_array(text, request)
     return read_brackets(text, start, request) if array is None else array

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 
 
 @dataclass(frozen=True)
 class Request:
-    """The checked keyword arguments of `read_basis`."""
+    """The checked keyword arguments of `read_basis`, and the common factor that a file states."""
 
     columns: bool
     gram: bool
@@ -18,6 +19,7 @@ class Request:
     decimal: str | None
     key: str | None
     note: Callable[[str], None]
+    scale: Fraction = Fraction(1)
 
     def is_possible(self, height: int, width: int) -> bool:
         """Say whether a matrix of this shape can hold a basis."""

@@ -5,25 +5,27 @@ from __future__ import annotations
 import io
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
 from pathlib import Path
-from typing import IO, Any
+from types import SimpleNamespace
+from typing import IO, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from selbergvol._base.arguments import check_choice, shown
 from selbergvol._base.files import atomic_writer
-from selbergvol._base.text_tables import table_text
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.formats._numbers import simplest
 
 FORMATS = ("plain", "csv", "json", "npy", "npz", "fplll", "pari", "mathematica", "python")
 BINARY_FORMATS = ("npy", "npz")
 
+_ENTRIES_PER_PIECE = 2**14
 _SUFFIXES = {
     **{f".{name}": name for name in ("csv", "json", "npy", "npz", "fplll")},
     **{".txt": "plain", ".dat": "plain", ".gp": "pari", ".py": "python"},
@@ -77,19 +79,33 @@ def write_basis(
     if columns:
         array = array.swapaxes(-1, -2)
     if format in BINARY_FORMATS:
-        content = _binary(array, format, "gram" if gram else "basis")
-    else:
-        content = _text(array, format).encode()
+        array = _binary_array(array, format)
+    elif format == "fplll":
+        _check_integers(array)
     target: Any = destination
     if is_path:
         with atomic_writer(target) as stream:
-            stream.write(content)
+            _write(stream, array, format, gram)
     elif not isinstance(target, io.TextIOBase) and not hasattr(target, "encoding"):
-        target.write(content)
+        _write(target, array, format, gram)
     elif format in BINARY_FORMATS:
         raise InputError(f"{format} is binary: give a path, or a file opened with 'wb'")
     else:
-        target.write(content.decode())
+        for piece in _pieces(array, format):
+            target.write(piece)
+
+
+def _write(stream: IO[bytes], array: NDArray[Any], format: str, gram: bool) -> None:
+    if format not in BINARY_FORMATS:
+        for piece in _pieces(array, format):
+            stream.write(piece.encode())
+    elif format == "npy":
+        # NumPy asks a true file for its position, which a pipe has not.
+        np.save(cast("Any", SimpleNamespace(write=stream.write)), array)
+    else:
+        archive = io.BytesIO()
+        np.savez(archive, **dict[str, Any]({"gram" if gram else "basis": array}))
+        stream.write(archive.getbuffer())
 
 
 def choose_format(format: str | None, path: Any) -> str:
@@ -123,7 +139,7 @@ def _complex_text(value: complex, spell: Callable[[float], str], unit: str) -> s
 
 
 def json_value(value: Number) -> int | float | str:
-    """Return a fraction, a complex number, or an integer that a double may not hold, as a string."""
+    """Return a string for a number that a double may not hold."""
     if isinstance(value, float):
         return value
     if isinstance(value, complex):
@@ -133,12 +149,8 @@ def json_value(value: Number) -> int | float | str:
 
 def _checked(basis: Any) -> NDArray[Any]:
     """Return finite real or complex doubles, or else ints and fractions."""
-    if (
-        isinstance(basis, np.ndarray)
-        and basis.dtype in (float, complex)
-        and np.isfinite(basis).all()
-    ):
-        array = np.asarray(basis)
+    if isinstance(basis, np.ndarray) and (native := _native(np.asarray(basis))) is not None:
+        array = native
     else:
         if not isinstance(basis, np.ndarray) and hasattr(basis, "tolist"):
             basis = basis.tolist()
@@ -159,8 +171,20 @@ def _checked(basis: Any) -> NDArray[Any]:
     return array
 
 
+def _native(array: NDArray[Any]) -> NDArray[Any] | None:
+    """Return an array whose entries need no look one by one: finite doubles, or int64."""
+    if array.dtype in (float, complex):
+        return array if np.isfinite(array).all() else None
+    if array.dtype.kind == "i" or (array.dtype == object and set(map(type, array.flat)) == {int}):
+        with suppress(OverflowError):
+            return array.astype(np.int64, copy=False)
+    return None
+
+
 def _is_double(value: Number) -> bool:
-    return isinstance(value, float | complex) or (abs(value) < 2**1023 and float(value) == value)
+    if isinstance(value, float | complex):
+        return True
+    return -(2**1023) < value < 2**1023 and float(value) == value
 
 
 def _complex_double(value: Number) -> complex:
@@ -190,35 +214,67 @@ def _number(value: Any) -> Number:
     return simplest(Fraction(number.p, number.q))
 
 
-def _binary(array: NDArray[Any], format: str, name: str) -> bytes:
-    if array.dtype == object:
-        for value in array.flat:
-            if not (isinstance(value, int) and -(2**63) <= value < 2**63):
-                raise InputError(
-                    f"{format} cannot hold the entry {shown(value)} exactly; choose a text format"
-                )
-        array = array.astype(np.int64)
-    stream = io.BytesIO()
-    if format == "npy":
-        np.save(stream, np.ascontiguousarray(array))
-    else:
-        np.savez(stream, **dict[str, Any]({name: np.ascontiguousarray(array)}))
-    return stream.getvalue()
+def _binary_array(array: NDArray[Any], format: str) -> NDArray[Any]:
+    if array.dtype != object:
+        return np.ascontiguousarray(array)
+    for value in array.flat:
+        if not (isinstance(value, int) and -(2**63) <= value < 2**63):
+            raise InputError(
+                f"{format} cannot hold the entry {shown(value)} exactly; choose a text format"
+            )
+    return array.astype(np.int64, order="C")
 
 
-def _text(array: NDArray[Any], format: str) -> str:
-    spell = _SPELLINGS.get(format, number_text)
-    cells = np.array([spell(value) for value in array.ravel().tolist()], dtype=object)
-    cells = cells.reshape(array.shape)
+def _check_integers(array: NDArray[Any]) -> None:
+    for value in array.flat:
+        if isinstance(value, complex) or value != int(value):
+            raise InputError(f"fplll takes integers only, and an entry is {shown(value)}")
+
+
+def _pieces(array: NDArray[Any], format: str) -> Iterator[str]:
+    """Yield the text a few thousand entries at a time, so that it is never held whole."""
     if format in ("plain", "csv"):
-        blocks = cells.reshape(-1, *array.shape[-2:]).tolist()
-        tables = [
-            table_text(block, right=True) if format == "plain" else "\n".join(map(",".join, block))
-            for block in blocks
-        ]
-        heading = "# {} x {} x {} batch\n".format(len(blocks), *array.shape[-2:])
-        return (heading if array.ndim > 2 else "") + "\n\n".join(tables) + "\n"
-    return _bracketed(cells.tolist(), array.ndim, format, 1) + "\n"
+        blocks = array.reshape(-1, *array.shape[-2:])
+        if array.ndim > 2:
+            yield "# {} x {} x {} batch\n".format(*blocks.shape)
+        for index, part in enumerate(_parts(blocks)):
+            yield "\n" * bool(index) + _tables(_cells(part, format), part.shape, format)
+    elif array.ndim == 2:
+        yield _bracketed(_nested_cells(array, format), 2, format, 1) + "\n"
+    else:
+        opener, joint, closer = _marks(array.ndim, format, 1)
+        for index, part in enumerate(_parts(array)):
+            text = _bracketed(_nested_cells(part, format), array.ndim, format, 1)
+            yield (joint if index else opener) + text[1:-1]
+        yield closer + "\n"
+
+
+def _parts(array: NDArray[Any]) -> Iterator[NDArray[Any]]:
+    step = 1 + _ENTRIES_PER_PIECE // array[0].size
+    return (array[start : start + step] for start in range(0, len(array), step))
+
+
+def _cells(array: NDArray[Any], format: str) -> list[str]:
+    spell = _SPELLINGS.get(format, number_text)
+    values = array.ravel().tolist()
+    if format in ("plain", "csv", "python", "pari") and array.dtype in (float, np.int64):
+        return list(map(repr, values))
+    return list(map(spell, values))
+
+
+def _nested_cells(array: NDArray[Any], format: str) -> Any:
+    return np.array(_cells(array, format), dtype=object).reshape(array.shape).tolist()
+
+
+def _tables(cells: list[str], shape: tuple[int, ...], format: str) -> str:
+    """Return matrices with a blank line between them; plain columns are aligned in each."""
+    count, height, width = shape
+    if format == "plain":
+        lengths = np.fromiter(map(len, cells), np.int64).reshape(shape)
+        widths = np.broadcast_to(lengths.max(axis=1, keepdims=True), shape)
+        cells = list(map(str.rjust, cells, widths.ravel().tolist()))
+    row = ("," if format == "csv" else "  ").join(["%s"] * width) + "\n"
+    return "\n".join([row * height] * count) % tuple(cells)
 
 
 def _bracketed(items: list[Any], axes: int, format: str, indent: int) -> str:
@@ -227,16 +283,20 @@ def _bracketed(items: list[Any], axes: int, format: str, indent: int) -> str:
         return matrix if len(items) > 1 else f"Mat({matrix})"
     if axes > 1:
         items = [_bracketed(item, axes - 1, format, indent + 1) for item in items]
+    opener, joint, closer = _marks(axes, format, indent)
+    return opener + joint.join(items) + closer
+
+
+def _marks(axes: int, format: str, indent: int) -> tuple[str, str, str]:
+    """Return what opens a list of this many axes, what joins its items, and what closes it."""
     comma = "" if format == "fplll" else ","
     # GP reads a line at a time, and fpylll passes over a row that is indented.
     space = " " if axes == 1 or format == "pari" else "\n" + " " * (indent if comma else 0)
     opener, closer = "{}" if format == "mathematica" else "[]"
-    return opener + (comma + space).join(items) + closer
+    return opener, comma + space, closer
 
 
-def _fplll_entry(value: Number) -> str:
-    if isinstance(value, complex) or value != int(value):
-        raise InputError(f"fplll takes integers only, and an entry is {shown(value)}")
+def _fplll_entry(value: Any) -> str:
     return number_text(int(value))
 
 

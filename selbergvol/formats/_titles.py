@@ -1,0 +1,90 @@
+"""Find what the lines above a matrix say of its meaning: a Gram matrix, a scale, or columns."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from numpy.typing import NDArray
+
+from selbergvol._base.arguments import shown
+from selbergvol.errors import InputError
+from selbergvol.formats._brackets import first_row, without_comments
+from selbergvol.formats._request import Request
+from selbergvol.formats._separators import Line
+
+_GRAM = r"(?:gram(?:m?ian)?(?:[ _-]?(?:mat|matrix|matrices))?|inner\sproduct\smatrix)"
+_MENTIONS_GRAM = re.compile(rf"(?<![a-z]){_GRAM}(?![a-z]|.schmidt)|withgram")
+_ANNOUNCES_GRAM = re.compile(
+    rf"""^\W*(?:the\ )?(?:\w+[\ _])?{_GRAM}
+            (?:\w*\s*:?=\s*(?:[\w.]+\(.*)?$|\s+(?:of|for)\b|\s*\(|\s+[a-z]\d*\W*$)
+        |^(?!.*\b(?:not?|from)\b).*(?:(?<![a-z,;])|with){_GRAM}
+            (?:\([\w,]*\)?|\ is|\ follows|\ below)?\W*$""",
+    re.VERBOSE,
+)
+_MENTIONS_BASIS = re.compile(r"basis|bases|generat|vectors")
+_COLUMNS = re.compile(
+    r"\b(?:in|as|are|by)(?: the)? columns\b|column vectors|columns (?:are|=)[a-z ]*(?:vector|basis)"
+)
+_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+|[/^][+-]?\d+)?|sqrt\S+"
+_FACTOR = re.compile(
+    r"(?:\b(?:alat|scale|scaling|(?:pre)?factor|multipl(?:y|ier)|divide|denominator|units? of)"
+    r"(?:[ _](?:factor|all|each|entry|entries|by|is|of))*|\btimes\b|\([x*]|\s[x*](?= ?10\^))"
+    rf"[\s:=(]*({_NUMBER})"
+)
+# Such a constant may be a factor that is still to be applied, or a remark on the vectors.
+_CONSTANT = re.compile(
+    r"(?:\b(?:lattice[ _]?(?:constant|parameter)|celldm\(1\)|(?:scaled|multiplied|divided) by)"
+    rf"[a-z ()]*|^\W*a0?\s*(?==[^=]*$))[\s:=]*({_NUMBER})"
+)
+
+
+def headings(text: str) -> list[Line]:
+    """Return the titles and comments above the first row, and what precedes it on its line."""
+    index, is_bracketed = first_row(text)
+    lines = text.split("\n", index + 1)[: index + 1]
+    lines[-1] = re.split(r"[\[{]", lines[-1])[0] if is_bracketed else ""
+    return [Line(number, line) for number, line in enumerate(lines, start=1) if line.strip()]
+
+
+def gram_title(lines: list[Line]) -> Line | None:
+    """Return the line which says that a Gram matrix follows."""
+    line = _last_mention(lines)
+    return line if line and _ANNOUNCES_GRAM.search(line.text.lower()) else None
+
+
+def check_titles(lines: list[Line], array: NDArray[Any], request: Request) -> None:
+    """Refuse a matrix whose titles may give it another meaning than the one it was read in."""
+    for number, text in lines:
+        said, keep = f"line {number}: {shown(text.strip())}", f"--skip {number}"
+        factor = _FACTOR.search(text.lower())
+        if (scale := factor or _CONSTANT.search(text.lower())) and not _is_one(scale[1]):
+            if factor or without_comments(text).lstrip()[:1] not in ("", "!"):
+                raise InputError(
+                    f"{said} gives the scale {scale[1]}; multiply the entries by it and remove "
+                    f"the line, or say {keep} to take them as they stand"
+                )
+            request.note(f"{said} may give a scale, and none is applied")
+        if _COLUMNS.search(text.lower()) and not (request.columns or request.gram):
+            raise InputError(f"{said} puts the vectors in columns; say --columns, or {keep}")
+    line = _last_mention(lines)
+    is_square = array.shape[-1] == array.shape[-2]
+    if line and is_square and not request.gram and (array == array.swapaxes(-1, -2).conj()).all():
+        raise InputError(
+            f"line {line.number}: {shown(line.text.strip())} may mean that this is a Gram matrix; "
+            f"say --gram, or --skip {line.number} if it is a basis"
+        )
+
+
+def _last_mention(lines: list[Line]) -> Line | None:
+    """Return the last line that names a Gram matrix, unless a later one names a basis."""
+    for line in reversed(lines):
+        if _MENTIONS_GRAM.search(line.text.lower()):
+            return line
+        if _MENTIONS_BASIS.search(line.text.lower()):
+            break
+    return None
+
+
+def _is_one(number: str) -> bool:
+    return bool(re.fullmatch(r"\+?1(?:\.0*)?(?:[ed][+-]?0+)?", number))
