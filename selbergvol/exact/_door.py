@@ -11,7 +11,6 @@ from selbergvol.exact._sums import residue_sum
 from selbergvol.exact._tables import (
     charpoly_family,
     check_gl_dimension,
-    gl_closed_form,
     symmetric_function_integrals,
 )
 
@@ -29,7 +28,6 @@ __all__ = [
     "collected",
     "cosine_law",
     "gl_angular_factor",
-    "gl_closed_form",
     "gl_formulas",
     "length_law",
     "out_of_range",

@@ -7,9 +7,10 @@ from functools import cache
 import sympy as sp
 
 from selbergvol._engine.balls import enclose, positive_ball, sign_of
-from selbergvol._engine.profiles import Profile, closed_profile
+from selbergvol._engine.profiles import Profile
 from selbergvol._family import Family
-from selbergvol.exact._door import gl_angular_factor, gl_closed_form, residue_sum, sl_angular_factor
+from selbergvol.exact._door import gl_angular_factor, residue_sum, sl_angular_factor
+from selbergvol.numeric._pfaffian import pfaffian_profile
 from selbergvol.numeric._values import Value, rounded, zero
 
 
@@ -38,7 +39,7 @@ def sl_volume_profile(family: Family) -> Profile:
 @cache
 def gl_profile(n: int) -> Profile:
     """Return `gl_integral` as a function of ``R1 R2``."""
-    return closed_profile(gl_closed_form(n).enclose, Family(n).shape_dimension + 1)
+    return pfaffian_profile(n)
 
 
 @cache

@@ -17,7 +17,7 @@ from selbergvol._engine.doubles import warn_out_of_range
 from selbergvol._engine.profiles import Profile
 from selbergvol._engine.reals import exact_radius
 from selbergvol._family import Family, checked_family
-from selbergvol.exact._door import check_gl_dimension
+from selbergvol.numeric._pfaffian import check_gl_size
 from selbergvol.numeric._profiles import (
     gl_profile,
     gl_volume_profile,
@@ -95,7 +95,7 @@ def _evaluate_sl(
 def _evaluate_gl(
     profile: Callable[[int], Profile], n: Any, R1: Any, R2: Any, digits: Any, log: bool
 ) -> Value:
-    n, digits = check_gl_dimension(n), None if digits is None else check_digits(digits)
+    n, digits = check_gl_size(n), None if digits is None else check_digits(digits)
     return _evaluate(lambda: profile(n), {"R1": R1, "R2": R2}, digits, log)
 
 
@@ -219,7 +219,7 @@ def gl_integral(n: int, R1: Any, R2: Any, *, digits: int | None = None, log: boo
     Parameters
     ----------
     n : int
-        At most 18.
+        At most 100.
     R1, R2 : real number or array_like
         They are broadcast, and their product is not rounded.
     digits, log
