@@ -46,6 +46,11 @@ def log2_size(ball: arb) -> float:
     return math.log2(int(mantissa) or 1) + int(exponent)
 
 
+def plus_or_minus(bound: arb) -> arb:
+    """Return the ball about 0 that holds every number no larger than `bound`."""
+    return arb(0, 1) * bound.abs_upper()
+
+
 def bits_for(digits: int) -> int:
     """Return the bits that hold `digits` decimal digits, with a few to spare."""
     return math.ceil(digits * math.log2(10)) + 12

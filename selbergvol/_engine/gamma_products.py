@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from math import floor
 from typing import NamedTuple
 
@@ -81,8 +82,22 @@ class GammaProduct:
                     self.exponents[Linear(*parts)] += exponent
                 else:
                     doubled[int(2 * argument[0])] += exponent
-        rational, self.root_pi = _half_integer_gammas(doubled)
-        self.rational = factor * rational
+        #: The constant is `factor` times ``gamma(k/2)**e`` for each k and e of `doubled`.
+        self.factor, self.doubled = factor, doubled
+
+    @cached_property
+    def _folded(self) -> tuple[fmpq, int]:
+        return _half_integer_gammas(self.doubled)
+
+    @cached_property
+    def rational(self) -> fmpq:
+        """The rational part of the constant, which has millions of digits at N = 1000."""
+        return self.factor * self._folded[0]
+
+    @property
+    def root_pi(self) -> int:
+        """The power of the root of pi in the constant."""
+        return self._folded[1]
 
     def constant(self) -> sp.Expr:
         """Return the part that is free of s."""

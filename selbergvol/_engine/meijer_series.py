@@ -17,17 +17,13 @@ from functools import cached_property, lru_cache
 
 from flint import arb, arb_poly, arb_series, ctx, fmpq, fmpq_poly, fmpz_poly
 
-from selbergvol._engine.balls import enclose, log2_size, series_length, working_precision
+from selbergvol._engine.balls import enclose, log2_size, plus_or_minus, series_length, working_precision
 from selbergvol._engine.gamma_products import GammaProduct, to_fmpq
 from selbergvol._engine.gamma_residues import laurent_series
 
 _HALF, _QUARTER = Fraction(1, 2), Fraction(1, 4)
 _MAX_CACHED_BITS = 8192
 _MAX_BITS_FOR_WHOLE_PRODUCT = 8192
-
-
-def _error(bound: arb) -> arb:
-    return arb(0, 1) * bound.abs_upper()
 
 
 def _times(series: arb_poly, factor: fmpz_poly, length: int) -> arb_poly:
@@ -134,7 +130,7 @@ class MeijerSeries:
             total = series[length - 1] * radius ** (self.slope * start + self.offset)
         with working_precision(64):
             tail *= enclose(self.form.constant) * radius**self.offset
-        return total + _error(tail)
+        return total + plus_or_minus(tail)
 
     def _far_tail(self, x: arb, order: int) -> tuple[int, arb]:
         """Return how many residues of a chain to sum, and a bound on the rest of g."""
@@ -164,7 +160,7 @@ class MeijerSeries:
         taylor = []
         for k in range(order + 1):
             tail = self._limit * math.comb(count, k) * w.abs_upper() ** (count - k)
-            taylor.append(h(w) + _error(tail))
+            taylor.append(h(w) + plus_or_minus(tail))
             h = h.derivative() * fmpq(1, k + 1) if k < order else h
         with series_length(order + 1):
             growth = arb_series([1, 1 / radius], prec=order + 1).log()

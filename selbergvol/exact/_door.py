@@ -5,6 +5,7 @@ from selbergvol.exact._constants import gl_angular_factor, sl_angular_factor
 from selbergvol.exact._laws import Kind, length_law, out_of_range, piece_at
 from selbergvol.exact._laws_derivation import Law, Piece, S, siegel_mean
 from selbergvol.exact._laws_derivation import cosine as cosine_law
+from selbergvol.exact._mellin import ball_gammas
 from selbergvol.exact._overview import charpoly_numerators, gl_formulas, sl_formulas
 from selbergvol.exact._selberg import MAX_PRODUCT_N, check_convergence, collected, selberg_factor
 from selbergvol.exact._sums import residue_sum
@@ -21,6 +22,7 @@ __all__ = [
     "Piece",
     "S",
     "averaging_radius",
+    "ball_gammas",
     "charpoly_family",
     "charpoly_numerators",
     "check_convergence",
