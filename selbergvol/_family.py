@@ -38,6 +38,8 @@ class _Norm(NamedTuple):
     log_norm: Callable[[Doubles], Doubles]
     #: The limit on N for each field over which the norm is offered.
     max_n: Mapping[str, int]
+    #: The limit on N for values, which past `max_n` come from a contour integral.
+    max_value_n: int = 1000
     max_digits: Callable[[int], int] = lambda n: MAX_DIGITS
     least_square_radius: Callable[[int], int] = lambda n: 1
     growth_exponent: Callable[[int], int] = lambda n: n * (n - 1)
@@ -60,6 +62,7 @@ def _log_farthest_from_one(logs: Doubles) -> Doubles:
     return logs[..., 0].clip(min=-logs[..., -1])
 
 
+_MAX_CONTOUR_DIGITS = 300
 _FIELDS = {"real": _Field("R", 1), "complex": _Field("C", 2), "quaternion": _Field("H", 4)}
 _NORMS: dict[Norm, _Norm] = {
     "operator": _Norm(
@@ -82,6 +85,7 @@ _NORMS: dict[Norm, _Norm] = {
         "operator norms of M and its inverse at most R",
         _log_farthest_from_one,
         max_n={"real": 18},
+        max_value_n=18,
         growth_exponent=lambda n: n * n // 2,
         count_is_conjectured=True,
     ),
@@ -165,9 +169,14 @@ class Family:
         return _NORMS[self.norm].max_n[self.field]
 
     @property
+    def max_value_n(self) -> int:
+        """The largest N for which the volume is evaluated."""
+        return _NORMS[self.norm].max_value_n
+
+    @property
     def max_digits(self) -> int:
         """The most digits that may be asked of the volume."""
-        return _NORMS[self.norm].max_digits(self.n)
+        return _MAX_CONTOUR_DIGITS if self.n > self.max_n else _NORMS[self.norm].max_digits(self.n)
 
     def check_digits(self, digits: Any) -> int:
         """Return a count of digits, within the limit for these balls."""

@@ -17,7 +17,13 @@ from functools import cached_property, lru_cache
 
 from flint import arb, arb_poly, arb_series, ctx, fmpq, fmpq_poly, fmpz_poly
 
-from selbergvol._engine.balls import enclose, log2_size, plus_or_minus, series_length, working_precision
+from selbergvol._engine.balls import (
+    enclose,
+    log2_size,
+    plus_or_minus,
+    series_length,
+    working_precision,
+)
 from selbergvol._engine.gamma_products import GammaProduct, to_fmpq
 from selbergvol._engine.gamma_residues import laurent_series
 

@@ -6,11 +6,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import sympy as sp
 from flint import arb
 
 from selbergvol._engine.balls import log2_size
-from selbergvol._engine.expressions.enclosure import enclose
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +22,27 @@ class Profile:
     edge_square: int
     vanishes_at_edge: bool
 
-    def times(self, factor: sp.Expr) -> Profile:
-        """Return the function times a constant."""
-        return replace(self, enclose=lambda radius: enclose(factor) * self.enclose(radius))
+    def route(self, excess: arb, bits: int) -> Profile:
+        """Return the only way to enclose the function; a `Choice` has several."""
+        return self
+
+    def times(self, factor: Callable[[], arb]) -> Profile:
+        """Return the function times a constant, which `factor` encloses."""
+        return replace(self, enclose=lambda radius: factor() * self.enclose(radius))
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """A function that has several profiles."""
+
+    #: Returns the cheapest, from ``R**2 / edge_square - 1`` and the bits that are wanted.
+    route: Callable[[arb, int], Profile]
+    edge_square: int
+    vanishes_at_edge: bool = True
+
+    def times(self, factor: Callable[[], arb]) -> Choice:
+        """Return the function times a constant, which `factor` encloses."""
+        return replace(self, route=lambda excess, bits: self.route(excess, bits).times(factor))
 
 
 def cancellation(order: int, excess: arb) -> int:

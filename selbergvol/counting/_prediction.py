@@ -28,9 +28,9 @@ def predict(
     Parameters
     ----------
     n : int
-        The matrix size N.
+        The matrix size N, within the limit of `selbergvol.exact.sl_volume`.
     R : real number or array_like
-        The radius, as for `selbergvol.numeric.sl_volume`, whose limits apply.
+        The radius, as for `selbergvol.numeric.sl_volume`.
     norm : {"operator", "frobenius", "two-sided"}
         The norm that defines the ball. The max norm has no volume formula.
     ring : {"integers", "gaussian", "eisenstein"}

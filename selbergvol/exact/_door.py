@@ -8,7 +8,7 @@ from selbergvol.exact._laws_derivation import cosine as cosine_law
 from selbergvol.exact._mellin import ball_gammas
 from selbergvol.exact._overview import charpoly_numerators, gl_formulas, sl_formulas
 from selbergvol.exact._selberg import MAX_PRODUCT_N, check_convergence, collected, selberg_factor
-from selbergvol.exact._sums import residue_sum
+from selbergvol.exact._sums import has_closed_form, residue_sum
 from selbergvol.exact._tables import (
     charpoly_family,
     check_gl_dimension,
@@ -31,6 +31,7 @@ __all__ = [
     "cosine_law",
     "gl_angular_factor",
     "gl_formulas",
+    "has_closed_form",
     "length_law",
     "out_of_range",
     "piece_at",

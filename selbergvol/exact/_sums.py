@@ -102,6 +102,11 @@ def _closed(family: Family, function: Callable[[arb], arb], derivative: int) -> 
     return closed_profile(function, order, family.least_square_radius)
 
 
+def has_closed_form(family: Family) -> bool:
+    """Return whether the transform is a rational function times powers of R."""
+    return TRANSFORMS[family.norm].rational is not None
+
+
 def residue_sum(family: Family) -> ClosedForm | Series:
     """Return the sum that the transform of a family calls for."""
-    return ClosedForm(family) if TRANSFORMS[family.norm].rational else Series(family)
+    return ClosedForm(family) if has_closed_form(family) else Series(family)

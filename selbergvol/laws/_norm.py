@@ -130,7 +130,7 @@ def sl_norm(n: int, R: Any, norm: str = "operator", *, field: str = "real") -> F
     Parameters
     ----------
     n : int
-        The matrix size, from 2 up to the limit of `numeric.sl_integral` for the norm.
+        The matrix size, from 2 up to the limit of `exact.sl_integral` for the norm.
     R : real
         The radius: above 1, or above ``sqrt(n)`` for the Frobenius norm.
     norm : {"operator", "frobenius", "two-sided"}

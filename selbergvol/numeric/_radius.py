@@ -15,10 +15,10 @@ from selbergvol._engine.balls import enclose, refine, sign_of, working_precision
 from selbergvol._engine.number_text import MAX_EXPONENT, exponent_error
 from selbergvol._engine.proved_numbers import result_bits
 from selbergvol._engine.reals import exact_radius, exact_real
-from selbergvol._family import Family, checked_family
+from selbergvol._family import Family
 from selbergvol.errors import AccuracyError, InputError
-from selbergvol.exact._door import sl_angular_factor
-from selbergvol.numeric._profiles import sl_profile
+from selbergvol.numeric._profiles import angular_factor
+from selbergvol.numeric._routes import evaluated_family, sl_profile
 from selbergvol.numeric._values import Value, as_value, elementwise
 
 _ROUGH_BITS = 48
@@ -37,12 +37,13 @@ class _Equation:
         return arb(self.family.least_square_radius).sqrt() * (1 + gap)
 
     def _integral(self, gap: arb, bits: int, derivative: int = 0) -> arb:
-        profile = sl_profile(self.family, derivative)
-        start = bits + 32 + profile.lost_bits(gap * (2 + gap))
+        excess = gap * (2 + gap)
+        profile = sl_profile(self.family, derivative).route(excess, bits)
+        start = bits + 32 + profile.lost_bits(excess)
         return refine(lambda: profile.enclose(self.radius(gap)), bits, start=start)
 
     def _excess(self, integral: arb) -> arb:
-        volume = integral * enclose(sl_angular_factor(self.family))
+        volume = integral * angular_factor(self.family)
         return volume.log() - enclose(self.log_volume)
 
     def excess(self, gap: arb, bits: int) -> arb:
@@ -130,7 +131,7 @@ def sl_radius(
     >>> round(sl_radius(10, 20709.071987, log=True) / 1e100, 6)
     1.0
     """
-    family = checked_family(n, norm, field)
+    family = evaluated_family(n, norm, field)
     if family.n == 1:
         raise InputError("N must be at least 2: SL_1 is one point, whatever the radius")
     log = check_flag(log, "log")

@@ -14,17 +14,17 @@ from selbergvol._base.arguments import check_digits, check_flag
 from selbergvol._base.arrays import Doubles
 from selbergvol._engine import panels
 from selbergvol._engine.doubles import warn_out_of_range
-from selbergvol._engine.profiles import Profile
+from selbergvol._engine.profiles import Choice, Profile
 from selbergvol._engine.reals import exact_radius
-from selbergvol._family import Family, checked_family
+from selbergvol._family import Family
 from selbergvol.numeric._pfaffian import check_gl_size
 from selbergvol.numeric._profiles import (
     gl_profile,
     gl_volume_profile,
-    sl_profile,
     sl_volume_profile,
     value_at,
 )
+from selbergvol.numeric._routes import evaluated_family, sl_profile
 from selbergvol.numeric._values import Value, as_doubles, broadcast, elementwise, is_array
 
 
@@ -40,12 +40,12 @@ def _product_less_one(a: Doubles, b: Doubles) -> Doubles:
 
 
 def _on_arrays(
-    profile: Profile, factors: list[Doubles], proved: Callable[..., float], log: bool
+    profile: Profile | Choice, factors: list[Doubles], proved: Callable[..., float], log: bool
 ) -> Doubles:
     """Return the profile at the product of flat arrays: by interpolation, or else by `proved`."""
     is_product = len(factors) == 2
     gap = _product_less_one(*factors) if is_product else panels.gap_from_edge(profile, factors[0])
-    values = panels.interpolated(profile, gap, log=log)
+    values = panels.interpolated(profile, gap, log=log, is_product=is_product)
     if not log:
         if (values == np.inf).any():
             warn_out_of_range(overflow=True)
@@ -61,7 +61,7 @@ def _on_arrays(
 
 
 def _evaluate(
-    derive: Callable[[], Profile], radii: Mapping[str, Any], digits: int | None, log: bool
+    derive: Callable[[], Profile | Choice], radii: Mapping[str, Any], digits: int | None, log: bool
 ) -> Value:
     """Return the profile at the product of the radii, which are checked before it is derived."""
     log = check_flag(log, "log")
@@ -86,7 +86,7 @@ def _evaluate(
 
 
 def _evaluate_sl(
-    profile: Callable[[Family], Profile], family: Family, R: Any, digits: Any, log: bool
+    profile: Callable[[Family], Profile | Choice], family: Family, R: Any, digits: Any, log: bool
 ) -> Value:
     digits = None if digits is None else family.check_digits(digits)
     return _evaluate(lambda: profile(family), {"R": R}, digits, log)
@@ -115,15 +115,15 @@ def sl_integral(
     Parameters
     ----------
     n : int
-        At most 100 (operator), 50 (Frobenius) or 18 (two-sided). The first two limits are 70 and
-        40 for complex matrices, and 50 and 25 for quaternion ones.
+        At most 1000, or 18 for the two-sided norm.
     R : real number or array_like
         A string is exact, and a float means its binary value. An empty ball gives 0.
     norm : {"operator", "frobenius", "two-sided"}
     field : {"real", "complex", "quaternion"}
         Or "R", "C" or "H". The two-sided norm is for real matrices only.
     digits : int, optional
-        Return an ``mpmath.mpf`` whose relative error is proved below ``10**-digits``.
+        Return an ``mpmath.mpf`` whose relative error is proved below ``10**-digits``. Where N is
+        past the limit of `selbergvol.exact.sl_integral`, at most 300.
     log : bool
         Return the natural logarithm, which does not overflow.
 
@@ -145,8 +145,10 @@ def sl_integral(
     array([0.     , 1.125  , 7.03125])
     >>> print(sl_integral(3, "1.001", digits=30))
     4.03989617553836116662334602203e-15
+    >>> round(sl_integral(1000, 1.5, log=True), 6)
+    -329388.348334
     """
-    return _evaluate_sl(sl_profile, checked_family(n, norm, field), R, digits, log)
+    return _evaluate_sl(sl_profile, evaluated_family(n, norm, field), R, digits, log)
 
 
 def sl_integral_derivative(
@@ -175,7 +177,7 @@ def sl_integral_derivative(
     1.875
     """
     return _evaluate_sl(
-        lambda family: sl_profile(family, 1), checked_family(n, norm, field), R, digits, log
+        lambda family: sl_profile(family, 1), evaluated_family(n, norm, field), R, digits, log
     )
 
 
@@ -208,7 +210,7 @@ def sl_volume(
     >>> round(sl_volume(10, 1e100, log=True), 6)
     20709.071987
     """
-    return _evaluate_sl(sl_volume_profile, checked_family(n, norm, field), R, digits, log)
+    return _evaluate_sl(sl_volume_profile, evaluated_family(n, norm, field), R, digits, log)
 
 
 def gl_integral(n: int, R1: Any, R2: Any, *, digits: int | None = None, log: bool = False) -> Value:

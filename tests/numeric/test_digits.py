@@ -123,7 +123,7 @@ def test_limits_are_refused():
     with pytest.raises(LimitError, match="12500"):
         numeric.sl_integral(20, 5, "fro", digits=12_501)
     with pytest.raises(AccuracyError, match="cap"):
-        numeric.sl_integral(60, "1+1e-5000", digits=10)
+        numeric.sl_integral(24, "1+1e-9000", digits=10)
     with pytest.raises(LimitError, match="further from 1"):
         numeric.charpoly_zeros(60, "1+1e-300")
 
