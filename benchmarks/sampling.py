@@ -8,12 +8,17 @@ import time
 import warnings
 
 import numpy as np
-from scipy.stats import special_ortho_group
+from scipy.stats import special_ortho_group, unitary_group
 from timing import best_time, compare, duration
 
 from selbergvol import sampling
 from selbergvol.errors import MixingWarning
 
+# For each field: the rotations, their name, and the target for the ratio
+PEERS = {
+    "R": (special_ortho_group, "special_ortho_group", 1),
+    "C": (unitary_group, "unitary_group", 2),
+}
 # N, exact draws, Metropolis samples kept from each of four chains, moves for each sample
 CHAIN_JOBS = ((3, 1_000_000, 250_000, 10), (10, 200_000, 50_000, 100), (30, 40_000, 20_000, 1000))
 
@@ -21,24 +26,27 @@ CHAIN_JOBS = ((3, 1_000_000, 250_000, 10), (10, 200_000, 50_000, 100), (30, 40_0
 def whole_matrices(scale: float) -> None:
     """Time SL_3 matrices against rotations alone."""
     print("| job | ours | peer | theirs | ratio | |\n|---|---|---|---|---|---|")
-    for radius, norm, full_size in (
-        (4, "operator", 10_000),
-        (4, "operator", 1_000_000),
-        (100, "operator", 1_000_000),
-        (1.5, "operator", 1_000_000),
-        (4, "frobenius", 1_000_000),
+    for letter, radius, norm, full_size in (
+        ("R", 4, "operator", 10_000),
+        ("R", 4, "operator", 1_000_000),
+        ("R", 100, "operator", 1_000_000),
+        ("R", 1.5, "operator", 1_000_000),
+        ("R", 4, "frobenius", 1_000_000),
+        ("C", 4, "operator", 1_000_000),
+        ("C", 4, "frobenius", 1_000_000),
     ):
+        group, name, target = PEERS[letter]
         size, rng = max(round(full_size * scale), 10), np.random.default_rng(0)
 
-        def ours(arguments=(3, radius, size, norm), rng=rng):
-            return sampling.matrices(*arguments, rng=rng)
+        def ours(arguments=(3, radius, size, norm), letter=letter, rng=rng):
+            return sampling.matrices(*arguments, field=letter, rng=rng)
 
-        def theirs(size=size, rng=rng):
-            return special_ortho_group.rvs(3, size=size, random_state=rng)
+        def theirs(group=group, size=size, rng=rng):
+            return group.rvs(3, size=size, random_state=rng)
 
         ours()  # Compile, or load from the cache.
-        job = f"{size} SL_3 matrices, {norm} norm, R = {radius}"
-        compare(job, best_time(ours), "special_ortho_group.rvs", best_time(theirs), target=1)
+        job = f"{size} SL_3({letter}) matrices, {norm} norm, R = {radius}"
+        compare(job, best_time(ours), f"{name}.rvs", best_time(theirs), target=target)
 
 
 def effective_samples(scale: float) -> None:

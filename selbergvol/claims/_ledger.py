@@ -16,7 +16,14 @@ from selbergvol.errors import InputError, InputTypeError
 @cache
 def ledger() -> dict[str, Claim]:
     """Return the claims by id. Their statements are built on first use, and not by the package."""
-    from selbergvol.claims._beyond import formulas, integer_matrices, lattices, laws, volumes
+    from selbergvol.claims._beyond import (
+        formulas,
+        integer_matrices,
+        lattices,
+        laws,
+        samplers,
+        volumes,
+    )
     from selbergvol.claims._paper import (
         bases,
         charpoly,
@@ -48,6 +55,7 @@ def ledger() -> dict[str, Claim]:
         lattices.page,
         integer_matrices.page,
         laws.page,
+        samplers.page,
     )
     return {claim.id: claim for page in pages for claim in page.claims}
 

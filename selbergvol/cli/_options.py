@@ -11,6 +11,9 @@ Dimension = Annotated[int, typer.Argument(metavar="N", help="The matrix size.", 
 NormName = Annotated[
     str, typer.Option("--norm", metavar="NORM", help="operator, frobenius or two-sided.")
 ]
+FieldName = Annotated[
+    str, typer.Option("--field", metavar="FIELD", help="real, complex or quaternion; or R, C, H.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, with big numbers as strings.")]
 Seed = Annotated[
     int | None,

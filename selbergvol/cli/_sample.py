@@ -8,7 +8,15 @@ import typer
 
 from selbergvol._base.arguments import check_integer
 from selbergvol._base.termination import sigterm_as_interrupt
-from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension, NormName, Seed, whole_number
+from selbergvol.cli._options import (
+    RADIUS_HELP,
+    AsJson,
+    Dimension,
+    FieldName,
+    NormName,
+    Seed,
+    whole_number,
+)
 from selbergvol.cli._output import note, print_json
 from selbergvol.errors import LimitError
 
@@ -25,6 +33,7 @@ def sample(
         str, typer.Option("--size", metavar="COUNT", help="The number of draws, such as 1e6.")
     ] = "1000",
     norm: NormName = "operator",
+    field: FieldName = "real",
     seed: Seed = None,
     output: Annotated[
         Path | None,
@@ -55,7 +64,7 @@ def sample(
     ] = True,
     as_json: AsJson = False,
 ) -> None:
-    """Draw Haar matrices from a ball in SL_N(R), and test them against the exact laws.
+    """Draw Haar matrices from a ball in SL_N, and test them against the exact laws.
 
     The report gives the seed, from which the same file can be made again. The exit code is 1 if
     the check fails, as it does for about one correct sample in 10000.
@@ -63,6 +72,7 @@ def sample(
     \b
     Examples:
       selbergvol sample 3 -R 4 --size 100000 --seed 0 -o sample.npy
+      selbergvol sample 3 -R 4 --field complex -o sample.npz
       selbergvol sample 30 -R 100 --singular-values -o values.csv
       selbergvol sample 3 -R 4 --norm two-sided --method metropolis -o sample.npz
     """  # noqa: D301
@@ -74,7 +84,16 @@ def sample(
     size = check_integer(size, "--size", minimum=1, maximum=limit, context="without -o FILE")
     name = "log_" * log + "singular_values" if singular_values or log else "matrices"
     stream = sample_stream(
-        n, radius, size, norm, contents=name, method=method, seed=seed, digits=digits, thin=thin
+        n,
+        radius,
+        size,
+        norm,
+        field=field,
+        contents=name,
+        method=method,
+        seed=seed,
+        digits=digits,
+        thin=thin,
     )
     with sigterm_as_interrupt():
         if output:
@@ -96,7 +115,7 @@ def _print_report(
         for name, value in summary.items():
             if value is not None:
                 print(f"{name}: {value}", flush=True)
-    report, reason = None, "SL_1 has one element" if check else "--no-check"
+    report, reason = None, "for N = 1 the singular value is always 1" if check else "--no-check"
     if check and stream.ball.n > 1:
         try:
             report = stream.check()

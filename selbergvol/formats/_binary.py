@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from selbergvol._family import FIELDS
 from selbergvol.errors import InputError
 from selbergvol.formats._named import check_version, choose_name
 from selbergvol.formats._numbers import simplest
@@ -19,6 +20,14 @@ from selbergvol.formats._request import Request
 
 NPY_MAGIC = b"\x93NUMPY"
 ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
+
+
+def field_mark(field: str) -> bytes:
+    """Return what follows a sample in a .npy file: an array naming its field, unless real."""
+    stream = io.BytesIO()
+    if field != "real":
+        np.lib.format.write_array(stream, np.array(field, "<U10"), allow_pickle=False)
+    return stream.getvalue()
 
 
 def read_npy(data: bytes, request: Request) -> NDArray[Any]:
@@ -65,7 +74,7 @@ def _load(data: bytes) -> NDArray[Any]:
             ) from None
         cause = str(error).partition("\n")[0][:100]
         raise InputError(f"this .npy file is damaged or cut short ({cause})") from None
-    if stream.read(1):
+    if stream.read() not in map(field_mark, FIELDS):
         raise InputError("more data follow its first array; stack the arrays and save them once")
     return array
 

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from selbergvol._base.arguments import shown
 from selbergvol._base.files import atomic_writer, check_destination
 from selbergvol.errors import InputError, LimitError
+from selbergvol.formats._binary import field_mark
 
 if TYPE_CHECKING:
     from selbergvol.sampling._door import SampleStream
@@ -38,6 +39,7 @@ class SampleLayout:
     shape: tuple[int, ...]
     parameters: Mapping[str, int | str]
     digits: int | None = None
+    dtype: str = "<f8"
 
     @property
     def header(self) -> dict[str, int | str]:
@@ -52,6 +54,7 @@ def save_sample(
     size: int,
     norm: str = "operator",
     *,
+    field: str = "real",
     contents: str = "matrices",
     method: str = "exact",
     seed: int | None = None,
@@ -65,7 +68,7 @@ def save_sample(
     ----------
     path : path
         A .npy, .npz, .csv or .json file, which is written whole or not at all.
-    n, R, size, norm, digits
+    n, R, size, norm, field, digits
         As for `sampling.matrices`.
     contents : {"matrices", "singular_values", "log_singular_values"}
     method : {"exact", "metropolis"}
@@ -87,12 +90,21 @@ def save_sample(
     >>> from selbergvol import formats
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     formats.save_sample(f"{folder}/sample.npz", 3, 4, 10, seed=0)
-    {'n': 3, 'R': '4', 'norm': 'operator', 'size': 10, 'method': 'exact', 'seed': 0}
+    {'n': 3, 'R': '4', 'norm': 'operator', 'field': 'real', 'size': 10, 'method': 'exact', ...}
     """
     from selbergvol.sampling._door import sample_stream  # Reading a basis does not need SciPy.
 
     stream = sample_stream(
-        n, R, size, norm, contents=contents, method=method, seed=seed, digits=digits, thin=thin
+        n,
+        R,
+        size,
+        norm,
+        field=field,
+        contents=contents,
+        method=method,
+        seed=seed,
+        digits=digits,
+        thin=thin,
     )
     write_stream(path, stream, progress)
     return stream.parameters
@@ -100,7 +112,10 @@ def save_sample(
 
 def write_stream(path: str | os.PathLike[str], stream: SampleStream, progress: bool) -> None:
     """Draw a stream into a file."""
-    layout = SampleLayout(stream.contents, stream.shape, stream.parameters, stream.entry_digits)
+    dtype = stream.dtype.newbyteorder("<").str
+    layout = SampleLayout(
+        stream.contents, stream.shape, stream.parameters, stream.entry_digits, dtype
+    )
     with closing(stream.chunks(progress)) as chunks:
         write_sample(path, layout, chunks)
 
@@ -115,7 +130,7 @@ def check_sample_file(path: str | os.PathLike[str], layout: SampleLayout) -> str
         raise InputError(f"{suffix} holds doubles only; write more digits to .csv or .json")
     free = shutil.disk_usage(check_destination(path).parent).free
     width = 8 if is_binary else layout.digits + 5 if layout.digits else _CHARACTERS_PER_DOUBLE
-    needed = math.prod(layout.shape) * width
+    needed = math.prod(layout.shape) * width * np.dtype(layout.dtype).itemsize // 8
     if needed > free:
         raise LimitError(
             f"the sample needs about {shown(needed // 10**6)} MB, "
@@ -143,19 +158,32 @@ def _counted(chunks: Chunks, size: int) -> Iterator[NDArray[Any]]:
 
 
 def _write_npy(stream: IO[bytes], layout: SampleLayout, chunks: Chunks) -> None:
-    header = {"descr": "<f8", "fortran_order": False, "shape": layout.shape}
+    _write_array(stream, layout, chunks)
+    stream.write(field_mark(str(layout.parameters.get("field", "real"))))
+
+
+def _write_array(stream: IO[bytes], layout: SampleLayout, chunks: Chunks) -> None:
+    header = {"descr": layout.dtype, "fortran_order": False, "shape": layout.shape}
     np.lib.format.write_array_header_1_0(stream, header)
     for chunk in chunks:
-        stream.write(chunk.astype("<f8", copy=False).tobytes())
+        stream.write(chunk.astype(layout.dtype, copy=False).tobytes())
 
 
 def _write_npz(stream: IO[bytes], layout: SampleLayout, chunks: Chunks) -> None:
     with zipfile.ZipFile(stream, "w") as archive:
         with archive.open(f"{layout.name}.npy", "w", force_zip64=True) as member:
-            _write_npy(member, layout, chunks)
+            _write_array(member, layout, chunks)
         for name, value in layout.header.items():
             with archive.open(f"{name}.npy", "w") as member:
                 np.lib.format.write_array(member, np.array(value), allow_pickle=False)
+
+
+def _entries(chunk: NDArray[Any]) -> Any:
+    """Return nested lists, in which a complex number is text such as 1.5-2.5j."""
+    if chunk.dtype.kind == "c":
+        texts = [f"{entry.real}{entry.imag:+}j" for entry in chunk.ravel().tolist()]
+        chunk = np.array(texts, dtype=object).reshape(chunk.shape)
+    return chunk.tolist()
 
 
 def _write_csv(stream: IO[bytes], layout: SampleLayout, chunks: Chunks) -> None:
@@ -165,7 +193,7 @@ def _write_csv(stream: IO[bytes], layout: SampleLayout, chunks: Chunks) -> None:
     )
     stream.write(f"# {json.dumps(layout.header)}\n# {','.join(columns)}\n".encode())
     for chunk in chunks:  # The str of a float is the shortest text that reads back as it.
-        rows = chunk.reshape(len(chunk), -1).tolist()
+        rows = _entries(chunk.reshape(len(chunk), -1))
         stream.write("".join(",".join(map(str, row)) + "\n" for row in rows).encode())
 
 
@@ -173,6 +201,6 @@ def _write_json(stream: IO[bytes], layout: SampleLayout, chunks: Chunks) -> None
     stream.write(f'{json.dumps(layout.header)[:-1]}, "{layout.name}": ['.encode())
     separator = "\n"
     for chunk in chunks:
-        stream.write((separator + ",\n".join(map(json.dumps, chunk.tolist()))).encode())
+        stream.write((separator + ",\n".join(map(json.dumps, _entries(chunk)))).encode())
         separator = ",\n"
     stream.write(b"\n]}\n")

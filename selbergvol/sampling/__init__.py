@@ -1,4 +1,4 @@
-"""Haar matrices from a ball in SL_N(R), and a check of any sample against the exact laws."""
+"""Haar matrices from a ball in SL_N over R, C or H, and a check of any such sample."""
 
 from selbergvol._base.reports import Finding, Report
 from selbergvol.sampling._check import check

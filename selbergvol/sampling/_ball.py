@@ -1,4 +1,4 @@
-"""The checked arguments of a sampler: a ball in SL_N(R), described by a few doubles."""
+"""The checked arguments of a sampler: a ball in SL_N, described by a few doubles."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from selbergvol._family import Family, checked_family
 from selbergvol.errors import LimitError
 from selbergvol.laws._door import Radius, checked_radius
 from selbergvol.sampling._bidiagonal import JACOBI, LAGUERRE, Model
+from selbergvol.sampling._entries import block_size
 
 MAX_DIMENSION = 200
 
@@ -57,6 +58,12 @@ class Ball(Family):
         return _METHODS[self.norm]
 
     @property
+    def matrix_shape(self) -> tuple[int, int]:
+        """The shape of the array that holds a matrix."""
+        width = self.n * block_size(self.beta)
+        return width, width
+
+    @property
     def log_radius(self) -> float:
         """The logarithm of the radius."""
         return self.radius.depth + math.log(self.least_square_radius) / 2
@@ -81,7 +88,7 @@ class Ball(Family):
             )
 
 
-def checked_ball(n: Any, R: Any, norm: Any) -> Ball:
+def checked_ball(n: Any, R: Any, norm: Any, field: Any = "real") -> Ball:
     """Return the ball that a sampler's arguments describe."""
-    family = checked_family(n, norm, maximum=MAX_DIMENSION, context="for sampling")
+    family = checked_family(n, norm, field, maximum=MAX_DIMENSION, context="for sampling")
     return Ball(**vars(family), radius=checked_radius(family, R))

@@ -54,7 +54,7 @@ def band_singular_values(ball: Ball, bands: Doubles, *, log: bool = False) -> Do
     """Return the singular values in descending order, or their logarithms."""
     n, radius = ball.n, ball.radius.below
     bands = bands.copy()
-    if n > 2:
+    if bands[:, 1].any():
         diagonalise = _diagonalise.choose(2e-5 * len(bands))
         if not diagonalise(_dlasq1(), bands, np.empty(4 * n), np.array([n, 0], _lapack_integer())):
             raise AccuracyError("LAPACK's dlasq1 did not converge")
@@ -72,11 +72,11 @@ def band_singular_values(ball: Ball, bands: Doubles, *, log: bool = False) -> Do
     return values
 
 
-def band_matrices(ball: Ball, bands: Doubles, rng: np.random.Generator) -> Doubles:
+def band_matrices(ball: Ball, bands: Doubles, rng: np.random.Generator) -> NDArray[Any]:
     """Return Q1 B^T Q2 for each band B, with Haar rotations Q1 and Q2."""
     n = ball.n
     entries = np.zeros((len(bands), n * n))
     np.multiply(bands[:, 0], ball.radius.below, out=entries[:, :: n + 1])
     np.multiply(bands[:, 1, :-1], ball.radius.below, out=entries[:, 1 :: n + 1])
     entries[:, -1] = 1 / entries[:, : -1 : n + 1].prod(axis=1)
-    return rotated_on_both_sides(entries.reshape(-1, n, n), rng)
+    return rotated_on_both_sides(entries.reshape(-1, n, n), ball.beta, rng)

@@ -2,8 +2,9 @@
 
 Weighting the singular values by det^s gives the Jacobi ensemble for the operator norm (Edelman
 and Sutton) and a Laguerre ensemble for the Frobenius norm (Dumitriu and Edelman).
-Each has a bidiagonal model. The weight is constant where det = 1, so conditioning the model on
-that gives the wanted law for any tilt s >= 0, and the tilt sets only the rate of acceptance.
+Each has a real bidiagonal model, in which the field is the parameter beta. The weight is constant
+where det = 1, so conditioning the model on that gives the wanted law for any tilt s >= 0, and the
+tilt sets only the rate of acceptance.
 
 A batch of bands has shape (size, 2, N): the diagonal and the superdiagonal, both divided by R.
 """
@@ -32,8 +33,8 @@ class Model(NamedTuple):
     """A bidiagonal model of the singular values."""
 
     fill: Kernel[..., None]
-    # From N and j = 0, 1, ...: the scale and excess of the gamma functions that divide E[det^s].
-    divisors: Callable[[int, Any], tuple[int, Any]]
+    # From N, beta and j = 0, 1, ...: the scale and excess of the gamma functions under E[det^s].
+    divisors: Callable[[int, int, Any], tuple[int, Any]]
     plane_width: Callable[[float], float]  # from 1 - (least radius / R)^2
 
 
@@ -43,17 +44,17 @@ def draw_bands(ball: Ball, size: int, rng: np.random.Generator) -> Doubles:
     assert model
     if ball.n == 1:
         bands[:, 0, 0] = 1 / ball.radius.below
-    elif ball.n == 2:
+    elif ball.n == 2 and ball.beta == 1:
         _fill_plane(bands, model, ball, rng)
     else:
-        # Near the least radius, a draw takes about N proposals.
-        fill = model.fill.choose(1e-5 * size * ball.n**2)
-        fill(bands, _tilt(model, ball), ball.radius.depth, rng)
+        # Near the least radius, a draw takes about N sqrt(pi beta) proposals.
+        fill = model.fill.choose(1e-5 * size * ball.beta * ball.n**2)
+        fill(bands, ball.beta, _tilt(model, ball), ball.radius.depth, rng)
     return bands
 
 
 def _fill_plane(bands: Doubles, model: Model, ball: Ball, rng: np.random.Generator) -> None:
-    """Prop. 4.1: the square of sigma_1 - 1/sigma_1 is uniform, up to (width R)^2."""
+    """Prop. 4.1, over R: the square of sigma_1 - 1/sigma_1 is uniform, up to (width R)^2."""
     width = model.plane_width(-math.expm1(-2 * ball.radius.depth))
     half = np.sqrt(1 - rng.random(len(bands))) * (width / 2)
     inverse = 1 / ball.radius.below
@@ -74,11 +75,11 @@ def _tilt(model: Model, ball: Ball) -> float:
     """
     n, index = ball.n, np.arange(ball.n)
     first = index == 0  # The factor s raises the argument of the first gamma function by 1.
-    scale, excess = model.divisors(n, index)
+    scale, excess = model.divisors(n, ball.beta, index)
     excess = excess - first
 
     def slope(log1p_tilt: float) -> float:
-        shapes = (math.expm1(log1p_tilt) + index) / 2 + first
+        shapes = (math.expm1(log1p_tilt) + ball.beta * index) / 2 + first
         wholes = scale * (shapes + excess)
         # Split in this way, the differences of digamma functions do not cancel for large s.
         terms = _digamma_less_log(shapes) - _digamma_less_log(wholes) - np.log1p(excess / shapes)
@@ -102,7 +103,9 @@ def _half_chi_square(freedom: float, rng: np.random.Generator) -> float:
 
 
 @kernel
-def _fill_jacobi(bands: Doubles, s: float, depth: float, rng: np.random.Generator) -> None:
+def _fill_jacobi(
+    bands: Doubles, beta: int, s: float, depth: float, rng: np.random.Generator
+) -> None:
     count, _, n = bands.shape
     # A beta variable is kept as its odds (1 - z) / z, from which z and 1 - z are both accurate.
     odds = np.empty((n - 1, 2))
@@ -110,10 +113,11 @@ def _fill_jacobi(bands: Doubles, s: float, depth: float, rng: np.random.Generato
         while True:
             log_last, growth = -2 * n * depth, 0.0
             for row in range(n - 1):
-                k = n - row
-                for side in range(2):  # z_k, then y_(k-1)
-                    against = _half_chi_square(k + 1.0 - 2 * side, rng)
-                    odds[row, side] = against / _half_chi_square(s + k - 1 + side, rng)
+                freedom = beta * (n - 1.0 - row)
+                for side in range(2):  # z_k, then y_(k-1), for k = N - row
+                    against = _half_chi_square(freedom + 2 - 2 * side, rng)
+                    towards = _half_chi_square(s + freedom + (2 - beta) * side, rng)
+                    odds[row, side] = against / towards
                     growth += odds[row, side] * (1 + growth)
                 if growth > _FLUSH:
                     log_last, growth = log_last + math.log(growth), 0.0
@@ -130,14 +134,17 @@ def _fill_jacobi(bands: Doubles, s: float, depth: float, rng: np.random.Generato
 
 
 @kernel
-def _fill_laguerre(bands: Doubles, s: float, depth: float, rng: np.random.Generator) -> None:
+def _fill_laguerre(
+    bands: Doubles, beta: int, s: float, depth: float, rng: np.random.Generator
+) -> None:
     count, _, n = bands.shape
     for index in range(count):
         while True:
             total = rest = _half_chi_square(s + 2, rng)
             for row in range(n - 1):
-                bands[index, 0, row] = _half_chi_square(s + n - 1 - row, rng)
-                bands[index, 1, row] = _half_chi_square(n - 1.0 - row, rng)
+                freedom = beta * (n - 1.0 - row)
+                bands[index, 0, row] = _half_chi_square(s + freedom, rng)
+                bands[index, 1, row] = _half_chi_square(freedom, rng)
                 total += bands[index, 0, row] + bands[index, 1, row]
             # The last squared diagonal entry, solved from the determinant, as a share of the rest.
             log_share, product = -2 * n * depth, n * rest / total
@@ -154,6 +161,6 @@ def _fill_laguerre(bands: Doubles, s: float, depth: float, rng: np.random.Genera
         bands[index, 0, n - 1] = math.exp(log_share / 2) * math.sqrt(rest / total)
 
 
-JACOBI = Model(_fill_jacobi, lambda n, j: (1, (n + 1) / 2), float)
+JACOBI = Model(_fill_jacobi, lambda n, beta, j: (1, beta * (n - 1) / 2 + 1), float)
 # In the plane, (sigma_1 - 1/sigma_1)^2 is the squared Frobenius norm less 2.
-LAGUERRE = Model(_fill_laguerre, lambda n, j: (n, (n - 1 - j) / 2 + 1 / n), math.sqrt)
+LAGUERRE = Model(_fill_laguerre, lambda n, beta, j: (n, beta * (n - 1 - j) / 2 + 1 / n), math.sqrt)

@@ -1,4 +1,4 @@
-"""Test a sample of singular values against the exact laws."""
+"""Test a sample of singular values or matrices against the exact laws."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import stats
 
 from selbergvol import laws
@@ -13,14 +14,18 @@ from selbergvol._base.arguments import check_flag
 from selbergvol._base.arrays import Doubles
 from selbergvol._base.reports import Finding, Report
 from selbergvol._engine.real_options import check_alpha
+from selbergvol._family import checked_family
 from selbergvol.errors import InputError, LimitError
 from selbergvol.laws._door import fit_levels, fit_scores
 from selbergvol.sampling._ball import Ball, checked_ball
 from selbergvol.sampling._coefficients import coefficient_scores
 from selbergvol.sampling._diagnostics import effective_size
+from selbergvol.sampling._entries import block_size, values_of
 from selbergvol.sampling._input import finite_values, positive_values
+from selbergvol.sampling._matrix_findings import direction_finding, field_finding, phase_finding
 from selbergvol.sampling._metropolis import Chains
 
+_NAME = "singular_values"
 _STATISTICAL_TESTS = 3
 _MAX_PRODUCT_ERROR = 1e-4
 _MIN_DRAWS_FOR_CORRELATION = 100
@@ -28,12 +33,17 @@ _MIN_EFFECTIVE_SIZE = 50
 _SERIAL_SCORE = 4.5
 
 
-def _product(logs: Doubles, epsilon: float) -> Finding:
-    errors = np.abs(logs.sum(axis=-1))
+def _determinant_slack(logs: Doubles, epsilon: float) -> Doubles:
+    """Return how far rounding may have moved the logarithm of each determinant."""
     # Values taken from a rounded matrix err in proportion to its condition number.
     condition = np.exp(np.minimum(logs[..., 0] - logs[..., -1], 100))
     allowed = 16 * logs.shape[-1] * epsilon * condition + 1e4 * np.finfo(float).eps
-    passed = bool((errors <= np.minimum(allowed, max(_MAX_PRODUCT_ERROR, 1e4 * epsilon))).all())
+    return np.asarray(np.minimum(allowed, max(_MAX_PRODUCT_ERROR, 1e4 * epsilon)))
+
+
+def _product(logs: Doubles, epsilon: float) -> Finding:
+    errors = np.abs(logs.sum(axis=-1))
+    passed = bool((errors <= _determinant_slack(logs, epsilon)).all())
     return Finding("product", passed, float(errors.max()), None, "largest |log of the product|")
 
 
@@ -55,7 +65,7 @@ def _norm_findings(
     ball: Ball, norms: Doubles, ess: float, slack: float, level: float
 ) -> list[Finding]:
     """Test sorted log-norms, each of which rounding may have moved by `slack`."""
-    law, size = laws.sl_norm(ball.n, ball.radius.exact, ball.norm), len(norms)
+    law, size = laws.sl_norm(ball.n, ball.radius.exact, ball.norm, field=ball.field), len(norms)
     radii = np.exp(np.minimum(norms, 700))
     high, low = radii * (1 + slack), radii * (1 - slack)
     # Far below the bulk a bound serves as well as the value, which would be costly to tabulate.
@@ -86,63 +96,31 @@ def _coefficients(
     return Finding("coefficients", pvalue >= level, worst, pvalue, detail)
 
 
-def _sorted_logs(values: Any, log: bool) -> Doubles:
-    name = "singular_values"
-    array = finite_values(values, name)
-    if not log and array.ndim == 3 and array.shape[1] == array.shape[2] and (array < 0).any():
-        raise InputError(
-            f"{name} must be positive; for matrices, pass numpy.linalg.svdvals of them"
-        )
-    logs = array if log else np.log(positive_values(array, name))
+def _sorted_logs(array: NDArray[Any], log: bool) -> Doubles:
+    logs = finite_values(array, _NAME) if log else np.log(positive_values(array, _NAME))
     if not 1 <= logs.ndim <= 3 or not logs.size or logs.shape[-1] < 2:
         raise InputError(
-            f"{name} must have shape (size, N) or (chains, steps, N), with at least one draw "
+            f"{_NAME} must have shape (size, N) or (chains, steps, N), with at least one draw "
             f"and N >= 2, not {logs.shape}"
         )
     return -np.sort(-logs.reshape((1,) * (3 - logs.ndim) + logs.shape))
 
 
-def check(
-    singular_values: Any, R: Any, norm: str = "operator", *, alpha: Any = 1e-4, log: bool = False
+def _refuse_pairs(logs: Doubles) -> None:
+    """Refuse the singular values of quaternion matrices as NumPy gives them, each twice."""
+    if logs.shape[-1] % 2 == 0 and logs.shape[-1] > 2:
+        within, between = logs[..., 0] - logs[..., 1], logs[..., 1] - logs[..., 2]
+        if np.median(within) < 1e-3 * np.median(between):
+            raise InputError(f"{_NAME} has each value twice: pass [..., ::2], or the matrices")
+
+
+def _value_report(
+    ball: Ball, logs: Doubles, is_chain: bool, epsilon: float, level: float
 ) -> Report:
-    """Test whether singular values are those of Haar matrices from the ball of radius `R`.
-
-    The tests are of the product of each draw, of the distribution of the norm, of how near the
-    largest norm comes to R, and, for the operator norm, of the coefficients (3.4) of the averaged
-    characteristic polynomial. Correlation between successive draws is estimated and allowed for.
-
-    Parameters
-    ----------
-    singular_values : array_like or Chains
-        Of shape (size, N) or (chains, steps, N), in the order drawn.
-    R, norm
-        The ball, within the limits of `laws.sl_norm`.
-    alpha : float
-        About how often a correct sample fails.
-    log : bool
-        Whether the values are logarithms.
-
-    Returns
-    -------
-    Report
-
-    Examples
-    --------
-    >>> from selbergvol import sampling
-    >>> values = sampling.singular_values(3, 4, 10000, rng=0)
-    >>> sampling.check(values, 4).passed, sampling.check(values, 4.01).passed
-    (True, False)
-    """
-    values = singular_values.samples if isinstance(singular_values, Chains) else singular_values
-    logs = _sorted_logs(values, check_flag(log, "log"))
-    ball = checked_ball(logs.shape[-1], R, norm)
-    level = check_alpha(alpha) / _STATISTICAL_TESTS
-    single = getattr(values, "dtype", None) == np.float32
-    epsilon = float(np.finfo(np.float32 if single else np.float64).eps)
     slack = epsilon * (8 + ball.n + 2 * ball.log_radius)
 
     norms = ball.log_norm(logs)
-    is_chain = np.ndim(values) == 3 or _is_serial(norms[0])
+    is_chain = is_chain or _is_serial(norms[0])
     correlated = is_chain or norms.size >= _MIN_DRAWS_FOR_CORRELATION
     ess = _norm_ess(norms) if correlated else float(norms.size)
     findings = [_product(logs, epsilon)]
@@ -156,3 +134,83 @@ def check(
     if ball.method.has_charpoly:
         findings.append(_coefficients(ball, logs, correlated, slack, level))
     return Report(norms.size, ess, tuple(findings))
+
+
+def _are_matrices(array: NDArray[Any]) -> bool:
+    """Tell matrices from chains of N steps, whose values are all positive."""
+    is_square = array.ndim == 3 and array.shape[1] == array.shape[2] > 1 and len(array) > 0
+    return is_square and (array.dtype.kind == "c" or bool((array <= 0).any()))
+
+
+def _matrix_report(
+    matrices: NDArray[Any], R: Any, norm: Any, field: Any, epsilon: float, alpha: float
+) -> Report:
+    beta = checked_family(2, norm, field).beta
+    ball = checked_ball(matrices.shape[1] // block_size(beta), R, norm, field)
+    entries, size = field_finding(matrices, beta, epsilon), len(matrices)
+    if not entries.passed:
+        return Report(size, size, (entries,))
+    values = values_of(matrices, beta)
+    if not (values > 0).all():
+        raise InputError("the sample holds a matrix that is singular in doubles")
+    logs, level = np.log(values, dtype=float), alpha / (_STATISTICAL_TESTS + 1)
+    report = _value_report(ball, logs[None], False, epsilon, level)
+    phase = phase_finding(matrices, _determinant_slack(logs, epsilon))
+    directions = direction_finding(matrices, beta, size >= _MIN_DRAWS_FOR_CORRELATION, level)
+    return Report(size, report.ess, (entries, phase, *report.findings, directions))
+
+
+def check(
+    singular_values: Any,
+    R: Any,
+    norm: str = "operator",
+    *,
+    field: str = "real",
+    alpha: Any = 1e-4,
+    log: bool = False,
+) -> Report:
+    """Test whether matrices, or singular values, are Haar draws from the ball of radius `R`.
+
+    The tests are of the product of each draw, of the distribution of the norm, of how near the
+    largest norm comes to R, and, for the operator norm, of the coefficients (3.4) of the averaged
+    characteristic polynomial. Matrices are also tested for the field of their entries, the
+    argument of their determinant, and the directions of a row and a column. Correlation between
+    successive draws is estimated and allowed for.
+
+    Parameters
+    ----------
+    singular_values : array_like or Chains
+        Singular values of shape (size, N) or (chains, steps, N), or a batch of matrices as
+        `matrices` returns it, in the order drawn.
+    R, norm, field
+        The ball, within the limits of `laws.sl_norm`.
+    alpha : float
+        About how often a correct sample fails.
+    log : bool
+        Whether the values are logarithms of singular values.
+
+    Returns
+    -------
+    Report
+
+    Examples
+    --------
+    >>> from selbergvol import sampling
+    >>> values = sampling.singular_values(3, 4, 10000, rng=0)
+    >>> sampling.check(values, 4).passed, sampling.check(values, 4.01).passed
+    (True, False)
+    >>> sampling.check(values, 4, field="complex").passed
+    False
+    """
+    given = singular_values.samples if isinstance(singular_values, Chains) else singular_values
+    log, alpha = check_flag(log, "log"), check_alpha(alpha)
+    array = finite_values(given, _NAME, imaginary=True)
+    single = getattr(given, "dtype", None) in (np.float32, np.complex64)
+    epsilon = float(np.finfo(np.float32 if single else np.float64).eps)
+    if not log and _are_matrices(array):
+        return _matrix_report(array, R, norm, field, epsilon, alpha)
+    logs = _sorted_logs(array, log)
+    if block_size(checked_family(2, norm, field).beta) > 1:
+        _refuse_pairs(logs)
+    ball = checked_ball(logs.shape[-1], R, norm, field)
+    return _value_report(ball, logs, array.ndim == 3, epsilon, alpha / _STATISTICAL_TESTS)

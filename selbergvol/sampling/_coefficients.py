@@ -18,7 +18,9 @@ _MAX_SKEW_OF_MEAN = 0.25
 
 def _expected(ball: Ball) -> list[float]:
     """Return the means of the elementary symmetric functions of (sigma / R)^2, from e_0 up."""
-    coefficients = numeric.charpoly_coefficients(ball.n, ball.radius.exact, digits=17)
+    coefficients = numeric.charpoly_coefficients(
+        ball.n, ball.radius.exact, field=ball.field, digits=17
+    )
     with working_precision(128):
         square = enclose(ball.radius.exact) ** 2
         return [float(abs(from_mpf(c)) / square**k) for k, c in enumerate(coefficients[::-1])]

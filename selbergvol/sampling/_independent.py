@@ -1,4 +1,4 @@
-"""Independent, exact draws from the Haar measure on a ball in SL_N(R)."""
+"""Independent, exact draws from the Haar measure on a ball in SL_N over R, C or H."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from selbergvol._base.arguments import check_digits, check_flag, check_size
 from selbergvol._base.arrays import Doubles, require_memory
@@ -17,9 +18,10 @@ from selbergvol.errors import InputError, LimitError
 from selbergvol.sampling._ball import Ball, checked_ball
 from selbergvol.sampling._bands import band_matrices, band_singular_values
 from selbergvol.sampling._bidiagonal import draw_bands
+from selbergvol.sampling._entries import entry_type
 from selbergvol.sampling._precise import entry_bits, precise_matrix, require_affordable
 
-Draw = Callable[[int, np.random.Generator], Doubles]
+Draw = Callable[[int, np.random.Generator], NDArray[Any]]
 
 MAX_CONDITION = 1e10
 _PILOT_DRAWS = 200
@@ -27,9 +29,9 @@ _PILOT_MARGIN = 100
 _STREAM_REMEDY = "draw them in parts, or write them to a file with formats.save_sample"
 
 
-def exact_ball(n: Any, R: Any, norm: Any) -> Ball:
+def exact_ball(n: Any, R: Any, norm: Any, field: Any = "real") -> Ball:
     """Return a ball that the exact sampler can draw from."""
-    ball = checked_ball(n, R, norm)
+    ball = checked_ball(n, R, norm, field)
     if not ball.method.model:
         raise InputError(
             f"there is no exact sampler for the {ball.title}: "
@@ -64,18 +66,20 @@ def require_matrices_in_doubles(ball: Ball, remedy: str) -> None:
 
 
 def chunk_streams(
-    n: int, size: int, rng: np.random.Generator
+    ball: Ball, size: int, rng: np.random.Generator
 ) -> Iterator[tuple[int, np.random.Generator]]:
-    """Cut `size` draws into chunks with a generator each, in a way that depends on N alone."""
-    length = max(4, (1 << 17) // (n * n))
+    """Cut `size` draws into chunks with a generator each, by N and the field alone."""
+    length = max(4, (1 << 17) // (ball.beta * ball.n**2))
     entropy = drawn_entropy(rng)
     for index, start in enumerate(range(0, size, length)):
         yield min(length, size - start), chunk_generator(entropy, index)
 
 
-def drawn_chunks(draw: Draw, n: int, size: int, rng: np.random.Generator) -> Iterator[Doubles]:
+def drawn_chunks(
+    draw: Draw, ball: Ball, size: int, rng: np.random.Generator
+) -> Iterator[NDArray[Any]]:
     """Yield the chunks of a sample in order, drawing a few at a time on all cores."""
-    streams = chunk_streams(n, size, rng)
+    streams = chunk_streams(ball, size, rng)
     while batch := [s for _, s in zip(range(8 * core_count()), streams, strict=False)]:
         yield from thread_map(lambda stream: draw(*stream), batch)
 
@@ -92,16 +96,18 @@ def matrix_drawer(ball: Ball) -> Draw:
 
 def precise_matrices(ball: Ball, size: int, digits: int, rng: np.random.Generator) -> Iterator[Any]:
     """Yield mpmath matrices, one at a time."""
-    for count, stream in chunk_streams(ball.n, size, rng):
+    for count, stream in chunk_streams(ball, size, rng):
         for band in draw_bands(ball, count, stream):
             yield precise_matrix(ball, band, digits, stream)
 
 
-def _gathered(draw: Draw, shape: tuple[int, ...], size: int | None, rng: Any) -> Doubles:
+def _gathered(
+    draw: Draw, ball: Ball, entry: np.dtype[Any], shape: tuple[int, ...], size: int | None, rng: Any
+) -> NDArray[Any]:
     count = 1 if size is None else size
-    require_memory(count, 8 * math.prod(shape), _STREAM_REMEDY)
-    result, start = np.empty((count, *shape)), 0
-    for chunk in drawn_chunks(draw, shape[0], count, check_rng(rng)):
+    require_memory(count, entry.itemsize * math.prod(shape), _STREAM_REMEDY)
+    result, start = np.empty((count, *shape), entry), 0
+    for chunk in drawn_chunks(draw, ball, count, check_rng(rng)):
         result[start : start + len(chunk)] = chunk
         start += len(chunk)
     return result[0] if size is None else result
@@ -113,13 +119,17 @@ def singular_values(
     size: int | None = None,
     norm: str = "operator",
     *,
+    field: str = "real",
     rng: Any = None,
     log: bool = False,
 ) -> Doubles:
-    """Draw the singular values of Haar matrices from the ball of radius `R` in SL_n(R).
+    r"""Draw the singular values of Haar matrices from the ball of radius `R` in SL_n.
 
-    The draws are independent and exact. Their density is (3.1): the product of
-    ``sigma_j^2 - sigma_k^2`` over j < k, where the product of all is 1. Every value has full
+    The draws are independent and exact. Their density is proportional to
+
+    .. math:: \delta(1 - \sigma_1 \cdots \sigma_n) \prod_{j<k} (\sigma_j^2 - \sigma_k^2)^\beta,
+
+    where :math:`\beta` is 1, 2 or 4 over R, C or H; over R this is (3.1). Every value has full
     relative accuracy, the smallest included.
 
     Parameters
@@ -132,6 +142,8 @@ def singular_values(
         The number of draws. None gives one, with no batch axis.
     norm : {"operator", "frobenius"}
         For the two-sided norm use `metropolis`.
+    field : {"real", "complex", "quaternion"}
+        Or "R", "C" or "H".
     rng : optional
         A seed or generator, as for `numpy.random.default_rng`.
     log : bool
@@ -150,10 +162,10 @@ def singular_values(
     >>> values.shape, bool(values.max() <= 100), np.allclose(values.prod(axis=1), 1)
     ((1000, 10), True, True)
     """
-    ball, size = exact_ball(n, R, norm), check_size(size)
+    ball, size = exact_ball(n, R, norm, field), check_size(size)
     if not check_flag(log, "log"):
         ball.require_values_in_range("pass log=True for logarithms")
-    return _gathered(value_drawer(ball, log=log), (ball.n,), size, rng)
+    return _gathered(value_drawer(ball, log=log), ball, np.dtype(float), (ball.n,), size, rng)
 
 
 def matrices(
@@ -162,17 +174,18 @@ def matrices(
     size: int | None = None,
     norm: str = "operator",
     *,
+    field: str = "real",
     rng: Any = None,
     digits: int | None = None,
 ) -> Any:
-    """Draw Haar matrices from the ball of radius `R` in SL_n(R).
+    """Draw Haar matrices from the ball of radius `R` in SL_n over R, C or H.
 
-    The draws are independent and exact, and have determinant +1. With the same seed and size
+    The draws are independent and exact, and have determinant 1. With the same seed and size
     they have the singular values that `singular_values` returns.
 
     Parameters
     ----------
-    n, R, size, norm, rng
+    n, R, size, norm, field, rng
         As for `singular_values`.
     digits : int, optional
         Return mpmath matrices whose determinant is 1 to this many digits. Their entries are
@@ -181,6 +194,8 @@ def matrices(
     Returns
     -------
     ndarray, shape (size, n, n) or (n, n)
+        Complex over C. Over H it is complex and 2n by 2n, with each entry as a block
+        ``[[z, w], [-conj(w), conj(z)]]``, so that each singular value occurs twice.
         With `digits`, a list of ``mpmath.matrix``, or one if `size` is None.
 
     Raises
@@ -188,7 +203,7 @@ def matrices(
     LimitError
         Without `digits`, if the condition number can pass 1e10. Rounding the entries to doubles
         moves the determinant by about 1e-16 times that number. With `digits`, if the entries
-        would be longer than ``1e8 / n^2`` digits.
+        would be longer than ``1e8 / (beta n)^2`` digits, where beta is 1, 2 or 4.
 
     Examples
     --------
@@ -197,19 +212,24 @@ def matrices(
     >>> from selbergvol import sampling
     >>> np.allclose(np.linalg.det(sampling.matrices(3, 4, 1000, rng=0)), 1)
     True
+    >>> sampling.matrices(3, 4, 1000, field="quaternion", rng=0).shape
+    (1000, 6, 6)
     >>> matrix = sampling.matrices(5, 10**6, rng=0, digits=20)
     >>> with mpmath.workdps(60):
     ...     print(mpmath.nstr(mpmath.det(matrix), 20))
     1.0
     """
-    ball, size = exact_ball(n, R, norm), check_size(size)
+    ball, size = exact_ball(n, R, norm, field), check_size(size)
     if digits is None:
         require_matrices_in_doubles(
             ball, "pass digits= for mpmath matrices, or use singular_values"
         )
-        return _gathered(matrix_drawer(ball), (ball.n, ball.n), size, rng)
+        return _gathered(
+            matrix_drawer(ball), ball, entry_type(ball.beta), ball.matrix_shape, size, rng
+        )
     digits, count = check_digits(digits), 1 if size is None else size
     require_affordable(ball, digits)
-    require_memory(count, ball.n**2 * (300 + entry_bits(ball, digits) / 7), _STREAM_REMEDY)
+    parts = math.prod(ball.matrix_shape) * min(ball.beta, 2)
+    require_memory(count, parts * (300 + entry_bits(ball, digits) / 7), _STREAM_REMEDY)
     drawn = list(precise_matrices(ball, count, digits, check_rng(rng)))
     return drawn[0] if size is None else drawn

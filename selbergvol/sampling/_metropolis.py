@@ -63,6 +63,7 @@ class Chains:
 def _walk(
     state: Doubles,
     bounds: Doubles,
+    beta: int,
     step: float,
     gain: float,
     moves: int,
@@ -98,6 +99,9 @@ def _walk(
                         x = state[k]
                         ratio *= (x - new) * (x + new) / ((x - old) * (x + old))
                         ratio *= (x - least) * (x + least) / ((x - was) * (x + was))
+                repulsion = ratio * (was / least)
+                for _power in range(1, beta):
+                    ratio *= repulsion
             if rng.random() < ratio:
                 accepted, step = accepted + 1, step * gain
             else:
@@ -113,6 +117,7 @@ class _Walkers:
     def __init__(self, ball: Ball, states: Doubles, step: float, rng: np.random.Generator) -> None:
         radius = ball.radius.below
         self._bounds = np.array([radius, *ball.method.walls(radius)])
+        self._beta = ball.beta
         self._states = [np.array(state) for state in states]
         entropy = drawn_entropy(rng)
         self._streams = [chunk_generator(entropy, index) for index in range(len(states))]
@@ -123,8 +128,9 @@ class _Walkers:
         walk = _walk.choose(2e-6 * out.size * moves)
 
         def one(c: int) -> int:
+            state, stream = self._states[c], self._streams[c]
             accepted, self.steps[c] = walk(
-                self._states[c], self._bounds, self.steps[c], gain, moves, out[c], self._streams[c]
+                state, self._bounds, self._beta, self.steps[c], gain, moves, out[c], stream
             )
             return accepted
 
@@ -159,6 +165,7 @@ def metropolis(
     steps: int,
     norm: str = "operator",
     *,
+    field: str = "real",
     chains: int = 4,
     start: Any = "zeros",
     step_size: Any = None,
@@ -169,8 +176,9 @@ def metropolis(
     """Sample the singular values of Haar matrices in a ball by the paper's Markov chain.
 
     A move adds a Gaussian to one of the first n - 1 values, solves for the last from the
-    determinant, and is accepted with the probability (4.6). Successive samples are correlated;
-    for the operator and Frobenius norms `singular_values` is exact and faster.
+    determinant, and is accepted with the probability (4.6), in which the differences of squares
+    are raised to the power 2 over C and 4 over H. Successive samples are correlated; for the
+    operator and Frobenius norms `singular_values` is exact and faster.
 
     Parameters
     ----------
@@ -181,11 +189,14 @@ def metropolis(
     steps : int
         The samples kept from each chain.
     norm : {"operator", "frobenius", "two-sided"}
+    field : {"real", "complex", "quaternion"}
+        The two-sided norm is real only.
     chains : int
         The number of independent chains.
     start : {"zeros", "dirichlet"} or array_like
-        The square roots of the zeros of the averaged characteristic polynomial, the paper's
-        random construction, or singular values of shape (n,) or (chains, n) with product 1.
+        The square roots of the zeros of the averaged characteristic polynomial over R, the
+        paper's random construction, or singular values with product 1, of shape (n,) or
+        (chains, n).
     step_size : real, optional
         The standard deviation of a move. By default the warm-up tunes it to half acceptance.
     rng : optional
@@ -211,7 +222,7 @@ def metropolis(
     >>> run.samples.shape, round(run.acceptance, 1), run.mixed
     ((4, 20000, 3), 0.5, True)
     """
-    ball = checked_ball(check_dimension(n, minimum=2), R, norm)
+    ball = checked_ball(check_dimension(n, minimum=2), R, norm, field)
     steps = check_integer(steps, "steps", minimum=1)
     chains = check_integer(chains, "chains", minimum=1, maximum=MAX_CHAINS)
     thin = check_integer(thin, "thin", minimum=1, maximum=_MAX_STEPS)

@@ -18,6 +18,7 @@ from selbergvol._base.seeds import seed_for_json, seed_or_drawn
 from selbergvol.errors import InputError
 from selbergvol.sampling._ball import Ball, checked_ball
 from selbergvol.sampling._check import check
+from selbergvol.sampling._entries import entry_type, values_of
 from selbergvol.sampling._independent import (
     chunk_streams,
     drawn_chunks,
@@ -34,6 +35,11 @@ from selbergvol.sampling._rotations import rotated_on_both_sides
 _MAX_CHECKED_VALUES = 3_000_000
 _CHAINS = 4
 _MIN_STEPS = 250  # Shorter chains cannot show that they have mixed.
+
+
+def _decimal(entry: Any, length: int | None) -> str:
+    """Return an mpmath number as text; a complex one as 1.5-2.5j."""
+    return str(mpmath.nstr(entry, length)).strip("()").replace(" ", "")
 
 
 @dataclass
@@ -62,7 +68,12 @@ class SampleStream:
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of the whole sample."""
-        return (self.size, *[self.ball.n] * (1 + self.as_matrices))
+        return (self.size, *(self.ball.matrix_shape if self.as_matrices else [self.ball.n]))
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """The type of the entries, if they are doubles."""
+        return entry_type(self.ball.beta if self.as_matrices else 1)
 
     @property
     def entry_digits(self) -> int | None:
@@ -86,37 +97,37 @@ class SampleStream:
             return self._chain_chunks(self.thin, rng.spawn(1)[0])
         return self._precise_chunks(self.digits, rng) if self.digits else self._exact_chunks(rng)
 
-    def _exact_chunks(self, rng: np.random.Generator) -> Iterator[Doubles]:
+    def _exact_chunks(self, rng: np.random.Generator) -> Iterator[NDArray[Any]]:
         ball, room = self.ball, self._checked_size
         draw = matrix_drawer(ball) if self.as_matrices else value_drawer(ball, log=self.log)
         self._kept.clear()
-        for chunk in drawn_chunks(draw, ball.n, self.size, rng):
+        for chunk in drawn_chunks(draw, ball, self.size, rng):
             if room:
                 part = chunk[:room]
-                self._kept.append(np.linalg.svdvals(part) if self.as_matrices else part)
+                self._kept.append(values_of(part, ball.beta) if self.as_matrices else part)
                 room -= len(part)
             yield chunk
 
     def _precise_chunks(self, digits: int, rng: np.random.Generator) -> Iterator[NDArray[Any]]:
         length = self.entry_digits
         for matrix in precise_matrices(self.ball, self.size, digits, rng):
-            rows = [[mpmath.nstr(entry, length) for entry in row] for row in matrix.tolist()]
+            rows = [[_decimal(entry, length) for entry in row] for row in matrix.tolist()]
             yield np.array([rows], dtype=object)
 
-    def _chain_chunks(self, thin: int, rng: np.random.Generator) -> Iterator[Doubles]:
+    def _chain_chunks(self, thin: int, rng: np.random.Generator) -> Iterator[NDArray[Any]]:
         ball, n, done = self.ball, self.ball.n, 0
         steps = max(-(-self.size // _CHAINS), _MIN_STEPS)
         options: dict[str, Any] = {"chains": _CHAINS, "start": "dirichlet", "thin": thin}
         samples = metropolis(
-            n, ball.radius.exact, steps, ball.norm, rng=self.seed, **options
+            n, ball.radius.exact, steps, ball.norm, field=ball.field, rng=self.seed, **options
         ).samples
         self._kept = [samples[:, : _MAX_CHECKED_VALUES // (n * _CHAINS)]]
         values = samples.reshape(-1, n)
-        for count, stream in chunk_streams(n, self.size, rng):
+        for count, stream in chunk_streams(ball, self.size, rng):
             part, done = values[done : done + count], done + count
             if self.as_matrices:
                 yield rotated_on_both_sides(
-                    np.multiply(part[:, None], np.eye(n), order="C"), stream
+                    np.multiply(part[:, None], np.eye(n), order="C"), ball.beta, stream
                 )
             else:
                 yield np.log(part) if self.log else part
@@ -128,11 +139,11 @@ class SampleStream:
             values, log = self._kept[0], False
         elif self.digits:  # The same seed gives the singular values of the same matrices.
             draw, rng = value_drawer(ball, log=True), np.random.default_rng(self.seed)
-            values = np.concatenate(list(drawn_chunks(draw, ball.n, self._checked_size, rng)))
+            values = np.concatenate(list(drawn_chunks(draw, ball, self._checked_size, rng)))
             log = True
         else:
             values = np.concatenate(self._kept)
-        return check(values, ball.radius.exact, ball.norm, log=log)
+        return check(values, ball.radius.exact, ball.norm, field=ball.field, log=log)
 
 
 def sample_stream(
@@ -141,6 +152,7 @@ def sample_stream(
     size: int,
     norm: str,
     *,
+    field: str,
     contents: str,
     method: str,
     seed: int | None,
@@ -152,11 +164,11 @@ def sample_stream(
         contents, "contents", ("matrices", "singular_values", "log_singular_values")
     )
     method = check_choice(method, "method", ("exact", "metropolis"))
-    ball = (exact_ball if method == "exact" else checked_ball)(n, R, norm)
+    ball = (exact_ball if method == "exact" else checked_ball)(n, R, norm, field)
     size, seed = check_integer(size, "size", minimum=1), check_integer(seed_or_drawn(seed), "seed")
     radius = R.strip() if isinstance(R, str) else str(ball.radius.exact)
-    parameters: dict[str, Any] = {"n": ball.n, "R": radius, "norm": ball.norm, "size": size}
-    parameters |= {"method": method, "seed": seed_for_json(seed)}
+    parameters: dict[str, Any] = {"n": ball.n, "R": radius, "norm": ball.norm}
+    parameters |= {"field": ball.field, "size": size, "method": method, "seed": seed_for_json(seed)}
     if method == "metropolis":
         thin = ball.n**2 * ball.method.slowdown if thin is None else thin
         thin = parameters["thin"] = check_integer(thin, "thin", minimum=1)

@@ -125,9 +125,9 @@ def test_refusals(sample, options, error):
         sampling.check(sample, 4, **options)
 
 
-def test_matrices_in_place_of_singular_values_are_named():
-    with pytest.raises(InputError, match="svdvals"):
-        sampling.check(sampling.matrices(3, 4, 10, rng=0), 4)
+def test_chains_of_n_steps_are_not_taken_for_matrices(values):
+    report = sampling.check(values[:300].reshape(100, 3, 3), 4)
+    assert report.size == 300
 
 
 def test_text_is_not_taken_for_a_flag():
