@@ -108,6 +108,22 @@ def against_peers() -> None:
     compare("zeros, N = 15, 30 digits, uncached", ours, "meijerg and polyroots", peer, 100)
 
 
+def large_n() -> None:
+    """Print the times past the closed forms, against the same peer as the closed forms."""
+    peer = best_time(uncached(j3_by_sympy))
+    jobs: dict[str, tuple[Callable[[], object], float]] = {
+        "J_100(2), 30 digits": (lambda: numeric.sl_integral(100, 2, digits=30), 4),
+        "log J_1000(1.5)": (lambda: numeric.sl_integral(1000, 1.5, log=True), 1),
+        "log I_18(2, 2)": (lambda: numeric.gl_integral(18, 2, 2, log=True), 10),
+        "log I_60(2, 2)": (lambda: numeric.gl_integral(60, 2, 2, log=True), 1 / 3),
+    }
+    times = {name: best_time(uncached(job)) for name, (job, _) in jobs.items()}
+    for name, (_, target) in jobs.items():
+        compare(f"{name}, uncached", times[name], "sympy.residue, J_3", peer, target)
+    smaller = best_time(uncached(lambda: numeric.sl_integral(100, 1.5, log=True)))
+    compare("log J_1000(1.5), uncached", times["log J_1000(1.5)"], "N = 100", smaller, 1 / 15)
+
+
 def growth() -> None:
     """Print how each uncached job's time grows."""
     jobs: dict[str, tuple[Callable[[int], object], tuple[int, ...]]] = {
@@ -135,4 +151,5 @@ def growth() -> None:
 
 if __name__ == "__main__":
     against_peers()
+    large_n()
     growth()

@@ -19,6 +19,7 @@ def ledger() -> dict[str, Claim]:
     from selbergvol.claims._beyond import (
         formulas,
         integer_matrices,
+        large,
         lattices,
         laws,
         samplers,
@@ -51,6 +52,7 @@ def ledger() -> dict[str, Claim]:
         space.page,
         space.limit_page,
         volumes.page,
+        large.page,
         formulas.page,
         lattices.page,
         integer_matrices.page,

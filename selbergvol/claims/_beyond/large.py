@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import mpmath as mp
 import numpy as np
@@ -29,7 +30,7 @@ _BALLS = (
 )
 
 
-def _log_transform(s: NDArray[np.complex128], beta: int, norm: str, radius: float) -> NDArray[np.complex128]:
+def _log_transform(s: NDArray[Any], beta: int, norm: str, radius: float) -> NDArray[Any]:
     """Return the logarithm of the integrand of (2.20) or (2.33), for any field, in doubles."""
     n, g, t, j = _SIZE, beta / 2, s[:, None] / 2, np.arange(_SIZE)
     factors = loggamma(t + j * g) + loggamma(1 + (j + 1) * g) - loggamma(1 + g)
@@ -86,7 +87,7 @@ def _gl_large_n(stated: sp.Expr, scope: Scope) -> Outcome:
     """Selberg's product, which is the limit of I_N at X = 1 and, for even N, at infinity."""
     pairs, gap = [], sp.Rational(1, 10 ** (scope.digits + 6))
     for n in scope.sizes:
-        edge = at(selberg_product(N, 2 * HALF) / sp.factorial(N), N=n)
+        edge = at(selberg_product(N, sp.S.One) / sp.factorial(N), N=n)
         edge *= gap**n * (2 * gap) ** (n * (n - 1) // 2)
         pairs += [(numeric.gl_integral(n, 1 + gap, 1, digits=scope.digits + 5), edge)]
         if n % 2 == 0:
