@@ -17,7 +17,7 @@ from selbergvol.formats._request import Request
 
 _MODULE = r"(?:[a-z]+\.)?"
 _WRAPPER = (
-    rf"\b{_MODULE}(?:array|asarray|tensor|Mat|(?:Immutable|Mutable)?(?:Dense)?Matrix|matrix|c"
+    rf"\b{_MODULE}(?:array|asarray|tensor|Mat|(?:Immutable|Mutable)?(?:Dense)?Matrix|matrix"
     r"|Lattice(?:WithBasis|WithGram)?)\("
 )
 _RING = (
@@ -32,7 +32,8 @@ _OPENING = re.compile(
         |(?i:sqrt|pi|nan|inf)\b|(?:I|im)[\s,;*/+-]|[\w.]+\())""".replace("\n        ", "")
 )
 _COMMENT = re.compile(
-    r"\(\*.*?\*\)|/\*.*?\*/|(?:#|\\\\|(?<![^\n])[ \t]*(?://|%(?!\d)))[^\n]*", re.DOTALL
+    r"\(\*.*?\*\)|/\*.*?\*/|(?:#(?!INF|IND|QNAN)|\\\\|(?<![^\n])[ \t]*(?://|%(?!\d)))[^\n]*",
+    re.DOTALL,
 )
 _REWRITES = compiled(
     (rf"^[ \t]*(?:{_ASSIGNMENT}[ \t]*)+", ""),
@@ -55,7 +56,7 @@ _FORMULA_PARENTHESES = re.compile(
 )
 # A damaged row, or the start of a formula such as 0.5 * [[...]].
 _NO_TITLE = re.compile(r"[\[{(].*\d[\s,;]+[+-]?\d|\d\s*[\]}]|[\w)]\s*[-+*/@]\s*$|^\s*-\s*$")
-_TOKEN = re.compile(rf"({_WRAPPER}|[\[\]{{}}(),;])")
+_TOKEN = re.compile(rf"({_WRAPPER}|\bc\(|[\[\]{{}}(),;])")
 _ROW = re.compile(r"""[\s"',;|]*[+-]?\.?\d[\d.,/eE+-]*(?:[\s"',;|]+[+-]?\.?\d|\s*$)""")
 _ONE_PAIR = re.compile(r"\s*\[[^\[\](){}]*\][\s;]*")
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
@@ -87,8 +88,6 @@ def read_brackets(text: str, start: int, request: Request) -> NDArray[Any]:
     is_spaced = "," not in text and re.search(r"\d +[-\d]", text)  # as in MATLAB or Julia
     is_pari = parser.has_semicolon and ";" in text.rstrip("; \n") and not is_spaced
     is_pari |= "Mat(" in text
-    if len(found) == 1 and found[0].is_by_column:
-        raise InputError(f"line {found[0].line}: c() is a list with no shape; put it in matrix()")
     if all(isinstance(item, str) for row in found for item in row):
         array = nested_array(found, request)
         numbers = [row.line for row in found]

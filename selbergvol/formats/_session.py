@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selbergvol.errors import InputError
+from selbergvol.formats._headers import is_numbers
 
 # A lone ? or > before a number is more likely a missing entry, or a quoted row.
 _PROMPT = re.compile(
@@ -19,6 +20,8 @@ _PROMPT = re.compile(
     re.VERBOSE | re.MULTILINE,
 )
 _CONTINUATION = re.compile(r"^[ \t]*(?:\.{3,4}:?|[>+])(?!\S)")
+
+_Read = Callable[[str], NDArray[Any]]
 
 
 class _Part(NamedTuple):
@@ -30,9 +33,7 @@ class _Part(NamedTuple):
         return "\n" * self.start + "\n".join(self.lines)
 
 
-def without_prompts(
-    text: str, read: Callable[[str], NDArray[Any]], note: Callable[[str], None]
-) -> str:
+def without_prompts(text: str, read: _Read, note: Callable[[str], None]) -> str:
     """Return the text of the matrix that a session shows, with each line in its place.
 
     Output is what counts, if there is any. The commands before it become comments.
@@ -46,7 +47,9 @@ def without_prompts(
     last = outputs[-1]
     matrix = read(last.text())
     for part in parts:
-        other = read(part.text()) if part in outputs else _typed_matrix(part, read)
+        is_its_command = part.start + len(part.lines) == last.start
+        least_rows = 1 if is_its_command else 2
+        other = read(part.text()) if part in outputs else _typed_matrix(part, read, least_rows)
         if other is not None and not np.array_equal(other, matrix):
             first, second = sorted((part.start + 1, last.start + 1))
             raise InputError(
@@ -64,7 +67,7 @@ def _parts(text: str) -> list[_Part]:
     for index, line in enumerate(text.split("\n")):
         if depth > 0:
             line = _CONTINUATION.sub("", line)
-        elif prompt := _PROMPT.match(line):
+        elif (prompt := _PROMPT.match(line)) and not _is_row(line[prompt.end() :]):
             line, depth = line[prompt.end() :], 0
             parts.append(_Part(index, True, []))
         elif not parts or parts[-1].is_input:
@@ -76,14 +79,20 @@ def _parts(text: str) -> list[_Part]:
     return parts
 
 
-def _holds_numbers(part: _Part, read: Callable[[str], NDArray[Any]]) -> bool:
+def _is_row(command: str) -> bool:
+    return not re.search(r"[=\[{(]", command) and is_numbers(command)
+
+
+def _holds_numbers(part: _Part, read: _Read) -> bool:
     if not part.start:  # What precedes the first prompt may be the program's banner.
-        return _typed_matrix(part, read) is not None
+        return _typed_matrix(part, read, 1) is not None
     return any(re.search(r"\d", line) for line in part.lines)
 
 
-def _typed_matrix(part: _Part, read: Callable[[str], NDArray[Any]]) -> NDArray[Any] | None:
+def _typed_matrix(part: _Part, read: _Read, least_rows: int) -> NDArray[Any] | None:
+    if part.is_input and not re.search(r"[\[{(]", part.text()):
+        return None
     with suppress(InputError):
-        if (matrix := read(part.text())).shape[-2] > 1:
+        if (matrix := read(part.text())).shape[-2] >= least_rows:
             return matrix
     return None

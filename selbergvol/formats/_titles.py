@@ -28,13 +28,13 @@ _COLUMNS = re.compile(
 )
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+|[/^][+-]?\d+)?|sqrt\S+"
 _FACTOR = re.compile(
-    r"(?:\b(?:alat|scale|scaling|(?:pre)?factor|multipl(?:y|ier)|divide|denominator|units? of)"
+    r"(?:\b(?:alat|scale|scaling|(?:pre|common |overall )factor|multipl(?:y|ier)|divide|denominator|units? of)"
     r"(?:[ _](?:factor|all|each|entry|entries|by|is|of))*|\btimes\b|\([x*]|\s[x*](?= ?10\^))"
     rf"[\s:=(]*({_NUMBER})"
 )
 # Such a constant may be a factor that is still to be applied, or a remark on the vectors.
 _CONSTANT = re.compile(
-    r"(?:\b(?:lattice[ _]?(?:constant|parameter)|celldm\(1\)|(?:scaled|multiplied|divided) by)"
+    r"(?:\b(?:lattice[ _]?(?:constant|parameter)|celldm\(1\)|factor|(?:scaled|multiplied|divided) by)"
     rf"[a-z ()]*|^\W*a0?\s*(?==[^=]*$))[\s:=]*({_NUMBER})"
 )
 
@@ -65,7 +65,8 @@ def check_titles(lines: list[Line], array: NDArray[Any], request: Request) -> No
                     f"the line, or say {keep} to take them as they stand"
                 )
             request.note(f"{said} may give a scale, and none is applied")
-        if _COLUMNS.search(text.lower()) and not (request.columns or request.gram):
+        is_columns = _COLUMNS.search(text.lower()) and "rows" not in text.lower()
+        if is_columns and not (request.columns or request.gram):
             raise InputError(f"{said} puts the vectors in columns; say --columns, or {keep}")
     line = _last_mention(lines)
     is_square = array.shape[-1] == array.shape[-2]
@@ -79,9 +80,11 @@ def check_titles(lines: list[Line], array: NDArray[Any], request: Request) -> No
 def _last_mention(lines: list[Line]) -> Line | None:
     """Return the last line that names a Gram matrix, unless a later one names a basis."""
     for line in reversed(lines):
-        if _MENTIONS_GRAM.search(line.text.lower()):
+        text = line.text.lower()
+        gram, basis = _MENTIONS_GRAM.search(text), _MENTIONS_BASIS.search(text)
+        if gram and (not basis or gram.start() < basis.start() or _ANNOUNCES_GRAM.search(text)):
             return line
-        if _MENTIONS_BASIS.search(line.text.lower()):
+        if basis:
             break
     return None
 
