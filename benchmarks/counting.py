@@ -1,4 +1,4 @@
-"""How the time of an exact count grows with R and N, and the two reach targets.
+"""How the time of an exact count grows with R and N, the reach targets, and the speed of samples.
 
 Run ``python benchmarks/counting.py``, or add ``--quick`` for tiny sizes. Peak memory needs Unix.
 """
@@ -31,6 +31,18 @@ GROWTH = {
     8: [(3,), (13, 15), (3, 4)],
 }
 
+# N, R, the norm, the number of draws, and the target in draws a second.
+SAMPLES = [
+    (2, "100", "operator", 200_000, 10**5),
+    (3, "100", "operator", 30_000, 10**4),
+    (3, "1e30", "operator", 5000, 100),
+    (3, "100", "max", 30_000, None),
+    (4, "1e100", "operator", 500, None),
+    (5, "100", "operator", 200, None),
+    (5, "1e100", "operator", 50, None),
+    (5, "1e100", "frobenius", 100, None),
+]
+
 
 def print_row(*cells: object) -> None:
     """Print a row of a Markdown table."""
@@ -44,10 +56,10 @@ def print_header(*cells: str) -> None:
     print_row(*["---"] * len(cells))
 
 
-def measure(n: int, radius: int, norm: str) -> tuple[int, float, float]:
+def measure(n: int, radius: int, norm: str, ring: str) -> tuple[int, float, float]:
     """Return a count, its time with the loading of the kernels, and the peak memory in MB."""
     start = time.perf_counter()
-    number = counting.count(n, radius, norm)
+    number = counting.count(n, radius, norm, ring=ring)
     seconds = time.perf_counter() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return number, seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
@@ -55,13 +67,15 @@ def measure(n: int, radius: int, norm: str) -> tuple[int, float, float]:
 
 def reach(quick: bool) -> None:
     """Run each target in a process of its own, so that the peak memory is its own."""
-    print_header("N", "R", "norm", "count", "time", "peak memory", "60 s and 1 GB")
+    print_header("N", "R", "norm", "ring", "count", "time", "peak memory", "60 s and 1 GB")
     targets = ((2, 100), (3, 4)) if quick else ((2, 10**4), (3, 30))
-    for (n, radius), norm in itertools.product(targets, NORMS):
+    jobs = [(*target, norm, "integers") for target, norm in itertools.product(targets, NORMS)]
+    jobs += itertools.product([2], [10 if quick else 100], NORMS[:2], ("gaussian", "eisenstein"))
+    for job in jobs:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            number, seconds, peak = pool.submit(measure, n, radius, norm).result()
+            number, seconds, peak = pool.submit(measure, *job).result()
         verdict = "met" if seconds <= TARGET_SECONDS and peak < TARGET_MEGABYTES else "MISSED"
-        print_row(n, radius, norm, number, duration(seconds), f"{peak:.0f} MB", verdict)
+        print_row(*job, number, duration(seconds), f"{peak:.0f} MB", verdict)
 
 
 def growth(quick: bool) -> None:
@@ -109,11 +123,23 @@ def peers(quick: bool) -> None:
         print_row(n, duration((time.perf_counter() - start) / listed))
 
 
+def samples(quick: bool) -> None:
+    """Time exactly uniform draws."""
+    print_header("N", "R", "norm", "draws a second", "")
+    for n, radius, norm, draws, target in SAMPLES:
+        size = draws // 50 if quick else draws
+        rate = size / best_time(partial(counting.sample, n, radius, size, norm, rng=0), repeats=3)
+        verdict = f"target {target} {'met' if rate >= target else 'MISSED'}" if target else ""
+        print_row(n, radius, norm, f"{rate:.0f}", verdict)
+
+
 if __name__ == "__main__":
     is_quick = "--quick" in sys.argv[1:]
     # Compile first, so that no figure includes it.
     counting.count(2, 3)
     counting.count(3, 3)
+    counting.count(2, 40, ring="gaussian")
     reach(is_quick)
     growth(is_quick)
     peers(is_quick)
+    samples(is_quick)
