@@ -3,5 +3,6 @@
 from selbergvol.counting._ball import has_volume
 from selbergvol.counting._comparison import comparisons
 from selbergvol.counting._limits import countable_ball
+from selbergvol.counting._stream import IntegerStream, integer_stream
 
-__all__ = ["comparisons", "countable_ball", "has_volume"]
+__all__ = ["IntegerStream", "comparisons", "countable_ball", "has_volume", "integer_stream"]

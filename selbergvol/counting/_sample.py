@@ -93,7 +93,7 @@ def _exchanged(stack: NDArray[Any], places: Integers) -> NDArray[Any]:
 
 
 def drawn_chunks(ball: Ball, size: int, rng: np.random.Generator) -> Iterator[NDArray[Any]]:
-    """Yield a sample in parts, some perhaps empty, whose cuts depend on the ball alone."""
+    """Yield a sample in parts, whose cuts depend on the ball alone."""
     n, kind, entropy = ball.n, entry_type(ball), drawn_entropy(rng)
     words = 1 + ball.whole_square.bit_length() // 128
     count, most = _FIRST_PROPOSALS, _WORDS_PER_CHUNK // (n * n * words)
@@ -105,8 +105,9 @@ def drawn_chunks(ball: Ball, size: int, rng: np.random.Generator) -> Iterator[ND
             chunk = np.ones((count, 1, 1), np.int64)
         else:
             chunk = _accepted(ball, _proposals(ball, count, chunk_generator(entropy, index)))
-        yield chunk[:size].astype(kind)
-        size -= min(size, len(chunk))
+        if len(chunk):
+            yield chunk[:size].astype(kind)
+            size -= min(size, len(chunk))
 
 
 def sample(
