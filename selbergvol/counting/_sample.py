@@ -25,7 +25,7 @@ from selbergvol.counting._integer_points import integer_points, type_for
 from selbergvol.counting._workspace import Integers
 from selbergvol.errors import InputError, LimitError
 
-_MAX_RADIUS = 10**300
+_MAX_RADIUS = int(1e300)  # The norms of the proposals must be doubles.
 _SMALL_ENTRY = 2**27  # Below this, as in `reduction`, sums of products stay far inside an int64.
 _FIRST_PROPOSALS = 16
 _WORDS_PER_CHUNK = 1 << 16

@@ -187,7 +187,7 @@ def test_seeds_and_shapes():
         ((6, 10), LimitError, "limit of 5"),
         ((9, 10, 1, "max"), LimitError, "limit of 8"),
         ((3, 10, 1, "two-sided"), LimitError, "limit of 2"),
-        ((2, 10**300 + 1), LimitError, "1e.300"),
+        ((2, 2 * 10**300), LimitError, "1e.300"),
         ((2, 10, 10**15), LimitError, "memory"),
         ((2, "1 - 1e-50"), InputError, "no matrix"),
         ((3, 3**0.5, 1, "frobenius"), InputError, "no matrix"),
