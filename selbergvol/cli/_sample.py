@@ -1,4 +1,4 @@
-"""``selbergvol sample``: draw Haar matrices, write them, and check them."""
+"""``selbergvol sample``: draw Haar or integer matrices, write them, and check them."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -21,6 +21,7 @@ from selbergvol.cli._output import note, print_json
 from selbergvol.errors import LimitError
 
 if TYPE_CHECKING:
+    from selbergvol.counting._door import IntegerStream
     from selbergvol.sampling._door import SampleStream
 
 _MAX_SIZE_WITHOUT_FILE = 10**6
@@ -34,6 +35,12 @@ def sample(
     ] = "1000",
     norm: NormName = "operator",
     field: FieldName = "real",
+    integer: Annotated[
+        bool,
+        typer.Option(
+            "--integer", help="Draw uniformly from SL_N(Z); --norm max bounds the entries."
+        ),
+    ] = False,
     seed: Seed = None,
     output: Annotated[
         Path | None,
@@ -73,21 +80,22 @@ def sample(
     Examples:
       selbergvol sample 3 -R 4 --size 100000 --seed 0 -o sample.npy
       selbergvol sample 3 -R 4 --field complex -o sample.npz
+      selbergvol sample 3 -R 1e30 --integer -o sample.csv
       selbergvol sample 30 -R 100 --singular-values -o values.csv
       selbergvol sample 3 -R 4 --norm two-sided --method metropolis -o sample.npz
     """  # noqa: D301
-    from selbergvol.formats._door import write_stream
-    from selbergvol.sampling._door import sample_stream
+    from selbergvol.formats._door import checked_stream, write_stream
 
     limit = None if output else _MAX_SIZE_WITHOUT_FILE
     size = whole_number(count, "--size")
     size = check_integer(size, "--size", minimum=1, maximum=limit, context="without -o FILE")
     name = "log_" * log + "singular_values" if singular_values or log else "matrices"
-    stream = sample_stream(
+    stream = checked_stream(
         n,
         radius,
         size,
         norm,
+        integer=integer,
         field=field,
         contents=name,
         method=method,
@@ -108,7 +116,7 @@ def sample(
 
 
 def _print_report(
-    stream: "SampleStream", summary: dict[str, Any], check: bool, as_json: bool
+    stream: "SampleStream | IntegerStream", summary: dict[str, Any], check: bool, as_json: bool
 ) -> bool:
     """Print the parameters, then the check; return False if that failed."""
     if not as_json:  # First, so that the seed is shown even if the check is interrupted.

@@ -78,13 +78,15 @@ class IntegerStream:
         return Report(size, size, findings)
 
     def _uniformity(self, size: int) -> Finding:
-        from selbergvol.laws._door import fit_counts  # SciPy's laws are slow to load.
-
         most = size // _LEAST_EXPECTED
         counts = [self._kept[_rows(m)] for m in islice(list_matrices(self.ball), most + 1)]
         if len(counts) > most:
             reason = f"fewer than {_LEAST_EXPECTED} draws for each matrix of the ball"
             return Finding("uniformity", None, None, None, reason)
+        if sum(counts) < size:
+            return Finding("uniformity", False, size - sum(counts), None, "draws not in the list:")
+        from selbergvol.laws._door import fit_counts  # SciPy's laws are slow to load.
+
         fit = fit_counts(counts)
         detail = f"{len(counts)} matrices, chi-square per degree of freedom"
         return Finding("uniformity", fit.pvalue >= _LEVEL, *fit, detail)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from selbergvol._family import FIELDS
 from selbergvol.errors import InputError
 from selbergvol.formats._named import check_version, choose_name
+from selbergvol.formats._nested import nested_array
 from selbergvol.formats._numbers import simplest
 from selbergvol.formats._request import Request
 
@@ -80,6 +81,8 @@ def _load(data: bytes) -> NDArray[Any]:
 
 
 def _as_basis(array: NDArray[Any], request: Request) -> NDArray[Any]:
+    if array.dtype.kind == "U" and array.ndim:
+        return nested_array(array.tolist(), request)
     if array.dtype.kind not in "iufc":
         raise InputError(f"its entries are of type {array.dtype}, not numbers")
     if array.dtype.kind in "iu":

@@ -2,7 +2,7 @@
 
 from selbergvol.formats._numbers import simplest
 from selbergvol.formats._read import read_basis_or_gram
-from selbergvol.formats._samples import write_stream
+from selbergvol.formats._samples import checked_stream, write_stream
 from selbergvol.formats._write import (
     BINARY_FORMATS,
     choose_format,
@@ -12,6 +12,7 @@ from selbergvol.formats._write import (
 
 __all__ = [
     "BINARY_FORMATS",
+    "checked_stream",
     "choose_format",
     "json_value",
     "number_text",

@@ -16,13 +16,17 @@ from typing import IO, TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from selbergvol._base.arguments import shown
+from selbergvol._base.arguments import check_flag, shown
 from selbergvol._base.files import atomic_writer, check_destination
+from selbergvol._family import check_field
 from selbergvol.errors import InputError, LimitError
 from selbergvol.formats._binary import field_mark
 
 if TYPE_CHECKING:
+    from selbergvol.counting._door import IntegerStream
     from selbergvol.sampling._door import SampleStream
+
+    Stream = SampleStream | IntegerStream
 
 FORMAT_VERSION = 1
 _SUFFIXES = (".npy", ".npz", ".csv", ".json")
@@ -33,7 +37,7 @@ Chunks = Iterable[NDArray[Any]]
 
 @dataclass(frozen=True)
 class SampleLayout:
-    """What a file will hold: doubles, or with `digits` decimal strings of that length."""
+    """What a file will hold: items of `dtype`, or with `digits` decimal strings of that length."""
 
     name: str
     shape: tuple[int, ...]
@@ -46,6 +50,15 @@ class SampleLayout:
         """The items that are stored beside the sample."""
         return {"format": "selbergvol-sample", "version": FORMAT_VERSION, **self.parameters}
 
+    def entry_bytes(self, is_binary: bool) -> int:
+        """Return about how much of the file one entry takes."""
+        dtype = np.dtype(self.dtype)
+        if is_binary:
+            return dtype.itemsize
+        if dtype.kind == "U":
+            return dtype.itemsize // 4 + 4
+        return (self.digits + 5 if self.digits else _CHARACTERS_PER_DOUBLE) * dtype.itemsize // 8
+
 
 def save_sample(
     path: str | os.PathLike[str],
@@ -55,6 +68,7 @@ def save_sample(
     norm: str = "operator",
     *,
     field: str = "real",
+    integer: bool = False,
     contents: str = "matrices",
     method: str = "exact",
     seed: int | None = None,
@@ -62,7 +76,7 @@ def save_sample(
     thin: int | None = None,
     progress: bool = False,
 ) -> dict[str, Any]:
-    """Draw a Haar sample straight into a file, as ``selbergvol sample -o`` does.
+    """Draw a sample straight into a file, as ``selbergvol sample -o`` does.
 
     Parameters
     ----------
@@ -70,6 +84,8 @@ def save_sample(
         A .npy, .npz, .csv or .json file, which is written whole or not at all.
     n, R, size, norm, field, digits
         As for `sampling.matrices`.
+    integer : bool
+        Draw from SL_N(Z), as `counting.sample` does, and not from the Haar measure.
     contents : {"matrices", "singular_values", "log_singular_values"}
     method : {"exact", "metropolis"}
     seed : int, optional
@@ -92,13 +108,12 @@ def save_sample(
     ...     formats.save_sample(f"{folder}/sample.npz", 3, 4, 10, seed=0)
     {'n': 3, 'R': '4', 'norm': 'operator', 'field': 'real', 'size': 10, 'method': 'exact', ...}
     """
-    from selbergvol.sampling._door import sample_stream  # Reading a basis does not need SciPy.
-
-    stream = sample_stream(
+    stream = checked_stream(
         n,
         R,
         size,
         norm,
+        integer=integer,
         field=field,
         contents=contents,
         method=method,
@@ -110,7 +125,27 @@ def save_sample(
     return stream.parameters
 
 
-def write_stream(path: str | os.PathLike[str], stream: SampleStream, progress: bool) -> None:
+def checked_stream(
+    n: int, R: Any, size: int, norm: str, *, integer: bool, seed: int | None, **options: Any
+) -> Stream:
+    """Return the stream that the arguments of `save_sample` describe."""
+    if not check_flag(integer, "integer"):
+        from selbergvol.sampling._door import sample_stream  # Reading a basis does not need SciPy.
+
+        return sample_stream(n, R, size, norm, seed=seed, **options)
+    from selbergvol.counting._door import integer_stream
+
+    usual = {"field": "real", "contents": "matrices", "method": "exact"}
+    for name, value in (options | {"field": check_field(options["field"])}).items():
+        if (value.lower() if isinstance(value, str) else value) != usual.get(name):
+            raise InputError(
+                f"integer (--integer) draws exact matrices of SL_N(Z), "
+                f"so {name} = {shown(value)} does not apply"
+            )
+    return integer_stream(n, R, size, norm, seed)
+
+
+def write_stream(path: str | os.PathLike[str], stream: Stream, progress: bool) -> None:
     """Draw a stream into a file."""
     dtype = stream.dtype.newbyteorder("<").str
     layout = SampleLayout(
@@ -129,8 +164,7 @@ def check_sample_file(path: str | os.PathLike[str], layout: SampleLayout) -> str
     if is_binary and layout.digits:
         raise InputError(f"{suffix} holds doubles only; write more digits to .csv or .json")
     free = shutil.disk_usage(check_destination(path).parent).free
-    width = 8 if is_binary else layout.digits + 5 if layout.digits else _CHARACTERS_PER_DOUBLE
-    needed = math.prod(layout.shape) * width * np.dtype(layout.dtype).itemsize // 8
+    needed = math.prod(layout.shape) * layout.entry_bytes(is_binary)
     if needed > free:
         raise LimitError(
             f"the sample needs about {shown(needed // 10**6)} MB, "
