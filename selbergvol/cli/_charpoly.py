@@ -6,8 +6,9 @@ from typing import Annotated, Any
 import typer
 
 from selbergvol._base.arguments import MAX_DIGITS
+from selbergvol._family import Family
 from selbergvol.cli._digits import DEFAULT_DIGITS, AsLatex, Digits, decimal_text, with_guard_digits
-from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension
+from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension, FieldName
 from selbergvol.cli._output import print_json
 from selbergvol.errors import InputError
 
@@ -20,26 +21,32 @@ def charpoly(
     digits: Digits = None,
     latex: AsLatex = False,
     as_json: AsJson = False,
+    *,
+    field: FieldName = "real",
 ) -> None:
-    """Print the mean of prod(x - sigma^2) over an operator-norm ball in SL_N(R).
+    """Print the mean of prod(x - sigma^2) over an operator-norm ball in SL_N.
 
     With -R it prints the coefficients' values and the certified zeros; without, or with --latex,
     the coefficients as formulas in R.
 
     Example: selbergvol charpoly 6 -R 2 --digits 30
     """
+    from selbergvol.exact._door import charpoly_family
+
+    family = charpoly_family(n, field)
     if radius is None and digits is not None:
         raise InputError("--digits needs a radius: add -R")
     digits = DEFAULT_DIGITS if digits is None else digits
-    document: dict[str, Any] = {"n": n}
+    document: dict[str, Any] = {"n": n, "field": family.field}
     if radius is not None:
-        document |= {"R": radius, "digits": digits, **_values(n, radius, digits)}
+        document |= {"R": radius, "digits": digits, **_values(family, radius, digits)}
     if radius is None or latex:
-        document |= _formulas(n, latex)
+        document |= _formulas(family, latex)
     if as_json:
         print_json(document)
         return
-    print(f"p_{n}(x), the sum of c_k x^k, is the mean of prod(x - sigma^2) for norm at most R")
+    ball = "for norm at most R" + ("" if family.field == "real" else f" in {family.group}")
+    print(f"p_{n}(x), the sum of c_k x^k, is the mean of prod(x - sigma^2) {ball}")
     if "numerators" in document:
         print(f"Coefficients, with J = {document['denominator']}")
         for k, numerator in enumerate(document["numerators"]):
@@ -51,24 +58,24 @@ def charpoly(
         print("Zeros", *document["zeros"], sep="\n  ")
 
 
-def _values(n: int, radius: str, digits: int) -> dict[str, list[str]]:
+def _values(family: Family, radius: str, digits: int) -> dict[str, list[str]]:
     from selbergvol import numeric
 
     values = {}
     for key in ("zeros", "coefficients"):
-        function = partial(getattr(numeric, f"charpoly_{key}"), n, radius)
+        function = partial(
+            getattr(numeric, f"charpoly_{key}"), family.n, radius, field=family.field
+        )
         values[key] = [
             decimal_text(value, digits) for value in with_guard_digits(function, digits, MAX_DIGITS)
         ]
     return values
 
 
-def _formulas(n: int, latex: bool) -> dict[str, Any]:
+def _formulas(family: Family, latex: bool) -> dict[str, Any]:
     import sympy as sp
 
-    from selbergvol.exact._door import charpoly_family, charpoly_numerators
+    from selbergvol.exact._door import charpoly_numerators
 
-    numerators = list(
-        map(sp.latex if latex else str, charpoly_numerators(charpoly_family(n, "real")))
-    )
+    numerators = list(map(sp.latex if latex else str, charpoly_numerators(family)))
     return {"denominator": numerators[-1], "numerators": numerators}

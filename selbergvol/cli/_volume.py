@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
-from selbergvol._base.arguments import MAX_DIGITS, Norm, check_choice, check_norm
-from selbergvol._family import Family, checked_family
+from selbergvol._base.arguments import MAX_DIGITS, check_choice, check_norm
+from selbergvol._family import Family, check_field, checked_family
 from selbergvol.cli._digits import DEFAULT_DIGITS, AsLatex, Digits, decimal_text, with_guard_digits
-from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension, NormName
+from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension, FieldName, NormName
 from selbergvol.cli._output import print_json
 from selbergvol.errors import InputError
 
@@ -40,12 +40,14 @@ def volume(
     digits: Digits = None,
     latex: AsLatex = False,
     as_json: AsJson = False,
+    *,
+    field: FieldName = "real",
 ) -> None:
-    """Print the exact Haar volume of a ball in SL_N(R) or GL_N(R), and its value.
+    """Print the exact Haar volume of a ball in SL_N or GL_N(R), and its value.
 
     Example: selbergvol volume 3 -R 2 --digits 50
 
-    Example: selbergvol volume 3 --volume 1e6
+    Example: selbergvol volume 3 --field complex --volume 1e6
 
     Example: selbergvol volume 4 --group gl --R1 2 --R2 3/2
     """
@@ -53,10 +55,11 @@ def volume(
     from selbergvol.exact._door import check_gl_dimension, gl_formulas, sl_formulas
 
     group, norm = check_choice(group, "--group", ("sl", "gl")), check_norm(norm)
+    field = check_field(field)
     if wanted is not None and (group != "sl" or radius is not None):
         raise InputError("--volume finds the radius in SL_N, so it takes neither -R nor --group gl")
     if group == "sl":
-        family = checked_family(n, norm)
+        family = checked_family(n, norm, field)
         if first is not None or second is not None:
             raise InputError("--R1 and --R2 go with --group gl; SL_N takes -R")
         given = {"R": radius}
@@ -66,6 +69,8 @@ def volume(
         check_gl_dimension(n)
         if norm != "operator":
             raise InputError("--group gl has the operator norm only")
+        if field != "real":
+            raise InputError(f"GL_N is offered for real matrices only, not {field} ones")
         if radius is not None or (first is None) != (second is None):
             raise InputError("--group gl takes both radii, as in --R1 2 --R2 3")
         given = {"R1": first, "R2": second}
@@ -78,13 +83,13 @@ def volume(
         )
 
     digits = DEFAULT_DIGITS if digits is None else digits
-    values = _values(n, group, norm, radii, digits) if radii else {}
-    found = {} if wanted is None else _radius(n, norm, wanted.strip(), digits)
+    values = _values(Family(n, norm, field), group, radii, digits) if radii else {}
+    found = {} if wanted is None else _radius(family, wanted.strip(), digits)
     formulas = sl_formulas(family) if group == "sl" else gl_formulas(n)
     if as_json:
         import sympy as sp
 
-        document: dict[str, Any] = {"n": n, "group": group, "norm": norm}
+        document: dict[str, Any] = {"n": n, "group": group, "norm": norm, "field": field}
         document |= {key: sp.latex(f) if latex else str(f) for key, f in formulas.items()}
         if radii:
             document |= {**texts, "digits": digits}
@@ -104,22 +109,22 @@ def volume(
         print(f"At volume {found['V']}, to {digits} digits\n  radius: {found['radius_value']}")
 
 
-def _radius(n: int, norm: Norm, wanted: str, digits: int) -> dict[str, Any]:
+def _radius(family: Family, wanted: str, digits: int) -> dict[str, Any]:
     from selbergvol import numeric
 
-    function = partial(numeric.sl_radius, n, wanted, norm)
-    radius = with_guard_digits(function, digits, Family(n, norm).max_digits)
+    function = partial(numeric.sl_radius, family.n, wanted, family.norm, field=family.field)
+    radius = with_guard_digits(function, digits, family.max_digits)
     return {"V": wanted, "digits": digits, "radius_value": decimal_text(radius, digits)}
 
 
-def _values(n: int, group: str, norm: Norm, radii: list[Any], digits: int) -> dict[str, str]:
+def _values(family: Family, group: str, radii: list[Any], digits: int) -> dict[str, str]:
     from selbergvol import numeric
 
-    arguments = (n, *radii, norm) if group == "sl" else (n, *radii)
-    limit = Family(n, norm).max_digits if group == "sl" else MAX_DIGITS
+    options = {"norm": family.norm, "field": family.field} if group == "sl" else {}
+    limit = family.max_digits if group == "sl" else MAX_DIGITS
     values = {}
     for key in ("integral", "volume"):
-        function = partial(getattr(numeric, f"{group}_{key}"), *arguments)
+        function = partial(getattr(numeric, f"{group}_{key}"), family.n, *radii, **options)
         values[key] = decimal_text(with_guard_digits(function, digits, limit), digits)
     return values
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 import sympy as sp
 from sympy.core.symbol import Str
 
-from selbergvol._family import Family
+from selbergvol._family import FIELD_OF_BETA, Family
 from selbergvol.claims._compare.sides import Sides
 from selbergvol.exact import FrobeniusIntegral
 
 
 def _waiting_for_a_size(sides: Sides) -> list[sp.Function]:
-    """Return each integral or volume of a symbolic N; its arguments are N, R, norm."""
+    """Return each integral or volume of a symbolic N; its arguments are N, R, norm, k, beta."""
     return [
         function
         for function in sides.parts(sp.Function)
@@ -51,7 +51,9 @@ def size_range(sides: Sides, symbol: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | Non
         offset, rest = integral.args[0].as_coeff_Add()
         slope = rest / symbol
         if slope.is_Integer and slope > 0:
-            ends.append([(n - offset) / slope for n in (1, Family(1, integral.args[2].name).max_n)])
+            _, _, norm, _, beta = (*integral.args, 1, 1)[:5]
+            family = Family(1, norm.name, FIELD_OF_BETA[beta])
+            ends.append([(n - offset) / slope for n in (1, family.max_n)])
     return (max(low for low, _ in ends), min(high for _, high in ends)) if ends else None
 
 
