@@ -17,12 +17,12 @@ def vandermonde(sigma):
     return prod(a * a - b * b for a, b in combinations(sigma, 2))
 
 
-def sl_quadrature(n, radius, norm, observable=lambda sigma: 1.0):
+def sl_quadrature(n, radius, norm, observable=lambda sigma: 1.0, beta=1):
     """The defining integral for N = 2 or 3, with the last singular value integrated out."""
 
     def density(*free):
         sigma = (*free, 1 / prod(free))
-        return sigma[-1] * vandermonde(sigma) * observable(sigma)
+        return sigma[-1] * vandermonde(sigma) ** beta * observable(sigma)
 
     if n == 2:
         top = np.sqrt((radius**2 + np.sqrt(radius**4 - 4)) / 2) if norm == "frobenius" else radius

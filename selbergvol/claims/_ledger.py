@@ -17,6 +17,7 @@ from selbergvol.errors import InputError, InputTypeError
 def ledger() -> dict[str, Claim]:
     """Return the claims by id. Their statements are built on first use, and not by the package."""
     from selbergvol.claims._beyond import (
+        fields,
         formulas,
         integer_matrices,
         large,
@@ -54,6 +55,7 @@ def ledger() -> dict[str, Claim]:
         volumes.page,
         large.page,
         formulas.page,
+        fields.page,
         lattices.page,
         integer_matrices.page,
         laws.page,

@@ -38,11 +38,16 @@ def direct_mellin(n: int, raised: int = 0) -> sp.Expr:
 @cache
 def direct_residues(n: int, raised: int = 0) -> sp.Expr:
     """Return the integral over the ball that `direct_mellin` transforms, by partial fractions."""
+    return by_partial_fractions(direct_mellin(n, raised), n, n * (n - 1) + 2 * raised)
+
+
+def by_partial_fractions(rational: sp.Expr, n: int, offset: int) -> sp.Expr:
+    """Return the sum of the residues of a rational function of s times ``R**(n s + offset)``."""
     terms = []
-    for fraction in sp.Add.make_args(sp.apart(direct_mellin(n, raised), s)):
+    for fraction in sp.Add.make_args(sp.apart(rational, s)):
         above, below = (sp.Poly(part, s) for part in fraction.as_numer_denom())
         [(pole, order)] = sp.roots(below).items()
-        growth = R ** (n * (pole + n - 1) + 2 * raised) * (n * sp.log(R)) ** (order - 1)
+        growth = R ** (n * pole + offset) * (n * sp.log(R)) ** (order - 1)
         terms.append(above.as_expr() / below.LC() * growth / sp.factorial(order - 1))
     return sp.Add(*terms)
 

@@ -10,7 +10,7 @@ from selbergvol._base.arguments import check_norm
 from selbergvol._engine.gamma_products import gamma_ratio
 from selbergvol._engine.guards import guarded
 from selbergvol._family import Family, check_field, checked_family, checked_ring
-from selbergvol.exact._dedekind import dedekind_zeta
+from selbergvol.exact._dedekind import dedekind_factors
 from selbergvol.exact._mellin import (
     TRANSFORMS,
     product_of,
@@ -80,10 +80,10 @@ def covolume(n: Any, *, ring: str = "integers") -> sp.Expr:
     n, discriminant = dimension_or_symbol(n), checked_ring(ring).discriminant
     cell = sp.sqrt(-discriminant) / 2 if discriminant < 0 else sp.S.One
     if isinstance(n, int):
-        zetas = sp.Mul(*(dedekind_zeta(k, discriminant) for k in range(2, n + 1)))
+        zetas = sp.Mul(*(f for k in range(2, n + 1) for f in dedekind_factors(k, discriminant)))
     else:
         k = index_symbol(n)
-        zetas = sp.Product(dedekind_zeta(k, discriminant), (k, 2, n))
+        zetas = sp.Product(sp.Mul(*dedekind_factors(k, discriminant)), (k, 2, n))
     return cell ** (n * n - 1) * zetas
 
 

@@ -44,6 +44,8 @@ class FunctionOfRadius(GuardedFunction):
 
     def __new__(cls, *args: Any, field: str | None = None, **options: Any) -> Any:
         """Return the function, with no argument for the real field."""
+        if len(args) == cls._required + 1 and args[-1] is None:
+            args = args[:-1]
         if field is not None:
             given = cls._required + 1
             if not cls._required <= len(args) <= given:

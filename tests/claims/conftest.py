@@ -19,7 +19,7 @@ class Trace(NamedTuple):
 
 def named_arguments(function, args, kwargs):
     if isinstance(function, type):  # A SymPy function takes its arguments by position.
-        return dict(zip(("n", "R", "k"), (*args, 0), strict=False))
+        return {"field": "real", **dict(zip(("n", "R", "k"), (*args, 0), strict=False)), **kwargs}
     bound = inspect.signature(function).bind(*args, **kwargs)
     bound.apply_defaults()
     return bound.arguments

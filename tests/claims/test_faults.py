@@ -48,6 +48,13 @@ CASES = {
     "angle": {"n": (None, 2, 3)},
     "ball_volume": {"k": (1, 2, 5)},
 }
+#: The fields and the rings, the real one first, and the cases that serve for the others.
+OVER = {"field": ("real", "complex", "quaternion"), "ring": ("integers", "gaussian", "eisenstein")}
+OVER_CASES = {
+    (exact, "FrobeniusIntegral"): {"k": (0, 2)},
+    (exact, "sl_integral"): {"n": (number, symbol)},
+    (exact, "charpoly"): {"n": (2,)},
+}
 #: These have a second formula, for a symbolic N.
 PRODUCTS = {
     *("orthogonal_volume", "covolume", "leading_constant", "gl_leading_constant"),
@@ -146,14 +153,28 @@ def choices(module, name):
     return found
 
 
+def selections(module, name):
+    """Yield each choice of formula: all of them for real matrices, and the main ones beyond."""
+    options = choices(module, name)
+    parameters = inspect.signature(getattr(module, name)).parameters
+    tables = [options]
+    for key in sorted(OVER.keys() & parameters.keys() - ({"ring"} if module is laws else set())):
+        default, *others = OVER[key]
+        beyond = options | OVER_CASES.get((module, name), {}) | {key: others}
+        tables = [
+            options | {key: (default,)},
+            beyond | ({"norm": NORMS[:2]} if "norm" in options else {}),
+        ]
+    for table in tables:
+        yield from (dict(zip(table, values, strict=True)) for values in product(*table.values()))
+
+
 def faults():
     for name in ("sl_integral", "sl_volume"):
         yield Fault(exact, name, {"piecewise": True}, "piecewise", scaled)
     for module in (exact, laws, numeric):
         for name in sorted(set(module.__all__) - NO_FORMULA):
-            options = choices(module, name)
-            for values in product(*options.values()):
-                where = dict(zip(options, values, strict=True))
+            for where in selections(module, name):
                 is_product = name in PRODUCTS and where.get("n") is symbol
                 if not (is_product and where.get("norm") == "two-sided"):
                     yield from (

@@ -51,6 +51,20 @@ def test_other_norms_and_groups(cli):
     assert document["leading_term"] == str(4 * sp.pi**2 * sp.Symbol("X"))
 
 
+def test_other_fields(cli):
+    out = cli("volume", 2, "--field", "C", "-R", 2).out
+    assert out.startswith("SL_2(C), operator norm")
+    assert "volume: 2*pi**3*(R**4/4 - 2*log(R) - 1/(4*R**4))" in out
+    assert "integral: 2.59808063888011" in out
+    options = "--field", "quaternion", "--norm", "fro", "--json"
+    document = json.loads(cli("volume", 3, "-R", 2, *options).out)
+    assert (document["field"], document["integral_value"]) == ("quaternion", "0.206396426500072")
+    back = json.loads(cli("volume", 3, "--volume", document["volume_value"], *options).out)
+    assert float(back["radius_value"]) == pytest.approx(2, rel=1e-14)
+    assert "c_1 = -3.38291\n" in cli("charpoly", 2, "-R", 2, "--field", "c", "--digits", 6).out
+    assert "c_2 J = R**4/4 - 2*log(R)" in cli("charpoly", 2, "--field", "complex").out
+
+
 def test_charpoly(cli):
     assert "0.0443680619558773\n" in cli("charpoly", 6, "-R", 2).out
     document = json.loads(cli("charpoly", 2, "-R", 2, "--digits", 4, "--json").out)
@@ -75,6 +89,10 @@ def test_charpoly(cli):
         ("volume 3 --group gl -R 2", "both radii"),
         ("volume 3 --group gl --R1 2", "both radii"),
         ("volume 3 --R1 2", "--group gl"),
+        ("volume 3 --field O", "'quaternion'"),
+        ("volume 3 --field C --norm two-sided", "real matrices only"),
+        ("volume 3 --field H --group gl", "real matrices only"),
+        ("charpoly 31 --field H", "limit of 30"),
         ("charpoly 3 -R 1", "above 1"),
         ("charpoly 61", "limit of 60"),
         ("volumes 3", "No such command"),

@@ -62,6 +62,20 @@ CASES = {
     "gl_leading_constant": (lambda: exact.gl_leading_constant(6) * exact.covolume(3) * R, [0.3]),
     "fundamental_volume": (lambda: exact.fundamental_volume() - R, [3.289868133696453]),
 }
+# Over the other fields and rings, each meets only a seeded few of the changes.
+BEYOND_THE_REALS = {
+    "sl_volume complex": (lambda: exact.sl_volume(4, R, field="C"), beside(1, 1e3)),
+    "sl_integral quaternion": (lambda: exact.sl_integral(3, R, field="H"), beside(1, 50)),
+    "FrobeniusIntegral complex": (lambda: COMPLEX_PLANE, beside(2**0.5, 3, closest=9)),
+    "charpoly quaternion": (lambda: exact.charpoly(2, R, "3/4", field="H"), beside(1, 10)),
+    "covolume gaussian": (lambda: R - exact.covolume(2, ring="gaussian"), [1.506703009922985]),
+    "counting_constant eisenstein": (
+        lambda: R - exact.counting_constant(2, ring="eisenstein"),
+        [18.572059518],
+    ),
+}
+CASES |= BEYOND_THE_REALS
+COMPLEX_PLANE = exact.sl_integral(2, R, "fro", field="complex")
 SCALE = exact.sl_integral(3, 1 + R**2)
 
 # What a user does to a result, and the same on a function of mpmath's numbers.
@@ -113,6 +127,8 @@ def slope(f, r):
 
 @cache
 def reference_of(expression):
+    if expression == COMPLEX_PLANE:
+        return lambda r: r**2 * mp.sqrt(r**4 - 4) / 4 - mp.acosh(r**2 / 2)
     if isinstance(expression, exact.FrobeniusIntegral):
         return cache(lambda r: frobenius_talbot(3, r, 125))
     if expression.has(sp.meijerg):
@@ -124,8 +140,12 @@ def test_every_function_has_a_case():
     assert {name.split()[0] for name in CASES} == set(exact.__all__)
 
 
-@pytest.mark.parametrize("change", CHANGES)
-@pytest.mark.parametrize("case", CASES)
+def changes_of(case):
+    first, *others = CHANGES
+    return [first, *random.Random(case).sample(others, 2)] if case in BEYOND_THE_REALS else CHANGES
+
+
+@pytest.mark.parametrize(("case", "change"), [(c, how) for c in CASES for how in changes_of(c)])
 def test_every_habit_gives_right_digits(case, change):
     (build, points), (changed, expected_of) = CASES[case], CHANGES[change]
     expression, function = changed(build()), reference_of(build())

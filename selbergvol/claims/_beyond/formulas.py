@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from itertools import combinations
+from collections.abc import Sequence
 from typing import Any
 
 import mpmath as mp
@@ -12,6 +11,7 @@ from sympy import Rational, gamma
 
 from selbergvol import exact, numeric
 from selbergvol._family import NORMS
+from selbergvol.claims._field_routes import by_monomials
 from selbergvol.claims._model import BEYOND, NO_PLACE, Page, Scope, says
 from selbergvol.claims._outcomes import Outcome, against, agreement, identity, ratios
 from selbergvol.claims._paper.operator import ANGULAR_FACTOR
@@ -23,25 +23,18 @@ page = Page(BEYOND)
 _POLES_TAKEN = {"frobenius": 4}  # The other norms have finitely many.
 
 
-def _by_monomials(n: int, power: int, integral: Callable[[Sequence[int]], sp.Expr]) -> sp.Expr:
-    """Expand an even power of the Vandermonde determinant, and integrate each monomial."""
-    variables = sp.symbols(f"y:{n}")
-    differences = sp.Poly(sp.Mul(*(a - b for a, b in combinations(variables, 2))), *variables)
-    return sp.Add(*(c * integral(powers) for powers, c in (differences**power).terms()))
-
-
 def _selberg_pairs(n: int, a: sp.Expr, b: sp.Expr, g: int, digits: int) -> list[tuple[Any, Any]]:
     def laguerre(powers: Sequence[int]) -> sp.Expr:
         return sp.Mul(*(gamma(a + p) for p in powers))
 
-    cube = _by_monomials(
+    cube = by_monomials(
         n, 2 * g, lambda ps: sp.Mul(*(gamma(a + p) * gamma(b) / gamma(a + b + p) for p in ps))
     )
-    simplex = _by_monomials(n, 2 * g, lambda ps: laguerre(ps) / gamma(n * a + sum(ps)))
+    simplex = by_monomials(n, 2 * g, lambda ps: laguerre(ps) / gamma(n * a + sum(ps)))
     return [
         (exact.selberg(n, a, b, g), cube),
         (numeric.selberg(n, a, b, g, digits=digits + 5), cube),
-        (exact.selberg_laguerre(n, a, g), _by_monomials(n, 2 * g, laguerre)),
+        (exact.selberg_laguerre(n, a, g), by_monomials(n, 2 * g, laguerre)),
         (exact.selberg_fixed_trace(n, a, g), simplex),
     ]
 

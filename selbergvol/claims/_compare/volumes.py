@@ -51,8 +51,8 @@ def size_range(sides: Sides, symbol: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | Non
         offset, rest = integral.args[0].as_coeff_Add()
         slope = rest / symbol
         if slope.is_Integer and slope > 0:
-            _, _, norm, _, beta = (*integral.args, 1, 1)[:5]
-            family = Family(1, norm.name, FIELD_OF_BETA[beta])
+            beta = integral.args[4] if len(integral.args) > 4 else 1
+            family = Family(1, integral.args[2].name, FIELD_OF_BETA[beta])
             ends.append([(n - offset) / slope for n in (1, family.max_n)])
     return (max(low for low, _ in ends), min(high for _, high in ends)) if ends else None
 
