@@ -24,6 +24,7 @@ def ledger() -> dict[str, Claim]:
         lattices,
         laws,
         samplers,
+        shortest,
         volumes,
     )
     from selbergvol.claims._paper import (
@@ -60,6 +61,7 @@ def ledger() -> dict[str, Claim]:
         integer_matrices.page,
         laws.page,
         samplers.page,
+        shortest.page,
     )
     return {claim.id: claim for page in pages for claim in page.claims}
 

@@ -1,4 +1,4 @@
-"""``selbergvol figures``: draw the paper's figures, and two that it leaves open."""
+"""``selbergvol figures``: draw the paper's figures, and three that it leaves open."""
 
 from pathlib import Path
 from typing import Annotated
@@ -26,7 +26,7 @@ def figures(
     seed: Seed = None,
     as_json: AsJson = False,
 ) -> None:
-    """Draw five figures into a folder, and print their paths.
+    """Draw six figures into a folder, and print their paths.
 
     \b
     1. The largest singular value from the Metropolis chain, N = 3 (the paper's Figure 1).
@@ -34,6 +34,7 @@ def figures(
     3. The reduced bases of lattices in space (Figure 3).
     4. Volumes and angles of the shortest vectors at N = 10, 20, 30 and 40.
     5. Counts in SL_3(Z) over their predictions.
+    6. The shortest length at N = 4, 6, 8 and 12, with the Poisson and the approximate law.
 
     \b
     Examples:

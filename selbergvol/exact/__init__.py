@@ -6,6 +6,7 @@ cancel heavily, so each result evaluates itself in ball arithmetic under ``subs`
 """
 
 from selbergvol.exact._charpoly import charpoly
+from selbergvol.exact._clusters import length_series
 from selbergvol.exact._constants import (
     counting_constant,
     covolume,
@@ -47,6 +48,7 @@ __all__ = [
     "leading_constant",
     "length_cdf",
     "length_pdf",
+    "length_series",
     "meijer_g",
     "mellin_integrand",
     "orthogonal_volume",

@@ -1,6 +1,7 @@
 """What other parts use of `exact`, beside its public names."""
 
 from selbergvol.exact._charpoly import averaging_radius
+from selbergvol.exact._clusters import Clusters, series_coefficients
 from selbergvol.exact._constants import gl_angular_factor, sl_angular_factor
 from selbergvol.exact._laws import Kind, length_law, out_of_range, piece_at
 from selbergvol.exact._laws_derivation import Law, Piece, S, siegel_mean
@@ -17,6 +18,7 @@ from selbergvol.exact._tables import (
 
 __all__ = [
     "MAX_PRODUCT_N",
+    "Clusters",
     "Kind",
     "Law",
     "Piece",
@@ -37,6 +39,7 @@ __all__ = [
     "piece_at",
     "residue_sum",
     "selberg_factor",
+    "series_coefficients",
     "siegel_mean",
     "sl_angular_factor",
     "sl_formulas",

@@ -12,6 +12,7 @@ from selbergvol._engine.guards import guarded
 from selbergvol._engine.reals import exact_real
 from selbergvol.errors import InputError, LimitError
 from selbergvol.exact import _laws_derivation as derivation
+from selbergvol.exact._clusters import first_minimum_in_four_dimensions
 from selbergvol.exact._laws_derivation import Law, Piece, S
 
 Kind = Literal["pdf", "cdf", "sf"]
@@ -19,12 +20,16 @@ Kind = Literal["pdf", "cdf", "sf"]
 
 def length_law(n: Any, k: Any) -> Law:
     """Return the pieces of the law of the k-th minimum in dimension `n`."""
-    n = check_dimension(n, minimum=2, maximum=3, context="for the exact laws of the minima")
+    n = check_dimension(n, minimum=2, maximum=4, context="for the exact laws of the minima")
     k = check_integer(k, "k", minimum=1)
     if k > n:
         raise InputError(f"a lattice of dimension {n} has {n} minima, so k cannot be {shown(k)}")
     if n == 2:
         return derivation.first_minimum() if k == 1 else derivation.second_minimum()
+    if n == 4:
+        if k > 1:
+            raise LimitError(f"for N=4 only the first minimum has a known law, not k = {k}")
+        return first_minimum_in_four_dimensions()
     if k == 3:
         raise LimitError("no law is known for the third minimum: k must be 1 or 2")
     return derivation.spatial_minimum(k)
@@ -32,7 +37,7 @@ def length_law(n: Any, k: Any) -> Law:
 
 def out_of_range(law: Law, s: Any) -> LimitError:
     """Return the error for a value past the last piece of a law."""
-    return LimitError(f"the laws for N=3 are known only for s <= {law[-1].end}, not {shown(s)}")
+    return LimitError(f"this law has a closed form only for s <= {law[-1].end}, not {shown(s)}")
 
 
 def piece_at(law: Law, s: sp.Expr) -> Piece:
@@ -77,16 +82,17 @@ def fundamental_volume() -> sp.Expr:
 def length_pdf(n: int, k: int, s: Any) -> sp.Expr:
     """Return the density at `s` of the k-th minimum of a Haar lattice of covolume 1.
 
-    For N=2 these are (4.15) and (4.16). For N=3 the law is known for k <= 2 and s <= 1.
+    For N=2 these are (4.15) and (4.16). For N=3 the law is known for k <= 2 and s <= 1, and
+    for N=4 for k = 1 and s <= 1.
 
     Parameters
     ----------
     n : int
-        The dimension, 2 or 3.
+        The dimension, from 2 to 4.
     k : int
         Which minimum, 1 or 2.
     s : real or SymPy expression
-        The length. A symbol gives a ``Piecewise``, which for N=3 has no case for s > 1.
+        The length. A symbol gives a ``Piecewise``, which from N=3 has no case for s > 1.
 
     Raises
     ------

@@ -14,6 +14,10 @@ from selbergvol.lattices._state import State
 
 _OF_A_QUANTITY = "mean", "standard_error", "minimum", "maximum", "note"
 _OF_A_LAW = "quantity", "law", "exact", "pvalue", "distance", "z", "observed", "expected", "kind"
+_NO_FAULT = {
+    "limit": "limits hold only as N grows, so a small p there is no fault",
+    "approximate": "an approximate law is rejected by any large sample, so a small p is no fault",
+}
 
 
 def _quantity_row(quantity: Quantity) -> list[str]:
@@ -51,9 +55,8 @@ def _verdict(method: str, comparisons: Collection[Comparison]) -> str:
         verdict = "exact laws: too few lattices to test them"
     elif method == "ball":
         verdict += "; a ball is biased, so with enough lattices it always fails"
-    if not all(comparison.exact for comparison in comparisons):
-        verdict += "\nlimits hold only as N grows, so a small p there is no fault"
-    return verdict
+    kinds = {comparison.kind for comparison in comparisons}
+    return "\n".join([verdict, *(note for kind, note in _NO_FAULT.items() if kind in kinds)])
 
 
 def summary_text(

@@ -18,6 +18,7 @@ import numpy as np
 
 from selbergvol import laws, numeric
 from selbergvol._base.arrays import Doubles
+from selbergvol.laws._shortest import DIMENSIONS, ApproximateVolume, approximate_length
 
 #: Only an exact law can fail a sample. A limit holds as N grows.
 Kind = Literal["exact", "limit", "approximate"]
@@ -58,9 +59,12 @@ _ENTRIES = [
     _Entry("length_2", [2], "(4.16)", "exact", lambda n: laws.length(2)),
     _Entry("cosine_1_2", [2], "(4.17), corrected", "exact", lambda n: laws.cosine()),
     _Entry("length_([12])", [3], "closed form up to 1", "exact", _ClosedForm, end=1.0),
+    _Entry("length_(1)", [4], "closed form up to 1", "exact", _ClosedForm, end=1.0),
     _Entry(r"volume_(\d+)", _ANY_N, "Poisson process", "limit", lambda n, k: laws.ball_volume(k)),
     _Entry("angle_1_2|angles", _ANY_N, "half-normal", "limit", lambda n: laws.angle()),
     _Entry("angle_1_2|angles", _ANY_N, "independent directions", "limit", lambda n: laws.angle(n)),
+    _Entry("length_1", DIMENSIONS, "three terms", "approximate", approximate_length),
+    _Entry("volume_1", DIMENSIONS, "three terms", "approximate", ApproximateVolume),
 ]
 
 

@@ -53,7 +53,8 @@ def length_pdf(n: int, k: int, s: Any, *, digits: int | None = None, log: bool =
     Parameters
     ----------
     n : int
-        The dimension, 2 or 3. For 3 the law is known only for ``s <= 1``.
+        The dimension, from 2 to 4. For 3 the law is known only for ``s <= 1``.
+        For 4 it is known only for ``k = 1`` and ``s <= 1``.
     k : int
         Which minimum, 1 or 2.
     s : real or array_like

@@ -1,4 +1,4 @@
-"""The paper's three figures, and two that it leaves open."""
+"""The paper's three figures, and three that it leaves open."""
 
 from __future__ import annotations
 
@@ -16,12 +16,14 @@ from selbergvol.errors import InputError
 from selbergvol.plots._canvas import PICTURE_FORMATS, check_picture_file, grid, load
 from selbergvol.plots._counts import count_ratios
 from selbergvol.plots._histograms import histogram, largest_singular_value, overview_figure
+from selbergvol.plots._shortest import shortest_length
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # By dimension, the lattices of the full figure and of the quick one.
 _HIGH_SIZES = {10: (200_000, 5000), 20: (40_000, 1000), 30: (10_000, 300), 40: (3000, 30)}
+_MIDDLE_SIZES = 200_000, 2000
 _SHORT_VECTORS = 10
 _MEAN_KOLMOGOROV = 0.87  # over the root of the size: the mean distance of a sample from its law
 _HIGH_PANELS = {"volume_1": 12, f"volume_{_SHORT_VECTORS}": 50, "angles": 3.5}  # and their widths
@@ -80,6 +82,16 @@ def _counts(quick: bool, rng: np.random.Generator, progress: bool) -> Figure:
     return figure
 
 
+def _shortest(quick: bool, rng: np.random.Generator, progress: bool) -> Figure:
+    figure, axes = grid(2, 2)
+    figure.set_size_inches(10, 7)
+    for n, ax in zip((4, 6, 8, 12), axes, strict=True):
+        run = lattices.statistics(n, _MIDDLE_SIZES[quick], k=1, rng=rng, progress=progress)
+        shortest_length(run, ax)
+    figure.suptitle("The shortest length of a random lattice")
+    return figure
+
+
 class _Recipe(NamedTuple):
     name: str
     draw: Callable[[bool, np.random.Generator, bool], Figure]
@@ -91,6 +103,7 @@ FIGURES = {
     3: _Recipe("space", _space),
     4: _Recipe("high-dimensions", _high_dimensions),
     5: _Recipe("counts", _counts),
+    6: _Recipe("shortest-length", _shortest),
 }
 
 
@@ -101,7 +114,8 @@ def figure(number: int, *, quick: bool = False, rng: Any = None, progress: bool 
     ----------
     number : int
         1, 2 and 3 are the paper's. 4 shows the shortest vectors at N = 10, 20, 30 and 40, and
-        takes minutes. 5 shows counts in SL_3(Z) over their predictions.
+        takes minutes. 5 shows counts in SL_3(Z) over their predictions. 6 shows the shortest
+        length at N = 4, 6, 8 and 12.
     quick : bool
         Use small samples and radii.
     rng : optional

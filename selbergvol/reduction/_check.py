@@ -20,7 +20,7 @@ _REDUCED_RTOL = 1e-6  # Loose enough for bases stored in single precision.
 
 
 def check(bases: Any, *, alpha: Any = 1e-4) -> Report:
-    """Test whether bases are the reduced bases of independent Haar lattices, for N = 2 or 3.
+    """Test whether bases are the reduced bases of independent Haar lattices, for N = 2 to 4.
 
     Each basis must have covolume 1 and be Minkowski-reduced. Kolmogorov-Smirnov tests then take
     each length, and the size of each cosine, as far as its exact law is known (docs/laws.md).
@@ -64,7 +64,7 @@ def _sample(bases: Any) -> Doubles:
     batch = read_batch(bases)
     batch.check_finite()
     if batch.rank not in (known := exact_dimensions()):
-        listed = " and ".join(map(str, known))
+        listed = ", ".join(map(str, known))
         raise LimitError(f"exact laws are known for N = {listed}, not for N = {batch.rank}")
     if len(batch.values) < _FEWEST_BASES:
         raise InputError(f"a check needs at least {_FEWEST_BASES} bases, not {len(batch.values)}")

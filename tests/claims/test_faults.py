@@ -37,6 +37,7 @@ BREAKS = {
     (2, 2): (1, TOP, 9),
     (3, 1): (0, 1),
     (3, 2): (0, 1),
+    (4, 1): (0, 1),
     (None, None): (-0.5, 0, 0.5, 9),
 }
 #: Arguments that choose between formulas, besides `norm` and whether one is a symbol.
@@ -45,6 +46,7 @@ CASES = {
     "sl_integral": {"n": (2, 3, 5, symbol)},
     "sl_volume": {"n": (number, symbol)},
     "length": {"k": (1, 2)},
+    "length_series": {"n": (2, 3, 4, 5, 12, symbol)},
     "angle": {"n": (None, 2, 3)},
     "ball_volume": {"k": (1, 2, 5)},
 }
@@ -142,7 +144,7 @@ def choices(module, name):
     found = dict(CASES.get(name, {})) if module is not numeric else {}
     if "norm" in parameters:
         found["norm"] = NORMS[:2] if name == "meijer_g" else NORMS
-    if name.startswith("length_"):
+    if name in ("length_pdf", "length_cdf"):
         found |= {"n": (2, 3), "k": (1, 2)}
     if name == "charpoly":
         found |= {"n": (2, 3), "x": (symbol,)}
@@ -172,6 +174,11 @@ def selections(module, name):
 def faults():
     for name in ("sl_integral", "sl_volume"):
         yield Fault(exact, name, {"piecewise": True}, "piecewise", scaled)
+    yield Fault(exact, "length_series", {"terms": 3}, "whole", scaled)
+    for module, name in product((exact, numeric), ("length_pdf", "length_cdf")):
+        where = {"n": 4, "k": 1}
+        for s in ({"s": number}, {"s": symbol}) if module is exact else ({},):
+            yield from (Fault(module, name, where | s, *x) for x in spoilers(module, name, where))
     for module in (exact, laws, numeric):
         for name in sorted(set(module.__all__) - NO_FORMULA):
             for where in selections(module, name):

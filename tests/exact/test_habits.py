@@ -53,6 +53,8 @@ CASES = {
     "length_pdf": (lambda: exact.length_pdf(2, 1, R), beside(CORNER, 1, -1, 12)),
     "length_pdf space": (lambda: exact.length_pdf(3, 1, R), beside(0, 1)),
     "length_cdf": (lambda: exact.length_cdf(2, 2, R), beside(1, 30, closest=12)),
+    "length_cdf four": (lambda: exact.length_cdf(4, 1, R), beside(0, 1)),
+    "length_series": (lambda: exact.length_series(200, R), [2.9, 3.51]),
     "cosine_pdf": (lambda: exact.cosine_pdf(R), beside(0.5, -0.1, -1, 12)),
     "cosine_cdf": (lambda: exact.cosine_cdf(R), beside(-0.5, 0.4, closest=10)),
     "covolume": (lambda: R - exact.covolume(12), [2.2942920352, 9.0]),

@@ -133,9 +133,10 @@ def test_which_laws_are_exact():
     lengths = [("length_1", "exact"), ("length_2", "exact")]
     assert kinds(2) == [*lengths, ("cosine_1_2", "exact"), *always]
     assert kinds(3) == lengths + always
-    assert kinds(4, k=1) == [("volume_1", "limit"), *always]
-    limits = ["volume_1", "volume_2", "angle_1_2", "angle_1_2", "angles", "angles"]
-    assert kinds(9, k=2) == [*((name, "limit") for name in limits), always[0]]
+    shortest = [("volume_1", "limit"), ("volume_1", "approximate")]
+    assert kinds(4, k=1) == [lengths[0], ("length_1", "approximate"), *shortest, *always]
+    limits = ["volume_2", "angle_1_2", "angle_1_2", "angles", "angles"]
+    assert kinds(9, k=2) == [*shortest, *((name, "limit") for name in limits), always[0]]
 
 
 def test_high_dimensions_approach_the_limits():

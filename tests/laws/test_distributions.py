@@ -14,6 +14,7 @@ LAWS = {
     "second": lambda: laws.length(2),
     "cosine": laws.cosine,
     "angle": lambda: laws.angle(12),
+    "shortest": lambda: laws.approximate_length(6),
     "operator": lambda: laws.sl_norm(3, 4),
     "frobenius": lambda: laws.sl_norm(4, "2.5", "fro"),
     "two-sided": lambda: laws.sl_norm(3, 1000, "two-sided"),

@@ -115,7 +115,9 @@ def test_symbolic_laws_agree_with_exact_values():
     [
         ((3, 1, "1.0000000000000000000001"), LimitError),
         ((3, 3, 0.5), LimitError),
-        ((4, 1, 0.5), LimitError),
+        ((4, 1, "1.0000000000000000000001"), LimitError),
+        ((4, 2, 0.5), LimitError),
+        ((5, 1, 0.5), LimitError),
         ((2, 3, 0.5), InputError),
         ((2, 0, 0.5), InputError),
         ((2, 1, float("nan")), InputError),

@@ -96,7 +96,7 @@ def test_refusals(space, ax):
         (InputError, plots.count_ratios, (3, [1, 2], "op", ax)),
         (InputTypeError, plots.count_ratios, (3, 5, "op", ax)),
         (LimitError, plots.count_ratios, (3, [2, 10**6], "op", ax)),
-        (LimitError, plots.figure, (6,)),
+        (LimitError, plots.figure, (7,)),
     ]
     for error, function, arguments in calls:
         with pytest.raises(error):
@@ -104,8 +104,9 @@ def test_refusals(space, ax):
     assert not ax.has_data()
 
 
-def test_the_command_draws_five_labelled_figures(cli, tmp_path, monkeypatch):
+def test_the_command_draws_labelled_figures(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(_figures, "_HIGH_SIZES", dict.fromkeys((10, 20, 30, 40), (0, 3)))
+    monkeypatch.setattr(_figures, "_MIDDLE_SIZES", (0, 100))
     drawn, figure = [], plots.figure
 
     def recording(*arguments, **options):
@@ -118,7 +119,7 @@ def test_the_command_draws_five_labelled_figures(cli, tmp_path, monkeypatch):
     assert (code, out.splitlines()) == (0, list(map(str, paths)))
     assert all(path.read_bytes().startswith(b"\x89PNG") for path in paths)
     curves = [[len(ax.lines) for ax in each.axes] for each in drawn]
-    assert curves == [[1], [1, 1, 1], [1, 1, 0, 0, 0, 0], [1, 1, 2] * 4, [4]]
+    assert curves == [[1], [1, 1, 1], [1, 1, 0, 0, 0, 0], [2, 1, 2] * 4, [4], [2] * 4]
     for each in drawn:
         for ax in each.axes:
             assert_labelled(ax)
@@ -130,7 +131,7 @@ def test_one_figure_as_pdf(cli, refused, tmp_path):
     assert json.loads(out)["files"] == [str(path)]
     assert path.read_bytes().startswith(b"%PDF")
     assert "not a folder" in refused("figures", path)
-    assert "--only" in refused("figures", tmp_path, "--only", 6)
+    assert "--only" in refused("figures", tmp_path, "--only", 7)
     assert "--format" in refused("figures", tmp_path, "--format", "bmp")
 
 

@@ -26,13 +26,13 @@ def failures(report):
     return {finding.name for finding in report.findings if not finding.passed}
 
 
-@pytest.mark.parametrize(("n", "tests"), [(2, 5), (3, 4)])
+@pytest.mark.parametrize(("n", "tests"), [(2, 5), (3, 4), (4, 3)])
 def test_reduced_haar_bases_pass(n, tests):
     result = reduction.minkowski(sampling.matrices(n, 100, 50_000, rng=n))
     report = reduction.check(result)
     assert report.passed
     assert (report.size, len(report.findings)) == (50_000, tests)
-    assert "length 2" in str(report)
+    assert "length 1" in str(report)
     assert reduction.check(result.basis.astype(np.float32)).passed
 
 
@@ -64,7 +64,7 @@ def test_a_sample_with_no_short_vector_fails_where_the_laws_end():
     assert failures(reduction.check([fcc] * 100)) == {"length 1", "length 2"}
 
 
-@pytest.mark.parametrize("bases", [np.eye(2), [np.eye(4)] * 50, [[[1, 0], [0, np.nan]]] * 50])
+@pytest.mark.parametrize("bases", [np.eye(2), [np.eye(5)] * 50, [[[1, 0], [0, np.nan]]] * 50])
 def test_bad_samples(bases):
     with pytest.raises(InputError):
         reduction.check(bases)

@@ -27,6 +27,9 @@ def assert_kept(now, then, place=""):
         for key in then:
             assert_kept(now[key], then[key], f"{place}/{key}")
     elif isinstance(then, list):
+        if place.endswith("/comparisons"):  # A run is also set against laws found since.
+            known = {(each["quantity"], each["kind"]) for each in then}
+            now = [each for each in now if (each["quantity"], each["kind"]) in known]
         assert len(now) == len(then), place
         for index, pair in enumerate(zip(now, then, strict=True)):
             assert_kept(*pair, f"{place}/{index}")
