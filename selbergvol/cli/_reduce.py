@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -106,6 +107,7 @@ def reduce(
       selbergvol reduce e8.txt --gram --shortest 120
     """  # noqa: D301 (the backspace tells the help printer to keep the lines)
     from selbergvol.cli import _reduce_report as report
+    from selbergvol.cli._reduce_batch import in_parts
     from selbergvol.formats import write_basis
     from selbergvol.formats._door import BINARY_FORMATS, choose_format, read_basis_or_gram
     from selbergvol.reduction import summarise
@@ -138,8 +140,13 @@ def reduce(
         on_note=lambda sentence: note(f"note: {sentence}"),
     )
     report.check_shape(given, gram=gram, columns=columns)
-    result = summarise(given, method, gram=gram, delta=delta, shortest=shortest, minima=minima)
-    report.print_notes(result, method)
+    job = partial(
+        summarise, method=method, gram=gram, delta=delta, shortest=shortest, minima=minima
+    )
+    if is_written and not as_json:
+        result = in_parts(job, given, lambda part: report.print_notes(part, method))
+    else:
+        report.print_notes(result := job(given), method)
 
     if is_written:
         stdout = sys.stdout.buffer if format in BINARY_FORMATS else sys.stdout

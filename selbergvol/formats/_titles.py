@@ -28,14 +28,15 @@ _COLUMNS = re.compile(
 )
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+|[/^][+-]?\d+)?|sqrt\S+"
 _FACTOR = re.compile(
-    r"(?:\b(?:alat|scale|scaling|(?:pre|common |overall )factor|multipl(?:y|ier)|divide|denominator|units? of)"
+    r"(?:\b(?:alat|scale|scaling|(?:pre|common |overall )factor|multipl(?:y|ier)|divide"
+    r"|denominator|units? of)"
     r"(?:[ _](?:factor|all|each|entry|entries|by|is|of))*|\btimes\b|\([x*]|\s[x*](?= ?10\^))"
     rf"[\s:=(]*({_NUMBER})"
 )
 # Such a constant may be a factor that is still to be applied, or a remark on the vectors.
 _CONSTANT = re.compile(
-    r"(?:\b(?:lattice[ _]?(?:constant|parameter)|celldm\(1\)|factor|(?:scaled|multiplied|divided) by)"
-    rf"[a-z ()]*|^\W*a0?\s*(?==[^=]*$))[\s:=]*({_NUMBER})"
+    r"(?:\b(?:lattice[ _]?(?:constant|parameter)|celldm\(1\)|factor"
+    rf"|(?:scaled|multiplied|divided) by)[a-z ()]*|^\W*a0?\s*(?==[^=]*$))[\s:=]*({_NUMBER})"
 )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Integral
@@ -98,6 +99,9 @@ def _plain_array(matrices: Any) -> NDArray[Any] | None:
     if isinstance(matrices, np.ndarray):
         if type(matrices) is not np.ndarray and np.ma.is_masked(matrices):
             raise InputError("the input has masked entries")
+        if matrices.dtype == object and set(map(type, matrices.flat)) == {int}:
+            with suppress(OverflowError):
+                return np.asarray(matrices, dtype=np.int64)
         return np.asarray(matrices) if matrices.dtype.kind in "iuf" or matrices.size == 0 else None
     first = matrices
     for _ in range(_MAX_AXES):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -64,10 +65,29 @@ class Summary:
     method: str
     vectors: Array
     transform: Array
-    lengths: Array
-    squares: Array | None
+    _listed_squares: Array | None = None
     minima: Array | None = None
     squared_minima: Array | None = None
+
+    @cached_property
+    def squares(self) -> Array | None:
+        """The exact squared lengths, for exact input."""
+        if not self.is_exact:
+            return None
+        if self.is_list:
+            return self._listed_squares
+        return squared_lengths(self.vectors.astype(object), self.gram)
+
+    @cached_property
+    def lengths(self) -> Array:
+        """The lengths. Exact ones are slow in a large batch, so they wait until they are read."""
+        squares = self._listed_squares if self.is_list else self.squares
+        if squares is not None:
+            return _roots(squares)
+        with np.errstate(over="ignore"):
+            if self.gram:
+                return np.asarray(np.sqrt(squared_lengths(self.vectors, True)))
+            return _norms(self.vectors)
 
     @property
     def is_exact(self) -> bool:
@@ -85,6 +105,7 @@ class Summary:
             raise InputError("cosines are given for a reduced basis, not for a list of vectors")
         basis, lengths = self.vectors, self.lengths
         if self.is_exact:
+            basis = basis.astype(object)
             products = basis if self.gram else basis @ basis.swapaxes(-1, -2)
             quotient: Any = np.frompyfunc(_cosine, 3, 1)
             values = quotient(products, lengths[..., :, None], lengths[..., None, :])
@@ -167,6 +188,8 @@ def _entries(batch: Batch) -> Array:
         raise InputError("a summary takes no irrational entries; minkowski and lll do")
     if batch.in_doubles and batch.kind == "float":
         return batch.unflattened(batch.values)
+    if batch.in_doubles:
+        return batch.unflattened(batch.values.astype(np.int64).astype(object))
     return batch.unflattened(_simplest(batch.values))
 
 
@@ -176,15 +199,10 @@ def _reduced(batch: Batch, method: str, delta: Any) -> Summary:
         method = "minkowski" if batch.rank <= MOST_VECTORS_FOR_AUTO else "lll"
     options = {} if delta is None else {"delta": delta}
     basis, transform = _METHODS[method](given, gram=gram, **options)
-    if given.dtype != object:
-        with np.errstate(over="ignore"):
-            lengths = np.sqrt(squared_lengths(basis, gram)) if gram else _norms(basis)
-        if not np.isfinite(lengths).all():
-            raise InputError(_OVERFLOW)
-        return Summary(given, gram, method, basis, transform, lengths, None)
-    basis = basis.astype(object)
-    squares = squared_lengths(basis, gram)
-    return Summary(given, gram, method, basis, transform, _roots(squares), squares)
+    result = Summary(given, gram, method, basis, transform)
+    if not result.is_exact and not np.isfinite(result.lengths).all():
+        raise InputError(_OVERFLOW)
+    return result
 
 
 def _listed(batch: Batch, count: int) -> Summary:
@@ -204,8 +222,7 @@ def _listed(batch: Batch, count: int) -> Summary:
             except OverflowError:
                 raise InputError(_OVERFLOW) from None
     vectors = coefficients if gram else images
-    exact_squares = squares if given.dtype == object else None
-    return Summary(given, gram, "shortest", vectors, coefficients, _roots(squares), exact_squares)
+    return Summary(given, gram, "shortest", vectors, coefficients, squares)
 
 
 def _norms(rows: Array) -> Array:

@@ -205,3 +205,15 @@ def test_paths_that_cannot_be_used(refused, saved, tmp_path):
     assert "cannot read" in refused("reduce", tmp_path / "missing")
     assert "cannot read" in refused("reduce", tmp_path)
     assert "does not exist" in refused("reduce", saved(FCC), "-o", tmp_path / "no" / "out.txt")
+
+
+@pytest.mark.parametrize("half", [0.5, 1])
+def test_a_batch_that_is_written_in_parts(cli, refused, saved, monkeypatch, half):
+    monkeypatch.setattr("selbergvol.cli._reduce_batch._BASES_PER_PART", 2)
+    bases = [[[half, 0], [k * half, k + 2]] for k in (1, 2, 3, 10**9 + 1, 5)]
+    bases[3][1][1] = 2
+    code, out, err = cli("reduce", saved(str(bases)), "-f", "json")
+    assert (code, "5 bases" in err, "cancellation" in err) == (0, True, half == 0.5)
+    assert np.abs(json.loads(out)).tolist() == [[[half, 0], [0, b[1][1]]] for b in bases]
+    bases[3][1][1] = 0
+    assert "index 3" in refused("reduce", saved(str(bases)), "-f", "json")
