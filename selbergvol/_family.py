@@ -63,6 +63,7 @@ def _log_farthest_from_one(logs: Doubles) -> Doubles:
 
 
 _MAX_CONTOUR_DIGITS = 300
+_MAX_GL_VALUE_N = 100
 _FIELDS = {"real": _Field("R", 1), "complex": _Field("C", 2), "quaternion": _Field("H", 4)}
 _NORMS: dict[Norm, _Norm] = {
     "operator": _Norm(
@@ -214,6 +215,18 @@ def checked_family(
         maximum, context = kind.max_n, f"for the {kind.norm} norm{over}"
     size = check_dimension(n, minimum=minimum, maximum=maximum, context=context)
     return Family(size, kind.norm, kind.field)
+
+
+def evaluated_family(n: Any, norm: Any, field: Any) -> Family:
+    """Return the family that a user's arguments name, within the limit for values."""
+    kind = Family(1, check_norm(norm), check_field(field))
+    context = f"for values with the {kind.norm} norm"
+    return checked_family(n, norm, field, maximum=kind.max_value_n, context=context)
+
+
+def check_gl_size(n: Any) -> int:
+    """Return N, within the limit for values in GL_N."""
+    return check_dimension(n, maximum=_MAX_GL_VALUE_N, context="for values in GL_N")
 
 
 class Ring(NamedTuple):

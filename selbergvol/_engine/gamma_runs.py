@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from flint import acb, arb, ctx, fmpq
@@ -18,19 +19,22 @@ from selbergvol._engine.balls import log2_size, working_precision
 from selbergvol._engine.gamma_products import Linear, to_fmpq
 
 _LONGEST_STEP = 2
-_HUGE_BITS = 200
+_HUGE_BITS = 500
 
 
 def _run_by_barnes(z: acb, length: int) -> acb:
     return (z + length).log_barnes_g() - z.log_barnes_g()
 
 
-def _run_by_recurrence(z: acb, length: int) -> acb:
-    rising, product = acb(1), acb(1)
-    for k in range(length - 1):
-        rising *= z + k
-        product *= rising
-    return length * z.lgamma() + product.log()
+def _run_by_recurrence(z: acb, length: int, bits: int) -> acb:
+    """Return the same; of a huge z, only the first gamma function needs more than `bits`."""
+    with working_precision(bits):
+        rounded, rising, product = +z, acb(1), acb(1)
+        for k in range(length - 1):
+            rising *= rounded + k
+            product *= rising
+        rest = product.log()
+    return length * z.lgamma() + rest
 
 
 class _Progression(NamedTuple):
@@ -45,12 +49,15 @@ class _Progression(NamedTuple):
     def logarithm(self, t: acb, size: int) -> acb:
         """Return a logarithm at an exact t of at most `size` bits."""
         q, m = self.step, self.length
-        # FLINT's G-function slows steeply with the precision, unless its argument is huge.
-        if m > max(100, ctx.prec**2 // 300) or (size > _HUGE_BITS and m > 1):
-            run, guard = _run_by_barnes, 2 * size
+        bits = ctx.prec + 48
+        run: Callable[[acb, int], acb] = _run_by_barnes
+        # FLINT's G-function slows steeply with the precision.
+        if m > max(100, ctx.prec**2 // 300) and size < _HUGE_BITS:
+            bits += size
         else:
-            run, guard = _run_by_recurrence, size + m // 2  # Each complex product widens the ball.
-        with working_precision(ctx.prec + guard + 48):
+            bits += m // 2  # Each complex product widens the ball.
+            run = partial(_run_by_recurrence, bits=bits)
+        with working_precision(bits + size):
             z = t * self.slope + self.first
             total = sum((run((z + k) / q, m) for k in range(q)), acb(0))
             if q > 1:  # Gauss's multiplication formula has turned the step into 1.

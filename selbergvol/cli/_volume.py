@@ -6,11 +6,11 @@ from typing import Annotated, Any
 import typer
 
 from selbergvol._base.arguments import MAX_DIGITS, check_choice, check_norm
-from selbergvol._family import Family, check_field, checked_family
+from selbergvol._family import Family, check_field, check_gl_size, evaluated_family
 from selbergvol.cli._digits import DEFAULT_DIGITS, AsLatex, Digits, decimal_text, with_guard_digits
 from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension, FieldName, NormName
 from selbergvol.cli._output import print_json
-from selbergvol.errors import InputError
+from selbergvol.errors import InputError, LimitError
 
 _LABELS = {
     "integral": "integral",
@@ -49,24 +49,28 @@ def volume(
 
     Example: selbergvol volume 3 --field complex --volume 1e6
 
+    Example: selbergvol volume 1000 -R 1.5
+
     Example: selbergvol volume 4 --group gl --R1 2 --R2 3/2
     """
     from selbergvol._engine.reals import exact_radius
-    from selbergvol.exact._door import check_gl_dimension, gl_formulas, sl_formulas
+    from selbergvol.exact._door import MAX_GL_FORMULA_N, gl_formulas, sl_formulas
 
     group, norm = check_choice(group, "--group", ("sl", "gl")), check_norm(norm)
     field = check_field(field)
     if wanted is not None and (group != "sl" or radius is not None):
         raise InputError("--volume finds the radius in SL_N, so it takes neither -R nor --group gl")
     if group == "sl":
-        family = checked_family(n, norm, field)
+        family = evaluated_family(n, norm, field)
+        limit = family.max_n
         if first is not None or second is not None:
             raise InputError("--R1 and --R2 go with --group gl; SL_N takes -R")
         given = {"R": radius}
         least = family.least_square_radius
         title = f"{family.group}, {family.bound}, for R{f'^2 >= {least}' if least > 1 else ' >= 1'}"
     else:
-        check_gl_dimension(n)
+        limit = MAX_GL_FORMULA_N
+        check_gl_size(n)
         if norm != "operator":
             raise InputError("--group gl has the operator norm only")
         if field != "real":
@@ -77,15 +81,19 @@ def volume(
         title = f"GL_{n}(R), singular values between 1/R1 and R2, for X = R1*R2 >= 1"
     texts = {name: text.strip() for name, text in given.items() if text is not None}
     radii = [exact_radius(text, name) for name, text in texts.items()]
-    if digits is not None and not radii and wanted is None:
-        raise InputError(
-            f"--digits needs a radius: add {'-R' if group == 'sl' else '--R1 and --R2'}"
-        )
+    if not radii and wanted is None:
+        flags = "-R" if group == "sl" else "--R1 and --R2"
+        if n > limit:
+            raise LimitError(
+                f"N = {n} is past the limit of {limit} for this formula; add {flags} for a value"
+            )
+        if digits is not None:
+            raise InputError(f"--digits needs a radius: add {flags}")
 
     digits = DEFAULT_DIGITS if digits is None else digits
     values = _values(Family(n, norm, field), group, radii, digits) if radii else {}
     found = {} if wanted is None else _radius(family, wanted.strip(), digits)
-    formulas = sl_formulas(family) if group == "sl" else gl_formulas(n)
+    formulas = {} if n > limit else sl_formulas(family) if group == "sl" else gl_formulas(n)
     if as_json:
         import sympy as sp
 
@@ -97,6 +105,8 @@ def volume(
         print_json(document | found)
         return
     print(title)
+    if not formulas:
+        print(f"  formulas stop at N = {limit}")
     for key, formula in formulas.items():
         tail = r" + \cdots" if latex else " + ..."
         print(f"  {_LABELS[key]}: {_text(formula, latex)}{tail if key == 'expansion' else ''}")

@@ -11,12 +11,13 @@ from selbergvol.exact._overview import charpoly_numerators, gl_formulas, sl_form
 from selbergvol.exact._selberg import MAX_PRODUCT_N, check_convergence, collected, selberg_factor
 from selbergvol.exact._sums import has_closed_form, residue_sum
 from selbergvol.exact._tables import (
+    MAX_GL_FORMULA_N,
     charpoly_family,
-    check_gl_dimension,
     symmetric_function_integrals,
 )
 
 __all__ = [
+    "MAX_GL_FORMULA_N",
     "MAX_PRODUCT_N",
     "Clusters",
     "Kind",
@@ -28,7 +29,6 @@ __all__ = [
     "charpoly_family",
     "charpoly_numerators",
     "check_convergence",
-    "check_gl_dimension",
     "collected",
     "cosine_law",
     "gl_angular_factor",

@@ -22,11 +22,12 @@ from selbergvol.exact._mellin import (
 )
 
 _MAX_CHARPOLY_N = {"real": 60, "complex": 40, "quaternion": 30}
+MAX_GL_FORMULA_N = Family(1, "two-sided").max_n
 
 
 def check_gl_dimension(n: Any) -> int:
     """Return N, within the limit for GL_N."""
-    return check_dimension(n, maximum=Family(1, "two-sided").max_n, context="for GL_N")
+    return check_dimension(n, maximum=MAX_GL_FORMULA_N, context="for GL_N")
 
 
 def charpoly_family(n: Any, field: Any) -> Family:

@@ -7,19 +7,10 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from typing import Any
 
 from flint import arb
 
-from selbergvol._base.arguments import check_dimension
 from selbergvol._engine.profiles import Profile, cancellation
-
-MAX_GL_N = 100
-
-
-def check_gl_size(n: Any) -> int:
-    """Return N, within the limit for values in GL_N."""
-    return check_dimension(n, maximum=MAX_GL_N, context="for values in GL_N")
 
 
 def pfaffian_profile(n: int) -> Profile:

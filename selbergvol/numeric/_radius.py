@@ -15,10 +15,10 @@ from selbergvol._engine.balls import enclose, refine, sign_of, working_precision
 from selbergvol._engine.number_text import MAX_EXPONENT, exponent_error
 from selbergvol._engine.proved_numbers import result_bits
 from selbergvol._engine.reals import exact_radius, exact_real
-from selbergvol._family import Family
+from selbergvol._family import Family, evaluated_family
 from selbergvol.errors import AccuracyError, InputError
 from selbergvol.numeric._profiles import angular_factor
-from selbergvol.numeric._routes import evaluated_family, sl_profile
+from selbergvol.numeric._routes import sl_profile
 from selbergvol.numeric._values import Value, as_value, elementwise
 
 _ROUGH_BITS = 48

@@ -3,25 +3,16 @@
 from __future__ import annotations
 
 from functools import cache, partial
-from typing import Any
 
 from flint import arb
 
-from selbergvol._base.arguments import check_norm
 from selbergvol._engine.contour import Contour
 from selbergvol._engine.profiles import Choice, Profile, cancellation
-from selbergvol._family import Family, check_field, checked_family
+from selbergvol._family import Family
 from selbergvol.exact._door import ball_gammas, has_closed_form, residue_sum
 
 # The integrand falls like the power of half this exponent, which below it is too slow.
 _LEAST_GROWTH_FOR_CONTOUR = 600
-
-
-def evaluated_family(n: Any, norm: Any, field: Any) -> Family:
-    """Return the family that a user's arguments name, within the limit for values."""
-    kind = Family(1, check_norm(norm), check_field(field))
-    context = f"for values with the {kind.norm} norm"
-    return checked_family(n, norm, field, maximum=kind.max_value_n, context=context)
 
 
 @cache

@@ -16,15 +16,14 @@ from selbergvol._engine import panels
 from selbergvol._engine.doubles import warn_out_of_range
 from selbergvol._engine.profiles import Choice, Profile
 from selbergvol._engine.reals import exact_radius
-from selbergvol._family import Family
-from selbergvol.numeric._pfaffian import check_gl_size
+from selbergvol._family import Family, check_gl_size, evaluated_family
 from selbergvol.numeric._profiles import (
     gl_profile,
     gl_volume_profile,
     sl_volume_profile,
     value_at,
 )
-from selbergvol.numeric._routes import evaluated_family, sl_profile
+from selbergvol.numeric._routes import sl_profile
 from selbergvol.numeric._values import Value, as_doubles, broadcast, elementwise, is_array
 
 

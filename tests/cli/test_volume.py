@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from decimal import Decimal
 
 import mpmath as mp
 import pytest
@@ -72,12 +73,28 @@ def test_charpoly(cli):
     assert "c_2 J = R**2/2 - 1 + 1/(2*R**2)" in cli("charpoly", 2).out
 
 
+def test_values_where_there_is_no_formula(cli):
+    document = json.loads(cli("volume", 300, "-R", 2, "--digits", 25, "--json").out)
+    assert not {"integral", "volume", "leading_term"} & set(document)
+    logarithm = Decimal(document["integral_value"]).ln()
+    assert abs(logarithm - Decimal("-536.824264399367947625")) < 1e-17
+    wanted = cli("volume", 101, "-R", 4).out.split()[-1]
+    assert cli("volume", 101, "--volume", wanted).out.endswith("radius: 4.00000000000000\n")
+    text = cli("volume", 25, "--group", "gl", "--R1", 2, "--R2", 2).out
+    assert "formulas stop at N = 18\n" in text
+    assert "integral: 3.69440966290079e-48\n" in text
+
+
 @pytest.mark.parametrize(
     ("line", "words"),
     [
         ("volume 0", "at least 1"),
         ("volume 2.5", "integer"),
-        ("volume 101", "limit of 100"),
+        ("volume 101", "limit of 100 for this formula; add -R"),
+        ("volume 19 --group gl", "limit of 18 for this formula; add --R1"),
+        ("volume 1001 -R 2", "limit of 1000"),
+        ("volume 101 --group gl --R1 2 --R2 2", "limit of 100"),
+        ("volume 101 -R 2 --digits 301", "limit of 300"),
         ("volume 3 -R nan", "finite real"),
         ("volume 3 -R -2", "negative"),
         ("volume 3 -R 1+2j", "finite real"),

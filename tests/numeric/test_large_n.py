@@ -105,10 +105,11 @@ def test_a_product_without_the_bounds_is_refused():
 
 @pytest.mark.parametrize("step", [Fraction(1, 2), 1, 2, 3])
 @pytest.mark.parametrize("length", [1, 7, 240])
-def test_runs_of_gamma_functions(step, length):
-    offsets, t = [Fraction(1, 2) + step * j for j in range(length)], acb(-0.25, 3)
+@pytest.mark.parametrize("t", [acb(-0.25, 3), acb(1e30, 1e28), acb(1e200, 1e199)])
+def test_runs_of_gamma_functions(step, length, t):
+    offsets = [Fraction(1, 2) + step * j for j in range(length)]
     runs = GammaRuns({Linear(Fraction(1), offset): -2 for offset in offsets})
-    with working_precision(400):
+    with working_precision(900):
         right = sum(-2 * (t + float(offset)).lgamma() for offset in offsets).exp()
     with working_precision(100):
         assert abs(runs.times_exp(t, arb(0)) / right - 1) < 1e-28
