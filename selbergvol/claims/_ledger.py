@@ -25,6 +25,7 @@ def ledger() -> dict[str, Claim]:
         laws,
         samplers,
         shortest,
+        space_laws,
         volumes,
     )
     from selbergvol.claims._paper import (
@@ -60,6 +61,7 @@ def ledger() -> dict[str, Claim]:
         lattices.page,
         integer_matrices.page,
         laws.page,
+        space_laws.page,
         samplers.page,
         shortest.page,
     )

@@ -3,7 +3,7 @@
 from selbergvol.exact._charpoly import averaging_radius
 from selbergvol.exact._clusters import Clusters, series_coefficients
 from selbergvol.exact._constants import gl_angular_factor, sl_angular_factor
-from selbergvol.exact._laws import Kind, length_law, out_of_range, piece_at
+from selbergvol.exact._laws import Kind, check_minimum, length_law, out_of_range, piece_at
 from selbergvol.exact._laws_derivation import Law, Piece, S, siegel_mean
 from selbergvol.exact._laws_derivation import cosine as cosine_law
 from selbergvol.exact._mellin import ball_gammas
@@ -29,6 +29,7 @@ __all__ = [
     "charpoly_family",
     "charpoly_numerators",
     "check_convergence",
+    "check_minimum",
     "collected",
     "cosine_law",
     "gl_angular_factor",

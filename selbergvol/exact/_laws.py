@@ -18,12 +18,18 @@ from selbergvol.exact._laws_derivation import Law, Piece, S
 Kind = Literal["pdf", "cdf", "sf"]
 
 
+def check_minimum(n: int, k: Any) -> int:
+    """Return the number of a minimum in dimension `n` as an int."""
+    place = check_integer(k, "k", minimum=1)
+    if place > n:
+        raise InputError(f"a lattice of dimension {n} has {n} minima, so k cannot be {shown(k)}")
+    return place
+
+
 def length_law(n: Any, k: Any) -> Law:
     """Return the pieces of the law of the k-th minimum in dimension `n`."""
     n = check_dimension(n, minimum=2, maximum=4, context="for the exact laws of the minima")
-    k = check_integer(k, "k", minimum=1)
-    if k > n:
-        raise InputError(f"a lattice of dimension {n} has {n} minima, so k cannot be {shown(k)}")
+    k = check_minimum(n, k)
     if n == 2:
         return derivation.first_minimum() if k == 1 else derivation.second_minimum()
     if n == 4:
@@ -31,7 +37,7 @@ def length_law(n: Any, k: Any) -> Law:
             raise LimitError(f"for N=4 only the first minimum has a known law, not k = {k}")
         return first_minimum_in_four_dimensions()
     if k == 3:
-        raise LimitError("no law is known for the third minimum: k must be 1 or 2")
+        raise LimitError("the third minimum has no closed form; use `numeric` or `laws.length`")
     return derivation.spatial_minimum(k)
 
 

@@ -1,8 +1,8 @@
 """Laws of random lattices and of Haar matrices, as frozen ``scipy.stats`` distributions."""
 
+from selbergvol.laws._basis import cosine, length
 from selbergvol.laws._limits import angle, ball_volume
 from selbergvol.laws._norm import sl_norm
-from selbergvol.laws._plane import cosine, length
 from selbergvol.laws._shortest import approximate_length
 
 __all__ = ["angle", "approximate_length", "ball_volume", "cosine", "length", "sl_norm"]

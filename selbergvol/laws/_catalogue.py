@@ -54,11 +54,16 @@ class _ClosedForm:
         self.cdf, self.pdf = partial(numeric.length_cdf, n, k), partial(numeric.length_pdf, n, k)
 
 
+def _cosine(n: int, i: int, j: int) -> Any:
+    return laws.cosine(n=n, pair=(i, j))
+
+
 _ENTRIES = [
     _Entry("length_1", [2], "(4.15)", "exact", lambda n: laws.length(1)),
     _Entry("length_2", [2], "(4.16)", "exact", lambda n: laws.length(2)),
     _Entry("cosine_1_2", [2], "(4.17), corrected", "exact", lambda n: laws.cosine()),
-    _Entry("length_([12])", [3], "closed form up to 1", "exact", _ClosedForm, end=1.0),
+    _Entry("length_([123])", [3], "by quadrature", "exact", lambda n, k: laws.length(k, n=3)),
+    _Entry(r"cosine_(\d)_(\d)", [3], "by quadrature", "exact", _cosine),
     _Entry("length_(1)", [4], "closed form up to 1", "exact", _ClosedForm, end=1.0),
     _Entry(r"volume_(\d+)", _ANY_N, "Poisson process", "limit", lambda n, k: laws.ball_volume(k)),
     _Entry("angle_1_2|angles", _ANY_N, "half-normal", "limit", lambda n: laws.angle()),

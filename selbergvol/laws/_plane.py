@@ -11,7 +11,6 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from selbergvol._base.arguments import check_integer
 from selbergvol._base.arrays import Doubles
 from selbergvol._engine.balls import mpmath_digits
 from selbergvol.exact._door import Kind, Law, S, cosine_law, length_law
@@ -154,45 +153,6 @@ def _tail_table(k: int, upper: bool, a: float, b: float) -> tuple[Doubles, Doubl
     return points[first], masses
 
 
-def length(k: int) -> Frozen:
-    """Return the law of the k-th minimum of a Haar lattice in the plane, of covolume 1.
-
-    The first, (4.15), lives on ``(0, (4/3)^(1/4))``. The second, (4.16), lives on ``(1, inf)``
-    with a density that falls like ``s^-3``, so all its moments but the mean are infinite.
-
-    Parameters
-    ----------
-    k : int
-        1 or 2.
-
-    Returns
-    -------
-    A frozen ``scipy.stats`` distribution.
-
-    Examples
-    --------
-    >>> from selbergvol import laws
-    >>> second = laws.length(2)
-    >>> print(f"{second.mean():.12f} {second.var()} {second.sf(1e6):.10e}")
-    1.973148371567 inf 9.5492965855e-13
-    """
-    k = check_integer(k, "k", minimum=1)
-    return _PlaneLaw(k=k, name=f"length_{k}")()
-
-
-def cosine() -> Frozen:
-    """Return the law of the cosine between the two reduced vectors of a Haar plane lattice.
-
-    It is (4.17) with its power corrected to 3/2, and lives on ``(-1/2, 1/2)``.
-
-    Returns
-    -------
-    A frozen ``scipy.stats`` distribution.
-
-    Examples
-    --------
-    >>> from selbergvol import laws
-    >>> print(laws.cosine().support()[1], laws.cosine().cdf(0))
-    0.5 0.5
-    """
-    return _PlaneLaw(k=0, name="cosine")()
+def plane_law(k: int) -> Frozen:
+    """Return the law of the k-th minimum, or for k = 0 that of the cosine."""
+    return _PlaneLaw(k=k, name=f"length_{k}" if k else "cosine")()

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import mpmath
 import numpy as np
 import sympy as sp
+from flint import arb
 
-from selbergvol._base.arguments import check_digits, check_flag
-from selbergvol._engine.balls import enclose
+from selbergvol._base.arguments import check_digits, check_dimension, check_flag, shown
+from selbergvol._base.arrays import Doubles
+from selbergvol._engine.balls import enclose, refine, sign_of
 from selbergvol._engine.doubles import warn_out_of_range
 from selbergvol._engine.reals import exact_real
-from selbergvol.errors import InputError
-from selbergvol.exact._door import Kind, Law, S, cosine_law, length_law, piece_at
+from selbergvol.errors import InputError, LimitError
+from selbergvol.exact._door import Kind, Law, S, check_minimum, cosine_law, length_law, piece_at
 from selbergvol.numeric._law_doubles import law_doubles
+from selbergvol.numeric._space_laws import space_length
 from selbergvol.numeric._values import Value, as_doubles, elementwise, is_array, rounded, zero
 
 
@@ -31,20 +36,70 @@ def _at_exact_number(law: Law, kind: Kind, s: Any, digits: int | None, log: bool
     return rounded(lambda: enclose(expression, {S: enclose(point)}), digits=digits, log=log)
 
 
-def _evaluate(law: Law, kind: Kind, s: Any, digits: Any, log: bool) -> Value:
+def _evaluate(
+    at_number: Callable[..., Value],
+    at_doubles: Callable[..., Doubles],
+    s: Any,
+    digits: Any,
+    log: bool,
+) -> Value:
     digits = None if digits is None else check_digits(digits)
     log = check_flag(log, "log")
     points = as_doubles(s) if digits is None and is_array(s) else None
     if points is None:
-        return elementwise(lambda x: _at_exact_number(law, kind, x, digits, log), s, digits=digits)
+        return elementwise(lambda x: at_number(x, digits, log), s, digits=digits)
     if not np.isfinite(points).all():
         raise InputError(f"s must be a finite real number, not {points[~np.isfinite(points)][0]}")
-    values = law_doubles(law, kind, points, log=log)
+    values = at_doubles(points, log=log)
     if not log:
         tiny = points[values < sys.float_info.min]
-        if np.isfinite(law_doubles(law, kind, tiny, log=True)).any():
+        if np.isfinite(at_doubles(tiny, log=True)).any():
             warn_out_of_range(overflow=False)
     return values
+
+
+def _closed_form(law: Law, kind: Kind, s: Any, digits: Any, log: bool) -> Value:
+    routes = partial(_at_exact_number, law, kind), partial(law_doubles, law, kind)
+    return _evaluate(*routes, s, digits, log)
+
+
+def _space_at_number(k: int, kind: Kind, s: Any, digits: int | None, log: bool) -> Value:
+    point = exact_real(s, "s")
+    if sign_of(point - 1) <= 0:
+        if k == 3:
+            return zero(digits=digits, log=log)
+        return _at_exact_number(length_law(3, k), kind, point, digits, log)
+    origin = sp.root(2, 6) if k == 1 else sp.S.One
+    if k == 1 and sign_of(point - origin) >= 0:
+        if kind == "pdf":
+            return zero(digits=digits, log=log)
+        return rounded(lambda: arb(1), digits=digits, log=log)
+    if digits is not None:
+        raise LimitError(
+            f"for N=3 digits are proved only for s <= 1, not {shown(s)}; leave out digits="
+        )
+    v = np.array([float(refine(lambda: enclose(point / origin).log(), 60))])
+    if k != 2 and abs(v[0]) < sys.float_info.min:
+        raise LimitError("s is too near the end of a range for a law that is known in doubles")
+    logarithm = float(space_length(k).at(kind, v, log=True)[0])
+    return logarithm if log else rounded(lambda: arb(logarithm).exp(), digits=None, log=False)
+
+
+def _space_doubles(k: int, kind: Kind, s: Doubles, *, log: bool) -> Doubles:
+    result, closed = np.empty(s.shape), (s <= 1) & (k < 3)
+    if closed.any():
+        result[closed] = law_doubles(length_law(3, k), kind, s[closed], log=log)
+    if not closed.all():
+        result[~closed] = space_length(k).values(kind, s[~closed], log=log)
+    return result
+
+
+def _length(n: Any, k: Any, kind: Kind, s: Any, digits: Any, log: bool) -> Value:
+    if check_dimension(n, minimum=2) != 3:
+        return _closed_form(length_law(n, k), kind, s, digits, log)
+    k = check_minimum(3, k)
+    routes = partial(_space_at_number, k, kind), partial(_space_doubles, k, kind)
+    return _evaluate(*routes, s, digits, log)
 
 
 def length_pdf(n: int, k: int, s: Any, *, digits: int | None = None, log: bool = False) -> Value:
@@ -53,15 +108,15 @@ def length_pdf(n: int, k: int, s: Any, *, digits: int | None = None, log: bool =
     Parameters
     ----------
     n : int
-        The dimension, from 2 to 4. For 3 the law is known only for ``s <= 1``.
-        For 4 it is known only for ``k = 1`` and ``s <= 1``.
+        The dimension, from 2 to 4. For 4 the law is known only for ``k = 1`` and ``s <= 1``.
     k : int
-        Which minimum, 1 or 2.
+        Which minimum, counted from 1.
     s : real or array_like
         The length.
     digits : int, optional
         Return an ``mpmath.mpf`` with this many proved digits. Otherwise the result is in
-        doubles, with a relative error below 1e-12.
+        doubles, with a relative error below 1e-12. For N=3 past s = 1 the law comes from a
+        quadrature: it has the accuracy of `laws.length`, and `digits` is refused.
     log : bool
         Return the natural logarithm.
 
@@ -73,7 +128,7 @@ def length_pdf(n: int, k: int, s: Any, *, digits: int | None = None, log: bool =
     >>> print(f"{numeric.length_pdf(2, 2, 1e6):.10e}")
     1.9098593171e-18
     """
-    return _evaluate(length_law(n, k), "pdf", s, digits, log)
+    return _length(n, k, "pdf", s, digits, log)
 
 
 def length_cdf(n: int, k: int, s: Any, *, digits: int | None = None, log: bool = False) -> Value:
@@ -86,8 +141,10 @@ def length_cdf(n: int, k: int, s: Any, *, digits: int | None = None, log: bool =
     >>> from selbergvol import numeric
     >>> round(numeric.length_cdf(3, 1, 1), 6), round(numeric.length_cdf(3, 2, 1), 6)
     (0.979761, 0.415954)
+    >>> numeric.length_cdf(3, 3, [1, 1.5, 3])
+    array([0.        , 0.5116023 , 0.93530534])
     """
-    return _evaluate(length_law(n, k), "cdf", s, digits, log)
+    return _length(n, k, "cdf", s, digits, log)
 
 
 def cosine_pdf(s: Any, *, digits: int | None = None, log: bool = False) -> Value:
@@ -101,7 +158,7 @@ def cosine_pdf(s: Any, *, digits: int | None = None, log: bool = False) -> Value
     >>> numeric.cosine_pdf([-0.25, 0, 0.5])
     array([0.7291887, inf, 0. ])
     """
-    return _evaluate(cosine_law(), "pdf", s, digits, log)
+    return _closed_form(cosine_law(), "pdf", s, digits, log)
 
 
 def cosine_cdf(s: Any, *, digits: int | None = None, log: bool = False) -> Value:
@@ -113,4 +170,4 @@ def cosine_cdf(s: Any, *, digits: int | None = None, log: bool = False) -> Value
     >>> numeric.cosine_cdf([-0.5, 0, 0.5])
     array([0. , 0.5, 1. ])
     """
-    return _evaluate(cosine_law(), "cdf", s, digits, log)
+    return _closed_form(cosine_law(), "cdf", s, digits, log)

@@ -23,7 +23,7 @@ def check(bases: Any, *, alpha: Any = 1e-4) -> Report:
     """Test whether bases are the reduced bases of independent Haar lattices, for N = 2 to 4.
 
     Each basis must have covolume 1 and be Minkowski-reduced. Kolmogorov-Smirnov tests then take
-    each length, and the size of each cosine, as far as its exact law is known (docs/laws.md).
+    each length, and the size of each cosine, against its exact law (docs/laws.md).
 
     Parameters
     ----------

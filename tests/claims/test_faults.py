@@ -40,12 +40,16 @@ BREAKS = {
     (4, 1): (0, 1),
     (None, None): (-0.5, 0, 0.5, 9),
 }
+#: For N=3, `numeric` and `laws` go on past the closed forms, from kink to kink.
+KINKS = tuple(power ** (1 / 6) for power in (1, 4 / 3, 27 / 16, 16 / 9, 2))
+WHOLE_BREAKS = BREAKS | {(3, 1): (0, *KINKS), (3, 2): (0, *KINKS, 8), (3, 3): (*KINKS, 8)}
 #: Arguments that choose between formulas, besides `norm` and whether one is a symbol.
 CASES = {
     "FrobeniusIntegral": {"k": (0, 1, 2)},
     "sl_integral": {"n": (2, 3, 5, symbol)},
     "sl_volume": {"n": (number, symbol)},
-    "length": {"k": (1, 2)},
+    "length": {"n": (2, 3), "k": (1, 2, 3)},
+    "cosine": {"n": (2, 3), "pair": ((1, 2), (1, 3), (2, 3))},
     "length_series": {"n": (2, 3, 4, 5, 12, symbol)},
     "angle": {"n": (None, 2, 3)},
     "ball_volume": {"k": (1, 2, 5)},
@@ -120,11 +124,14 @@ def one_method(method, low=-np.inf, high=np.inf):
 
 
 def spoilers(module, name, where):
+    breaks = (BREAKS if module is exact else WHOLE_BREAKS).get((where.get("n"), where.get("k")), ())
+    if (name == "length" and not breaks) or (name == "cosine" and where["pair"][1] > where["n"]):
+        return
     if name == "charpoly":
         for index, factor in product(range(where["n"] + 1), (-1, OFF)):
             yield f"c{index}*{factor}", one_coefficient(index, factor)
     elif name.endswith(("_pdf", "_cdf")):
-        for low, high in pairwise(BREAKS[where.get("n"), where.get("k")]):
+        for low, high in pairwise(breaks):
             is_past_the_support = high == 9 and where.get("k") != 2
             if name.endswith("_cdf") or not is_past_the_support:
                 yield f"from{low:.2f}", on_branch(low, high)
@@ -133,7 +140,9 @@ def spoilers(module, name, where):
     else:
         yield from ((method, one_method(method)) for method in ("pdf", "cdf"))
         if name == "length":
-            for method, ends in product(("pdf", "cdf"), pairwise(BREAKS[2, where["k"]][:3])):
+            for method, ends in product(
+                ("pdf", "cdf"), pairwise(breaks[:3] if where["n"] == 2 else breaks)
+            ):
                 yield f"{method}-from{ends[0]:.2f}", one_method(method, *ends)
 
 
@@ -145,7 +154,7 @@ def choices(module, name):
     if "norm" in parameters:
         found["norm"] = NORMS[:2] if name == "meijer_g" else NORMS
     if name in ("length_pdf", "length_cdf"):
-        found |= {"n": (2, 3), "k": (1, 2)}
+        found |= {"n": (2, 3), "k": (1, 2, 3)}
     if name == "charpoly":
         found |= {"n": (2, 3), "x": (symbol,)}
     elif module is exact and name.endswith(("_pdf", "_cdf")):

@@ -1,5 +1,6 @@
 import math
 import pickle
+from functools import partial
 
 import mpmath
 import numpy as np
@@ -13,6 +14,8 @@ LAWS = {
     "first": lambda: laws.length(1),
     "second": lambda: laws.length(2),
     "cosine": laws.cosine,
+    **{f"length {k} of 3": partial(laws.length, k, n=3) for k in (1, 2, 3)},
+    **{f"cosine {pair}": partial(laws.cosine, n=3, pair=pair) for pair in ((1, 2), (1, 3), (2, 3))},
     "angle": lambda: laws.angle(12),
     "shortest": lambda: laws.approximate_length(6),
     "operator": lambda: laws.sl_norm(3, 4),
@@ -53,7 +56,7 @@ def test_kstest_and_pickle_take_every_law(law):
     assert stats.kstest(draws, copy.cdf).pvalue > 1e-5
 
 
-@pytest.mark.parametrize("name", [name for name in LAWS if name != "second"])
+@pytest.mark.parametrize("name", [name for name in LAWS if LAWS[name]().support()[1] < math.inf])
 def test_moments_agree_with_sums_over_quantiles(name):
     law = LAWS[name]()
     x = law.ppf((np.arange(20000) + 0.5) / 20000)
@@ -178,7 +181,11 @@ def test_deviation_of_the_norm_fits_a_double_where_the_variance_does_not():
 
 @pytest.mark.parametrize(
     "law",
-    [laws.length(1), laws.length(2), laws.cosine(), laws.angle(5), laws.sl_norm(3, 4)],
+    [
+        *(laws.length(1), laws.length(2), laws.cosine(), laws.angle(5), laws.sl_norm(3, 4)),
+        *(laws.length(k, n=3) for k in (1, 2, 3)),
+        laws.cosine(n=3, pair=(2, 3)),
+    ],
     ids=lambda law: law.dist.name,
 )
 def test_make_distribution_takes_a_law(law):

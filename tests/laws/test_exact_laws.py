@@ -113,8 +113,7 @@ def test_symbolic_laws_agree_with_exact_values():
 @pytest.mark.parametrize(
     ("arguments", "error"),
     [
-        ((3, 1, "1.0000000000000000000001"), LimitError),
-        ((3, 3, 0.5), LimitError),
+        ((3, 4, 0.5), InputError),
         ((4, 1, "1.0000000000000000000001"), LimitError),
         ((4, 2, 0.5), LimitError),
         ((5, 1, 0.5), LimitError),
@@ -132,7 +131,10 @@ def test_refusals(module, arguments, error):
 
 def test_arrays_are_refused_whole_and_underflow_is_announced():
     with pytest.raises(LimitError, match="s <= 1"):
-        numeric.length_cdf(3, 2, [0.5, np.nextafter(1, 2)])
+        numeric.length_cdf(3, 2, [0.5, np.nextafter(1, 2)], digits=10)
+    for k, s in (1, "1.0000000000000000000001"), (3, 0.5):
+        with pytest.raises(LimitError):
+            exact.length_cdf(3, k, s)
     with pytest.raises(InputError, match="finite"):
         numeric.cosine_cdf([0, np.nan])
     with pytest.raises(LimitError):

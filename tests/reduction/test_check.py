@@ -2,31 +2,34 @@ import numpy as np
 import pytest
 from reduction.lattice_oracles import squares
 
-from selbergvol import reduction, sampling
+from selbergvol import laws, reduction, sampling
 from selbergvol.errors import InputError
+from selbergvol.laws._door import fit_sample
 
 
 def printed_semaev(bases):
     """Section 4.4 as printed: step 2 rounds both coordinates of the projection."""
     b = np.array(bases, dtype=float)
     b = np.take_along_axis(b, np.argsort(squares(b))[:, :, None], axis=1)
-    while True:
+    result, active = b.copy(), np.arange(len(b))
+    while len(active):
         b[:, :2] = reduction.lagrange_gauss(b[:, :2]).basis
         plane = b[:, :2]
         x = np.linalg.solve(plane @ plane.swapaxes(1, 2), plane @ b[:, 2, :, None])
         a = b[:, 2] - (np.rint(x) * plane).sum(axis=1)
         shorter = squares(a) < squares(b[:, 2])
-        if not shorter.any():
-            return b
-        b[shorter, 2] = a[shorter]
+        result[active] = b
+        b[:, 2] = a
+        b, active = b[shorter], active[shorter]
         b = np.take_along_axis(b, np.argsort(squares(b))[:, :, None], axis=1)
+    return result
 
 
 def failures(report):
     return {finding.name for finding in report.findings if not finding.passed}
 
 
-@pytest.mark.parametrize(("n", "tests"), [(2, 5), (3, 4), (4, 3)])
+@pytest.mark.parametrize(("n", "tests"), [(2, 5), (3, 8), (4, 3)])
 def test_reduced_haar_bases_pass(n, tests):
     result = reduction.minkowski(sampling.matrices(n, 100, 50_000, rng=n))
     report = reduction.check(result)
@@ -41,6 +44,14 @@ def test_the_printed_step_is_rejected():
     report = reduction.check(printed_semaev(sampling.matrices(3, 100, 5000, rng=0)))
     assert not report.passed
     assert 0.05 < report.findings[1].statistic < 0.08
+
+
+def test_a_million_bases_reject_the_printed_step_by_the_third_length_alone():
+    matrices = sampling.matrices(3, 100, 10**6, rng=0)
+    third = np.sqrt(squares(printed_semaev(matrices))[:, 2])
+    found = fit_sample(third, laws.length(3, n=3).cdf)
+    assert found.distance == pytest.approx(0.0036, abs=1e-3)
+    assert found.pvalue < 1e-4 / 6
 
 
 @pytest.mark.parametrize(("n", "radius"), [(2, 2), (3, 4)])
@@ -59,9 +70,11 @@ def test_each_other_fault_is_seen():
     assert failures(reduction.check(bases)) == {"reduced"}
 
 
-def test_a_sample_with_no_short_vector_fails_where_the_laws_end():
+def test_a_sample_of_one_lattice_fails_every_law():
     fcc = np.array([[0, 1, 1], [1, 0, 1], [1, 1, 0]]) / 2 ** (1 / 3)
-    assert failures(reduction.check([fcc] * 100)) == {"length 1", "length 2"}
+    assert failures(reduction.check([fcc] * 100)) == {
+        *("length 1", "length 2", "length 3", "cosine 1 2", "cosine 1 3", "cosine 2 3")
+    }
 
 
 @pytest.mark.parametrize("bases", [np.eye(2), [np.eye(5)] * 50, [[[1, 0], [0, np.nan]]] * 50])
