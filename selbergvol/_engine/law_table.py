@@ -68,7 +68,7 @@ class _Span(NamedTuple):
         if self.at_a_kink:
             x = np.arcsin(x) * (2 / np.pi)
         total = chebyshev.horner(coefficients[:0:-1], x, np.zeros_like(x)) + coefficients[0]
-        return total + power * np.log(np.abs(v)) if power else total
+        return np.asarray(total + power * np.log(np.abs(v)) if power else total)
 
 
 class _Piece(NamedTuple):
@@ -213,11 +213,12 @@ class LawTable:
 
     def rule(self, growth: float = 0) -> tuple[Doubles, Doubles]:
         """Return nodes and weights for the mean of a function that grows like exp(growth v)."""
-        nodes, weights = [self._nodes], [self._weights]
+        nodes: list[Doubles] = [self._nodes]
+        weights: list[Doubles] = [self._weights]
         steps, shares = np.polynomial.laguerre.laggauss(_TAIL_RULE)
         for line, sign in ((self._parts[0], -1), (self._parts[-1], 1)):
             if isinstance(line, _Line) and line.start > -math.inf:
                 rate = line.rate - sign * growth
-                nodes.append(line.edge + sign * steps / rate)
-                weights.append(np.exp(line.log_pdf(nodes[-1]) + steps) * shares / rate)
+                nodes.append(np.asarray(line.edge + sign * steps / rate))
+                weights.append(np.asarray(np.exp(line.log_pdf(nodes[-1]) + steps) * shares / rate))
         return np.concatenate(nodes), np.concatenate(weights)

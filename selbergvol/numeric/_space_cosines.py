@@ -21,7 +21,7 @@ _SCALE = (4 / 8) / (float(mpmath.zeta(3)) / 4)
 
 def doubled_cosine_density(pair: tuple[int, int], logs: Doubles) -> Doubles:
     """Return the density of twice the size of a cosine, at the points with these logarithms."""
-    return _SCALE * np.array([_DENSITIES[pair](log) for log in logs])
+    return np.array([_SCALE * _DENSITIES[pair](log) for log in logs])
 
 
 def _up_to_one(log_start: Doubles) -> Rule:

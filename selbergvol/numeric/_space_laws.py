@@ -94,7 +94,7 @@ class SpaceCosine:
 
         def density(v: Doubles) -> Doubles:
             logs = -np.logaddexp(0, -v)
-            return doubled_cosine_density(self._pair, logs) * np.exp(2 * logs - v)
+            return np.asarray(doubled_cosine_density(self._pair, logs) * np.exp(2 * logs - v))
 
         # For a cosine to near 1/2, every ratio of lengths between its two vectors must near 1.
         last = End(rate=1 + self._pair[1] - self._pair[0])

@@ -51,15 +51,14 @@ def log_length_density(k: int, log_s: Doubles) -> Doubles:
         part = slice(start, start + _CHUNK)
         cell, scale = Cell.of(square[lines[part]], p[part]), sixth[lines[part]]
         values[part] = integrand(cell, _reach(k, scale, cell), scale)
-    along_lines = np.bincount(lines, widths * values, len(square))
-    return (
-        _PLANES * _SHAPES * np.bincount(rows, 2 * np.abs(roots) * weights * along_lines, len(log_s))
-    )
+    along_lines = 2 * np.abs(roots) * weights * np.bincount(lines, widths * values, len(square))
+    return np.asarray(_PLANES * _SHAPES * np.bincount(rows, along_lines, len(log_s)), float)
 
 
 def _edges(k: int, log_s: Doubles) -> Doubles:
     """Return, for each s, the first cuts in the logarithm of the squared length."""
     pivot = log_s[:, None] * (1.5 if k == 1 else 3)
+    high: Doubles | float
     if k == 1:
         low, high, cuts = pivot - math.log(2) / 4, _HEXAGONAL, pivot + _STEPS
     elif k == 2:
@@ -98,7 +97,7 @@ def _on_borders(k: int, sixth: Doubles, rows: Indices, roots: Doubles) -> Double
 
 def _first_or_second(cell: Cell, t: Doubles, sixth: Doubles) -> Doubles:
     square = cell.squares[0]
-    return 6 * sixth * cell.outside(t) / (square * square * square)
+    return np.asarray(6 * sixth * cell.outside(t) / (square * square * square))
 
 
 def _largest_root(v: Doubles) -> Doubles:
@@ -115,7 +114,8 @@ def _third(cell: Cell, t: Doubles, sixth: Doubles) -> Doubles:
         for square, tangent in zip(cell.squares, cell.crossings(t), strict=True)
     )
     square = cell.squares[0]
-    return 3 * (sixth * t * cell.arc(t) / (square * square * square) + sides / (2 * cube))
+    at_the_end = sixth * t * cell.arc(t) / (square * square * square)
+    return np.asarray(3 * (at_the_end + sides / (2 * cube)))
 
 
 def _by_parts(touch: Doubles, last: Doubles) -> Doubles:

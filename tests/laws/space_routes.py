@@ -5,20 +5,20 @@ Run this file to compute the table `SURVIVALS` of test_space_laws.py again, in a
 
 import math
 from functools import cache
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
-from numpy.polynomial import Polynomial
 from scipy import integrate, special
 
 ZETA = special.zeta(3)
 PLANES = 2 * math.pi / (3 * ZETA)
 KINKS = [power ** (1 / 6) for power in (1, 4 / 3, 27 / 16, 16 / 9, 2)]
+_legendre = cache(special.roots_legendre)
 
 
 def _pieces(cuts, size):
     """Return Gauss's nodes and weights between cuts along the first axis, crowded at each cut."""
-    z, weights = special.roots_legendre(size)
+    z, weights = _legendre(size)
     shape = (size, *[1] * cuts.ndim)
     half = np.diff(cuts, axis=0) / 2
     nodes = cuts[:-1] + half * (1 + np.sin(np.pi * z / 2).reshape(shape))
@@ -38,8 +38,10 @@ def _shape(a, x):
 
 
 def _over_x_and_w(a, k, s):
-    b, _, kinks = _shape(a, Polynomial([0, 1]))
-    roots = np.hstack([(b - t - (a if k == 1 else b) ** 3 / s**6).roots() for t in kinks])
+    x = np.linspace(-1, 1, 5 if k == 1 else 7)  # Each kink is a root of a polynomial in x.
+    b, _, kinks = _shape(a, x)
+    levels = b - np.array(kinks) - (a if k == 1 else b) ** 3 / s**6
+    roots = np.hstack([*map(np.roots, np.linalg.solve(np.vander(x), levels.T).T)])
     least = math.sqrt(max(1 - 1 / a**2, 0))
     x, dx = _pieces(np.unique(np.clip([least, 0.5, *roots.real], least, 0.5)), 20)
     b, c, kinks = _shape(a, x.ravel())
@@ -50,7 +52,7 @@ def _over_x_and_w(a, k, s):
         cuts += [*2 * s / math.sqrt(3) * np.cos([*angles, *(angles - 2 * np.pi / 3)])]
         end = np.maximum(np.cbrt(b), s)
     cuts = np.minimum(np.maximum(cuts, cuts[5]), np.maximum(end, cuts[5]))
-    u, du = _pieces(np.sort(cuts, axis=0), 16)
+    u, du = _pieces(np.sort(cuts, axis=0), 48 if a < 0.3 else 16)
     t = (np.maximum(b, s * s * u) if k == 3 else b) - u**3
     rest = end**-3 if k == 3 else end**-3 - edge**-3
     return dx.ravel() @ (rest + (3 * du / u**4 * _outside(t, a, b, c)).sum(axis=(0, 1)))
@@ -58,11 +60,10 @@ def _over_x_and_w(a, k, s):
 
 def survival(k, s, tolerance):
     """Return P(lambda_k > s) from its triple integral. QUADPACK finds the kinks in a = 1/y."""
-    parts = ((0, 1), (1, 2 / math.sqrt(3)))
+    parts = pairwise([0, 0.1, 0.3, 0.6, 0.8, 0.95, 1, 1.01, 1.08, 2 / math.sqrt(3)])
     options = {"args": (k, s), "epsabs": tolerance, "epsrel": 0, "limit": 400}
-    return (
-        PLANES * 6 / math.pi * sum(integrate.quad(_over_x_and_w, *p, **options)[0] for p in parts)
-    )
+    total = sum(integrate.quad(_over_x_and_w, *part, **options)[0] for part in parts)
+    return PLANES * 6 / math.pi * total
 
 
 @cache

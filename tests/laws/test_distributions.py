@@ -1,10 +1,12 @@
 import math
 import pickle
 from functools import partial
+from itertools import pairwise
 
 import mpmath
 import numpy as np
 import pytest
+from laws.space_routes import KINKS
 from scipy import integrate, stats
 
 from selbergvol import laws, numeric
@@ -47,7 +49,11 @@ def test_values_outside_the_support(law):
 
 def test_density_is_the_slope_of_the_distribution_function(law):
     low, high = law.ppf([0.6, 0.9])
-    assert integrate.fixed_quad(law.pdf, low, high, n=60)[0] == pytest.approx(0.3, rel=1e-11)
+    kinks = [x for x in KINKS if low < x < high]
+    parts = (
+        integrate.fixed_quad(law.pdf, *ends, n=60)[0] for ends in pairwise([low, *kinks, high])
+    )
+    assert sum(parts) == pytest.approx(0.3, rel=1e-11)
 
 
 def test_kstest_and_pickle_take_every_law(law):
