@@ -138,8 +138,13 @@ def _value_report(
 
 def _are_matrices(array: NDArray[Any]) -> bool:
     """Tell matrices from chains of N steps, whose values are all positive."""
-    is_square = array.ndim == 3 and array.shape[1] == array.shape[2] > 1 and len(array) > 0
-    return is_square and (array.dtype.kind == "c" or bool((array <= 0).any()))
+    if not (array.ndim == 3 and array.shape[1] == array.shape[2] > 1 and len(array)):
+        return False
+    if array.dtype.kind == "c" or (array <= 0).any():
+        return True
+    # A few small matrices can be positive too; it is then their determinants that are 1.
+    determinants, products = np.linalg.slogdet(array).logabsdet, np.log(array).sum(axis=-1)
+    return bool(np.abs(determinants).max() < _MAX_PRODUCT_ERROR < np.abs(products).max())
 
 
 def _matrix_report(

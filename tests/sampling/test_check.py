@@ -128,6 +128,7 @@ def test_refusals(sample, options, error):
 def test_chains_of_n_steps_are_not_taken_for_matrices(values):
     report = sampling.check(values[:300].reshape(100, 3, 3), 4)
     assert report.size == 300
+    assert sampling.check([[[2.0, 3.0], [1.0, 2.0]]], 5).findings[0].name == "field"
 
 
 def test_text_is_not_taken_for_a_flag():
