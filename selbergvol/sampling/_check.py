@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import mpmath
 import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
@@ -15,7 +16,7 @@ from selbergvol._base.arrays import Doubles
 from selbergvol._base.reports import Finding, Report
 from selbergvol._engine.real_options import check_alpha
 from selbergvol._family import checked_family
-from selbergvol.errors import InputError, LimitError
+from selbergvol.errors import InputError, InputTypeError, LimitError
 from selbergvol.laws._door import fit_levels, fit_scores
 from selbergvol.sampling._ball import Ball, checked_ball
 from selbergvol.sampling._coefficients import coefficient_scores
@@ -136,6 +137,20 @@ def _value_report(
     return Report(norms.size, ess, tuple(findings))
 
 
+def _sample_array(given: Any) -> NDArray[Any]:
+    if isinstance(given, list) and any(isinstance(item, mpmath.matrix) for item in given):
+        raise InputTypeError(
+            "check works in doubles; for matrices drawn with digits=, "
+            "pass the singular_values of the same seed and size"
+        )
+    array = finite_values(given, _NAME, imaginary=True)
+    if array.dtype.kind == "c" and not _are_matrices(array):
+        raise InputTypeError(
+            f"{_NAME} must be real, or a batch of matrices, not complex of shape {array.shape}"
+        )
+    return array
+
+
 def _are_matrices(array: NDArray[Any]) -> bool:
     """Tell matrices from chains of N steps, whose values are all positive."""
     if not (array.ndim == 3 and array.shape[1] == array.shape[2] > 1 and len(array)):
@@ -158,9 +173,9 @@ def _matrix_report(
     values = values_of(matrices, beta)
     if not (values > 0).all():
         raise InputError("the sample holds a matrix that is singular in doubles")
-    logs, level = np.log(values, dtype=float), alpha / (_STATISTICAL_TESTS + 1)
-    report = _value_report(ball, logs[None], False, epsilon, level)
-    phase = phase_finding(matrices, _determinant_slack(logs, epsilon))
+    logs, level = _sorted_logs(values, False), alpha / (_STATISTICAL_TESTS + 1)
+    report = _value_report(ball, logs, False, epsilon, level)
+    phase = phase_finding(matrices, _determinant_slack(logs[0], epsilon))
     directions = direction_finding(matrices, beta, size >= _MIN_DRAWS_FOR_CORRELATION, level)
     return Report(size, report.ess, (entries, phase, *report.findings, directions))
 
@@ -209,7 +224,7 @@ def check(
     """
     given = singular_values.samples if isinstance(singular_values, Chains) else singular_values
     log, alpha = check_flag(log, "log"), check_alpha(alpha)
-    array = finite_values(given, _NAME, imaginary=True)
+    array = _sample_array(given)
     single = getattr(given, "dtype", None) in (np.float32, np.complex64)
     epsilon = float(np.finfo(np.float32 if single else np.float64).eps)
     if not log and _are_matrices(array):

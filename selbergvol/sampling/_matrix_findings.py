@@ -16,12 +16,12 @@ from selbergvol.sampling._diagnostics import effective_size
 from selbergvol.sampling._entries import block_size, with_lower_rows
 
 
-def _least_betas(matrices: NDArray[Any], epsilon: float) -> NDArray[Any]:
+def _betas(matrices: NDArray[Any], beta: int, epsilon: float) -> NDArray[Any]:
     """Return the real dimension of the field whose form each matrix has, to half its digits."""
     allowed = epsilon**0.5 * np.abs(matrices).max(axis=(1, 2))
     betas, width = np.full(len(matrices), 2), matrices.shape[1]
-    # One block alone is a matrix of SU(2), as all those of a small complex ball nearly are.
-    if width % 2 == 0 and width > 2:
+    # One block alone is in SU(2), as all the matrices of a small ball in SL_2(C) nearly are.
+    if width % 2 == 0 and (width > 2 or beta == 4):
         gaps = np.abs(matrices - with_lower_rows(matrices[:, ::2]))
         betas[gaps.max(axis=(1, 2)) <= allowed] = 4
     betas[np.abs(matrices.imag).max(axis=(1, 2)) <= allowed] = 1
@@ -30,7 +30,7 @@ def _least_betas(matrices: NDArray[Any], epsilon: float) -> NDArray[Any]:
 
 def field_finding(matrices: NDArray[Any], beta: int, epsilon: float) -> Finding:
     """Require that the entries lie in the field, and do not have the form of another."""
-    betas = _least_betas(matrices, epsilon)
+    betas = _betas(matrices, beta, epsilon)
     others = betas[betas != beta]
     found = f"{FIELD_OF_BETA[others[0]]}, " if others.size else ""
     detail = f"share of the matrices that are {found}not {FIELD_OF_BETA[beta]}:"

@@ -68,27 +68,25 @@ def _adjoint(matrix: Any) -> Any:
     return matrix.transpose().conjugate() if isinstance(matrix, acb_mat) else matrix.transpose()
 
 
-def _phases(n: int, beta: int, bits: int, rng: np.random.Generator) -> acb_mat:
-    """Return a diagonal matrix of uniform units of the field, with determinant 1."""
-    block = block_size(beta)
-    phases, determinant = acb_mat(n * block, n * block), acb(1)
-    for start in range(0, n * block, block):
+def _turned(matrix: Any, beta: int, bits: int, rng: np.random.Generator) -> acb_mat:
+    """Multiply each row by a uniform phase. Over C the last one keeps the determinant."""
+    block, rows, determinant = block_size(beta), matrix.tolist(), acb(1)
+    for start in range(0, len(rows), block):
         components = _normals(beta, bits, rng)
-        unit = _row(components, beta) / _square(components).sqrt()
-        for i, j in np.ndindex(block, block):
-            phases[start + i, start + j] = unit[i, j]
-        determinant *= unit.det()
-    if block == 1:
-        phases[n - 1, n - 1] /= determinant
-    return phases.mid()
+        phase = _row(components, beta) / _square(components).sqrt()
+        determinant *= phase.det()
+        if start == len(rows) - 1:
+            phase /= determinant.mid()
+        rows[start : start + block] = (phase * acb_mat(rows[start : start + block])).tolist()
+    return acb_mat(rows).mid()
 
 
 def _rotated_from_left(matrix: Any, beta: int, bits: int, rng: np.random.Generator) -> Any:
-    """Apply the construction of `rotate_from_left` at the working precision."""
+    """Do the work of `rotate_from_left` at the working precision, with all the phases first."""
     width = matrix.nrows()
     n = width // block_size(beta)
     if beta > 1:
-        matrix = (_phases(n, beta, bits, rng) * matrix).mid()
+        matrix = _turned(matrix, beta, bits, rng)
     if n % 2 == 0:
         for i in range(width - block_size(beta), width):
             for j in range(width):

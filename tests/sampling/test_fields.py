@@ -7,7 +7,7 @@ from scipy import stats
 
 from selbergvol import formats, sampling
 from selbergvol._base.jit import Kernel
-from selbergvol.errors import InputError, LimitError
+from selbergvol.errors import InputError, InputTypeError, LimitError
 
 LEVEL = 1e-5
 FIELDS = ["real", "complex", "quaternion"]
@@ -154,7 +154,13 @@ def test_refusals():
         sampling.check(
             np.linalg.svdvals(sampling.matrices(2, 4, 9, field="H", rng=0)), 4, field="H"
         )
-    with pytest.raises(InputError, match="singular"):
+    with pytest.raises(InputError, match="N >= 2"):
+        sampling.check(sampling.matrices(1, 4, 9, field="H", rng=0), 4, field="H")
+    with pytest.raises(InputTypeError, match="batch"):
+        sampling.check(sampling.matrices(3, 4, field="C", rng=0), 4, field="C")
+    with pytest.raises(InputTypeError, match="same seed"):
+        sampling.check(sampling.matrices(3, 4, 2, rng=0, digits=20), 4)
+    with pytest.raises(InputError, match="singular in doubles"):
         sampling.check(np.zeros((5, 2, 2)), 4)
 
 
