@@ -96,8 +96,8 @@ def reduce(
     """Reduce a lattice basis, or a batch of them, read from a file.
 
     Prints the reduced basis, its lengths and cosines, and the integer transform. FILE may hold
-    plain columns, CSV, JSON, .npy, .npz, or the brackets of fplll, PARI/GP, Mathematica or
-    Python. Vectors are rows. Integers and fractions stay exact.
+    plain columns, CSV, JSON, .npy, .npz, Matrix Market, LaTeX, or what fplll, PARI/GP, Sage,
+    Mathematica, MATLAB and the like print. Vectors are rows. Integers and fractions stay exact.
 
     \b
     Examples:

@@ -17,7 +17,7 @@ from selbergvol.formats._request import Request
 
 _MODULE = r"(?:[a-z]+\.)?"
 _WRAPPER = (
-    rf"\b{_MODULE}(?:array|asarray|tensor|Mat|(?:Immutable|Mutable)?(?:Dense)?Matrix|matrix"
+    rf"\b{_MODULE}(?:array|asarray|tensor|rbind|Mat|(?:Immutable|Mutable)?(?:Dense)?Matrix|matrix"
     r"|Lattice(?:WithBasis|WithGram)?)\("
 )
 _RING = (
@@ -48,6 +48,7 @@ _REWRITES = compiled(
         r"\2",
     ),
     (r"\b(?:np|numpy|math|sp|sympy)\.(?=sqrt|pi)", ""),
+    (r"(,\s*)\\\[", r"\1["),  # Magma's literal sequence
     (r"Sqrt\[([^\[\]\n]*)\]", r"sqrt(\1)"),
 )
 # Parentheses of a formula are set aside as angle brackets, so that those left enclose tuples.
@@ -71,7 +72,7 @@ def first_row(text: str) -> tuple[int, bool]:
     for index, line in enumerate(without_comments(text).split("\n")):
         if (is_bracketed := bool(_OPENING.match(line))) or _ROW.match(line):
             return index, is_bracketed
-    return 0, False
+    return text.count("\n"), False
 
 
 def read_brackets(text: str, start: int, request: Request) -> NDArray[Any]:
@@ -188,7 +189,7 @@ class _Parser:
             return matrix
         if group.opener == "(" and not has_comma and len(last) == 1 and holds_rows(last[0]):
             return cast("Items", last[0])  # These parentheses only group.
-        if len(group.opener) == 1:
+        if len(group.opener) == 1 or group.opener == "rbind(":
             return last
         if group.opener == "c(":
             last.is_by_column = True

@@ -54,6 +54,7 @@ def decode(data: bytes) -> str:
 
 def tidy(text: str) -> str:
     """Return `text` with typographic characters and line ends in their ASCII form."""
+    text = re.sub(r"\x1b\[[\d;]*m", "", text)  # a terminal's colours
     return re.sub(r"\r+\n", "\n", text).translate(_SPELLINGS).rstrip("\x1a")
 
 

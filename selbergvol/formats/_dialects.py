@@ -28,6 +28,7 @@ _GENERAL = compiled(
     (r"//(?<=\d//)(?=-?\d)", "/"),  # Julia's fractions
     (r"(?:Big(?:Int|Float)|Int\d*|Float\d+|ComplexF\d+|(?:Rational|Complex)\{\w+\})(?=\[)", ""),
     (r"\{(\s*(?:\w+\s*=\s*)?(?:Mat\()?\[[^\[\]{}]*\]\)?[\s;]*)\}", r"\1"),  # GP's braces only group
+    (r"[RK]?MatrixSpace(\([\w(), ]*)\) *! *\\?(\[[^\[\]]*\])", r"Matrix\1, \2)"),  # Magma
     (r"√(\d+(?![\d.])|\([\d/]+\))", r"sqrt(\1)"),
 )
 _ENVIRONMENT = re.compile(
@@ -42,8 +43,8 @@ _LAYOUT = compiled(
 _ARGUMENT = r" *(?:\{([^{}]*)\}|(\d))"
 _MATH = compiled(
     (r"\\\\(?:\[[\w.]+\])?|\\cr\b", ";"),
-    (r"\\[,:! ]|~|\\hline|\\h?phantom\{[^{}]*\}", ""),
-    (r" *\\(?:cdot|times)\b *", "*"),
+    (r"\\[,;:! ]|~|\\hline|\\h?phantom\{[^{}]*\}", ""),
+    (r" *\\(?:cdot|times)(?![a-z]) *", "*"),
     (r"\\pi\b", " pi"),
     (r"\\mathrm\{i\}", "i"),
     (rf"\\sqrt{_ARGUMENT}", r" sqrt⟨\1\2⟩"),
@@ -52,7 +53,9 @@ _MATH = compiled(
     (r"\^\{([+-]?\d+)\}", r"^\1"),
     ("&", ","),
 )
-_FACTOR = re.compile(r"(?:\\(?:[dt]?frac|sqrt|pi|cdot|times)\b[^=\n]*|(?<![\w^{])[\d.]+|-)\s*\Z")
+_FACTOR = re.compile(
+    r"(?:\\(?:[dt]?frac|sqrt|pi|cdot|times)\b[^=\n]*|(?<![\w^{])[\d.]+|-|(?<==) *[^\s=]+)\s*\Z"
+)
 
 
 def respelled(text: str) -> str:
@@ -73,6 +76,9 @@ def _latex_matrix(match: re.Match[str]) -> str:
         raise InputError(
             f"line {line}: {shown(factor[0].strip())} is a scale; multiply the entries by it"
         )
+    if mark := re.search(r"(?<!\\)[,;]", body):
+        line = match.string.count("\n", 0, match.start(2) + mark.start()) + 1
+        raise InputError(f"line {line}: {mark[0]!r} stands inside an entry; use decimal points")
     for _ in range(4):  # Fractions and roots hold one another.
         body = rewritten(body, _MATH)
     rows = [f"[{row}]" if row.strip() else row for row in body.split(";")]

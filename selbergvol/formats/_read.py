@@ -190,7 +190,7 @@ class _Reader:
 
     def table(self, data: bytes) -> Table | None:
         text = self.prepared(data)
-        is_other = _json.has_objects(text) or _market.BANNER.match(text) or first_row(text)[1]
+        is_other = _json.has_objects(text) or _market.BANNER.search(text) or first_row(text)[1]
         if is_other or self.request.key or text.count("\n") != data.count(b"\n"):
             return None
         return parse_table(text, self.request)
@@ -205,7 +205,7 @@ class _Reader:
         text = respelled(text)
         if _json.has_objects(text):
             return text
-        if not _market.BANNER.match(text):
+        if not _market.BANNER.search(text):
             quiet = replace(self.request, note=lambda _: None)
             text = without_prompts(
                 text, lambda part: _matrix(_complex.joined(part), quiet), self.notes.append
@@ -218,6 +218,8 @@ class _Reader:
                 raise InputError(f"{said}; say --gram, or --skip {title.number} if it is a basis")
             self.notes.append(f"{said}, so it is read as with --gram")
             self.request = replace(self.request, gram=True)
+        if not self.request.gram and skip is None:
+            _titles.refuse_later_gram(text, self.headings)
         return text
 
 
@@ -226,7 +228,7 @@ def _matrix(text: str, request: Request) -> NDArray[Any]:
         _refuse_unused(request, "JSON", "decimal")
         return _json.read_objects(text, request)
     _refuse_unused(request, "a file with no named items", "key")
-    if banner := _market.BANNER.match(text):
+    if banner := _market.BANNER.search(text):
         _refuse_unused(request, "Matrix Market", "decimal")
         return _market.read_market(text, banner[1], request)
     start, is_bracketed = first_row(text)

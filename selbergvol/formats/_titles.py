@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import takewhile
 from typing import Any
 
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError
 from selbergvol.formats._brackets import first_row, without_comments
+from selbergvol.formats._headers import is_numbers
 from selbergvol.formats._request import Request
 from selbergvol.formats._separators import Line
 
@@ -45,7 +47,25 @@ def headings(text: str) -> list[Line]:
     index, is_bracketed = first_row(text)
     lines = text.split("\n", index + 1)[: index + 1]
     lines[-1] = re.split(r"[\[{]", lines[-1])[0] if is_bracketed else ""
-    return [Line(number, line) for number, line in enumerate(lines, start=1) if line.strip()]
+    above = takewhile(lambda line: not _is_labelled_row(line), lines)
+    return [Line(number, line) for number, line in enumerate(above, start=1) if line.strip()]
+
+
+def _is_labelled_row(line: str) -> bool:
+    return line.lstrip(' \t"')[:1].isalpha() and is_numbers(line)
+
+
+def refuse_later_gram(text: str, above: list[Line]) -> None:
+    """Refuse a Gram matrix that follows a basis, which would be taken for a second basis."""
+    count = above[-1].number if above else 0
+    text = "\n" * count + "".join(text.split("\n", count)[count:])
+    for match in re.finditer("gram|Gram|GRAM", text):
+        start = text.rfind("\n", 0, match.start()) + 1
+        rest = text[match.start() : match.start() + 1000]
+        title = re.split(r"[\[{\n]", text[start : match.start()][-200:] + rest)[0]
+        if _ANNOUNCES_GRAM.search(title.lower()) and re.search(r"[\[{\n][^#%\w]*\d", rest):
+            line = text.count("\n", 0, start) + 1
+            raise InputError(f"line {line}: a Gram matrix follows a basis; keep only one of them")
 
 
 def gram_title(lines: list[Line]) -> Line | None:
