@@ -1,4 +1,5 @@
 import math
+from itertools import product
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from scipy import special, stats
 
 from selbergvol import lattices, laws, numeric, reduction
 from selbergvol.errors import InputError, InputTypeError, LimitError
-from selbergvol.lattices import _hecke, _vectors
+from selbergvol.lattices import _hecke, _siegel, _vectors
 from selbergvol.reduction import _door
 
 RARE = 1e-5
@@ -59,6 +60,21 @@ def test_middle_dimensions_are_hkz_reduced(n, options):
         for i in range(0, n - 1, 1 if n < 30 else 7):
             shortest = reduction.short_vectors(frame[i:, i:], 1)
             assert lengths(shortest)[0] == pytest.approx(abs(frame[i, i]), rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("n", "size"), [(3, 5000), (4, 30_000), (5, 60_000), (6, 60_000), (7, 30_000), (8, 4000)]
+)
+def test_no_sum_of_rows_of_a_siegel_basis_is_shorter_than_the_first(n, size):
+    # A search that leaves out one row spoils only about one basis in 5000.
+    bases = _siegel.siegel_bases(n, size, np.random.default_rng(n))[0]
+    zero = (0,) * n
+    for start in range(n - 1):
+        signs = np.array([c for c in product((-1, 0, 1), repeat=n - start) if c > zero[start:]])
+        products = (signs[:, :, None] * signs[:, None]).reshape(len(signs), -1).T.astype(float)
+        for block in np.array_split(bases[:, start:, start:], size // 1000):
+            grams = (block @ block.swapaxes(1, 2)).reshape(len(block), -1)
+            assert ((grams @ products).min(axis=1) >= grams[:, 0] * (1 - 1e-12)).all()
 
 
 @pytest.mark.parametrize("n", [31, 60, 100])
