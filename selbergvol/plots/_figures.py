@@ -86,7 +86,9 @@ def _shortest(quick: bool, rng: np.random.Generator, progress: bool) -> Figure:
     figure, axes = grid(2, 2)
     figure.set_size_inches(10, 7)
     for n, ax in zip((4, 6, 8, 12), axes, strict=True):
-        run = lattices.statistics(n, _MIDDLE_SIZES[quick], k=1, rng=rng, progress=progress)
+        method = "siegel" if n < 8 else "hecke"  # At N = 8 Siegel's keeps one proposal in 4000.
+        size = _MIDDLE_SIZES[quick]
+        run = lattices.statistics(n, size, method=method, k=1, rng=rng, progress=progress)
         shortest_length(run, ax)
     figure.suptitle("The shortest length of a random lattice")
     return figure
