@@ -2,8 +2,9 @@
 
 python benchmarks/lattices.py          throughput, and peak memory at 10^7 and 10^8 lattices
 python benchmarks/lattices.py bias     the tables of bias in docs/lattices.md; takes minutes
+python benchmarks/lattices.py shortest the table in the docstring of laws.approximate_length
 
-Add --tiny to either for a smoke test.
+Add --tiny to any of them for a smoke test.
 """
 
 import math
@@ -134,9 +135,21 @@ def bias():
         bias_row(lattices.statistics(n, size // shrink, k=1, rng=next(seeds)), None)
 
 
+def shortest():
+    """Print the distances of the approximate law and the Poisson law from samples."""
+    millions = {4: 4, 5: 4, 6: 4, 7: 1, 8: 2, 10: 1, 12: 1, 16: 0.5}
+    for n, count in millions.items():
+        size, method = int(count * (1000 if TINY else 10**6)), "siegel" if n < 8 else "hecke"
+        run = lattices.statistics(n, size, method=method, k=1, rng=0)
+        limit, ours = (each.distance for each in run.comparisons if each.quantity == "volume_1")
+        print(f"{n:<3} {size:<10,} {ours:.4f}  {limit:.4f}  {0.87 / size**0.5:.4f}", flush=True)
+
+
 if __name__ == "__main__":
     if "bias" in sys.argv:
         bias()
+    elif "shortest" in sys.argv:
+        shortest()
     else:
         exact_lattices()
         short_vectors(30, 10 if TINY else 288)

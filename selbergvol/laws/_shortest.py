@@ -180,16 +180,22 @@ def approximate_length(n: int) -> Frozen:
     to 1/2 and the others to 0, which is the Poisson law `ball_volume(1)`. From N = 16, c is
     negative, and once the slope of the cubic has fallen back to a it is held there.
 
-    Its Kolmogorov distances from samples, and those of the Poisson law, were measured as follows.
-    The noise is the mean distance of such a sample from its own law.
+    These are its Kolmogorov distances from samples, and those of the Poisson law. The lattices
+    were exactly Haar up to N = 7, and Hecke's beyond. The noise is the mean distance of such a
+    sample from its own law, so from N = 8 no error was seen.
 
-    ==========  ======  ======  ======  ======  ======
-    N           4       5       6       7       8
-    ==========  ======  ======  ======  ======  ======
-    this law    0.0123  0.0056  0.0025  0.0012  0.0006
-    Poisson     0.0750  0.0590  0.0475  0.0388  0.0319
-    noise       0.0004  0.0004  0.0004  0.0009  0.0006
-    ==========  ======  ======  ======  ======  ======
+    ==  =========  ========  =======  ======
+    N   lattices   this law  Poisson  noise
+    ==  =========  ========  =======  ======
+    4   4,000,000  0.0123    0.0750   0.0004
+    5   4,000,000  0.0056    0.0590   0.0004
+    6   4,000,000  0.0025    0.0475   0.0004
+    7   1,000,000  0.0012    0.0388   0.0009
+    8   2,000,000  0.0006    0.0319   0.0006
+    10  1,000,000  0.0008    0.0218   0.0009
+    12  1,000,000  0.0010    0.0156   0.0009
+    16  500,000    0.0011    0.0076   0.0012
+    ==  =========  ========  =======  ======
 
     The distance bounds an absolute error. Small probabilities are also relatively accurate in
     the lower tail, but not in the upper one, where the true law ends and this one does not.

@@ -2,6 +2,8 @@
 
 import math
 import pickle
+import re
+from pathlib import Path
 
 import mpmath as mp
 import numpy as np
@@ -143,3 +145,15 @@ def test_a_run_that_rejects_the_approximate_law_passes():
     assert found["volume_1", "approximate"].distance < found["volume_1", "limit"].distance / 4
     assert run.passed
     assert "an approximate law" in str(run)
+
+
+def test_the_manuals_table_of_mean_lengths():
+    page = (Path(__file__).parents[2] / "docs" / "laws.md").read_text("utf-8")
+    rows = re.findall(r"(?m)^\| (\d+) \|((?: \d\.\d{4} \|){5})$", page)
+    assert len(rows) == 8
+    for size, cells in rows:
+        n = int(size)
+        law, heuristic = laws.approximate_length(n), float(ball(n) ** (-1 / n))
+        root = math.sqrt(n / (2 * math.pi * math.e))
+        values = law.mean(), law.std(), heuristic, law.mean() / heuristic, root
+        assert cells == "".join(f" {value:.4f} |" for value in values)
