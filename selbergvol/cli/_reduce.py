@@ -15,7 +15,7 @@ from selbergvol.cli._options import AsJson
 from selbergvol.cli._output import note
 from selbergvol.errors import InputError
 
-_METHODS = ("auto", "minkowski", "lll", "lagrange-gauss", "semaev")
+_METHODS = ("auto", "minkowski", "lll", "hkz", "lagrange-gauss", "semaev")
 
 
 def reduce(
@@ -28,7 +28,7 @@ def reduce(
             "--method",
             "-m",
             metavar="METHOD",
-            help="minkowski, lll, lagrange-gauss (2 vectors), semaev (3 vectors), or auto: "
+            help="minkowski, lll, hkz, lagrange-gauss (2 vectors), semaev (3 vectors), or auto: "
             "minkowski up to 8 vectors and lll above.",
         ),
     ] = "auto",
@@ -36,6 +36,9 @@ def reduce(
         float | None, typer.Option("--delta", help="The parameter of lll; 0.99 if left out.")
     ] = None,
     gram: Annotated[bool, typer.Option("--gram", help="FILE holds a Gram matrix.")] = False,
+    generators: Annotated[
+        bool, typer.Option("--generators", help="The vectors may be dependent or zero.")
+    ] = False,
     columns: Annotated[
         bool, typer.Option("--columns", help="Vectors are columns, in FILE and in the output.")
     ] = False,
@@ -50,6 +53,14 @@ def reduce(
             metavar="K",
             min=1,
             help="List the K shortest vectors, one of each pair +-v, in place of a basis.",
+        ),
+    ] = None,
+    max_length: Annotated[
+        str | None,
+        typer.Option(
+            "--max-length",
+            metavar="L",
+            help="List the vectors of length up to L, such as 2.5 or 'sqrt(6)', in the same way.",
         ),
     ] = None,
     minima: Annotated[
@@ -105,6 +116,7 @@ def reduce(
       selbergvol reduce basis.gp --columns --format pari
       selbergvol reduce cells.dat -o reduced.npy
       selbergvol reduce e8.txt --gram --shortest 120
+      selbergvol reduce roots.txt --generators --max-length 'sqrt(2)'
     """  # noqa: D301 (the backspace tells the help printer to keep the lines)
     from selbergvol.cli import _reduce_report as report
     from selbergvol.cli._reduce_batch import in_parts
@@ -113,8 +125,10 @@ def reduce(
     from selbergvol.reduction import summarise
 
     method = check_choice(method.replace("_", "-"), "--method", _METHODS)
-    if shortest is not None and (method != "auto" or delta is not None):
-        raise InputError("--shortest reduces no basis, so it takes no --method or --delta")
+    is_list = shortest is not None or max_length is not None
+    if is_list and (method != "auto" or delta is not None):
+        flag = "--max-length" if shortest is None else "--shortest"
+        raise InputError(f"{flag} reduces no basis, so it takes no --method or --delta")
     if delta is not None and method != "lll":
         raise InputError("--delta needs --method lll")
     if as_json and format is not None and output is None:
@@ -139,18 +153,20 @@ def reduce(
         key=key,
         on_note=lambda sentence: note(f"note: {sentence}"),
     )
-    report.check_shape(given, gram=gram, columns=columns)
+    report.check_shape(given, gram=gram, columns=columns, generators=generators)
     job = partial(
-        summarise, method=method, gram=gram, delta=delta, shortest=shortest, minima=minima
+        summarise, method=method, gram=gram, delta=delta, shortest=shortest, max_length=max_length, minima=minima, generators=generators
     )
     if is_written and not as_json:
         result = in_parts(job, given, lambda part: report.print_notes(part, method))
     else:
         report.print_notes(result := job(given), method)
 
+    if is_written and not result.vectors.size:
+        raise InputError(f"no vector has a length up to {max_length}, so nothing was written")
     if is_written:
         stdout = sys.stdout.buffer if format in BINARY_FORMATS else sys.stdout
-        is_gram = gram and shortest is None
+        is_gram = gram and not is_list
         write_basis(result.vectors, output or stdout, format, columns=columns, gram=is_gram)
         note(report.summary(result) + (f"; written to {output}" if output else ""))
     if as_json:

@@ -23,7 +23,7 @@ REPORTED_DIGITS = 10
 Array = NDArray[Any]
 
 
-def check_shape(given: Array, *, gram: bool, columns: bool) -> None:
+def check_shape(given: Array, *, gram: bool, columns: bool, generators: bool) -> None:
     """Refuse a shape that no basis has, and name the option that may be missing."""
     count, dimension = given.shape[-2:]
     if gram and count != dimension:
@@ -31,17 +31,23 @@ def check_shape(given: Array, *, gram: bool, columns: bool) -> None:
             f"a Gram matrix is square, but this one is {count} by {dimension}; "
             "if the file holds several, say --rows N"
         )
-    if count > dimension:
+    if count > dimension and not generators:
         advice = "rows, leave out --columns" if columns else "columns, say --columns"
         if not columns and given.ndim == 2 and count % dimension == 0:
             advice += f"; if they are {count // dimension} bases, say --rows {dimension}"
+        advice += "; for the lattice that they generate, say --generators"
         raise InputError(
             f"{count} vectors of dimension {dimension} are dependent; if the vectors are {advice}"
         )
 
 
 def print_notes(result: Summary, asked: str) -> None:
-    """Say if "auto" chose LLL, and if rounding the file's entries can change a reported digit."""
+    """Say if a sign was changed, "auto" chose LLL, or rounding can change a reported digit."""
+    if result.is_negative.any():
+        note(
+            "note: a negative definite Gram matrix is reduced as its negative, and keeps its sign; "
+            "lengths and cosines are those of its negative"
+        )
     if asked == "auto" and result.method == "lll":
         note(
             f"note: past {MOST_VECTORS_FOR_AUTO} vectors the method is lll, whose vectors "
@@ -65,6 +71,8 @@ def summary(result: Summary) -> str:
     else:
         vectors = _counted(count, "vector", "vectors")
         read = f"{_counted(bases, 'basis', 'bases')} of {vectors} in dimension {dimension}"
+    if not result.is_list and (rank := result.vectors.shape[-2]) < count:
+        read = read.replace("basis of", "set of").replace("bases of", "sets of") + f", rank {rank}"
     done = f"method {result.method}"
     if result.is_list:
         done = _counted(result.vectors.shape[-2], "shortest vector", "shortest vectors")
@@ -135,6 +143,8 @@ def _print_basis(result: Summary, index: tuple[int, ...], angles: Array, columns
 
 
 def _print_list(result: Summary, index: tuple[int, ...]) -> None:
+    if not result.lengths.size:
+        return
     table = {"length": list(map(_rounded, result.lengths[index]))}
     if result.squares is not None:
         table["squared"] = list(map(number_text, result.squares[index]))

@@ -7,7 +7,12 @@ import sys
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from operator import mul
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from selbergvol._base.arrays import Doubles
 from selbergvol.reduction._enumeration import (
@@ -16,16 +21,24 @@ from selbergvol.reduction._enumeration import (
     SHAPE,
     STATE,
     advance,
+    collect,
     start_at_origin,
     start_at_target,
     workspace,
 )
+from selbergvol.reduction._trellis import Trellis
 from selbergvol.reduction._working_basis import Vector, WorkingBasis
 
 _FIRST_NODES = 32
 _SECONDS_PER_NODE = 1e-5  # When interpreted.
 _BLOCK_SPREAD_BITS = 20
 _ABSOLUTE_SLACK = 2.0**-50
+
+# Work is counted in nodes of the compiled walk, so that no answer depends on a clock.
+_PATIENCE = 1 << 21
+_NODES_PER_RETURN = 1 << 11
+_NODES_PER_BRANCH = 1 << 11
+_MOST_BRANCHES = 1 << 16
 
 
 @dataclass
@@ -45,41 +58,140 @@ class Limits:
         return min(self.overall, self.in_class) if tail == self.tail else self.overall
 
 
-def lattice_points(basis: WorkingBasis, limits: Limits) -> Iterator[Vector]:
-    """Yield every vector outside the head within the limits, one of each pair, and a few more."""
-    top = basis.orthogonal.levels_within(limits.overall)
-    if top > basis.head:
-        yield from _block_points(basis, limits, top, (0,) * (basis.size - top), 0)
-
-
-def _block_points(
-    basis: WorkingBasis, limits: Limits, top: int, above: Vector, spent: int
+def lattice_points(
+    basis: WorkingBasis, limits: Limits, tie_bits: int | None, only: Vector = ()
 ) -> Iterator[Vector]:
-    """Walk a block of levels of like scale in doubles; hand each leaf to the next, exactly."""
-    orthogonal, head = basis.orthogonal, basis.head
-    levels = range(_block_start(orthogonal.log_lengths, top), top)
-    low, size, minor = levels.start, len(levels), orthogonal.minors[top]
-    scale = round(max(orthogonal.log_lengths[low:top]))  # Squared lengths are in units of 2^scale.
-    work, level = _started(basis, levels, above, scale)
-    x, nodes = work[STATE, COEFFICIENTS, :size], _FIRST_NODES
-    point = (0,) * top + above
-    while level < size:
-        # Below the head the walk is inside one class, and comes back here when it leaves it.
-        inside = low + level < head
-        left = (limits.of(point[head:]) if inside else limits.overall) * minor - spent
-        bound = _ratio(max(left, 0), minor, scale) * (1 + limits.slack) + _ABSOLUTE_SLACK
-        end = min(head - low, size) if inside else size
-        walk = advance.choose(nodes * _SECONDS_PER_NODE)
-        level, _, unused = walk(work, 0, end, level, bound if left >= 0 else -1.0, nodes)
-        point = (0,) * low + (*map(int, x.tolist()), *above)
-        if unused <= 0:
-            nodes = min(4 * nodes, NODES_BETWEEN_PAUSES)
+    """Yield the vectors outside the head within the limits, one of each pair, and a few more.
+
+    With `only`, keep to that class. If a class takes long to walk, as when very many of its vectors
+    tie, it may be cut short once a shortest one, to within `tie_bits`, has been yielded.
+    """
+    walk = _Walk.of_class(basis, only) if only else _Walk.of_ball(basis, limits)
+    watch = _Watch(basis, limits, tie_bits)
+
+    def complete(walk: _Walk) -> Iterator[Vector]:
+        while not walk.has_ended:
+            point, nodes = walk.step(limits)
+            if walk.level == 0 and walk.low == 0:
+                yield point
+            elif walk.level == 0:
+                yield from complete(walk.below(point))
+            if walk.is_in_class:
+                yield from watch.after(point[basis.head :], nodes)
+
+    return complete(walk) if walk else iter(())
+
+
+def point_arrays(basis: WorkingBasis, limits: Limits, most: int) -> Iterator[NDArray[Any]]:
+    """Yield the same vectors of a basis with no head, as arrays of up to `most` rows."""
+
+    def complete(walk: _Walk) -> Iterator[NDArray[Any]]:
+        while not walk.has_ended:
+            if walk.low == 0:
+                yield walk.many_steps(limits, most)
+                continue
+            point, _ = walk.step(limits)
+            if walk.level == 0:
+                yield from complete(walk.below(point))
+
+    walk = _Walk.of_ball(basis, limits)
+    return complete(walk) if walk else iter(())
+
+
+class _Walk:
+    """A walk in doubles over a block of levels of like scale, under the coefficients `above`.
+
+    `spent` is the squared length of their projection, times the minor at the top of the block.
+    """
+
+    def __init__(self, basis: WorkingBasis, above: Vector, spent: int) -> None:
+        logs, top = basis.orthogonal.log_lengths, basis.size - len(above)
+        self.basis, self.above, self.spent = basis, above, spent
+        self.low = _block_start(logs, top)
+        self.levels, self.size = range(self.low, top), top - self.low
+        self.scale = round(max(logs[self.low : top]))  # Squared lengths are in units of 2^scale.
+        self.work, self.level = _started(basis, self.levels, above, self.scale)
+        self.point, self.nodes = (0,) * top + above, _FIRST_NODES
+
+    @classmethod
+    def of_ball(cls, basis: WorkingBasis, limits: Limits) -> _Walk | None:
+        top = basis.orthogonal.levels_within(limits.overall)
+        return cls(basis, (0,) * (basis.size - top), 0) if top > basis.head else None
+
+    @classmethod
+    def of_class(cls, basis: WorkingBasis, tail: Vector) -> _Walk:
+        levels = range(basis.head, basis.size)
+        return cls(basis, tail, basis.orthogonal.projected((0,) * basis.head + tail, levels, 0))
+
+    def below(self, point: Vector) -> _Walk:
+        """Return the walk of the next block, under a leaf of this one."""
+        spent = self.basis.orthogonal.projected(point, self.levels, self.spent)
+        return _Walk(self.basis, point[self.low :], spent)
+
+    @property
+    def has_ended(self) -> bool:
+        return self.level == self.size
+
+    @property
+    def is_in_class(self) -> bool:
+        return self.low + self.level < self.basis.head
+
+    def step(self, limits: Limits) -> tuple[Vector, int]:
+        """Go on to a leaf, a pause or the end of a class; return the point and the nodes used."""
+        head, inside, nodes = self.basis.head, self.is_in_class, self.nodes
+        bound = self._bound(limits.of(self.point[head:]) if inside else limits.overall, limits)
+        end = min(head - self.low, self.size) if inside else self.size
+        run = advance.choose(nodes * _SECONDS_PER_NODE)
+        self.level, _, unused = run(self.work, 0, end, self.level, bound, nodes)
+        x = self.work[STATE, COEFFICIENTS, : self.size].tolist()
+        self.point = (0,) * self.low + (*map(int, x), *self.above)
+        self._pause(unused <= 0)
+        return self.point, nodes - unused
+
+    def many_steps(self, limits: Limits, most: int) -> NDArray[Any]:
+        """Go on until there are `most` lattice points, or a pause, and return them."""
+        points = np.empty((min(most, self.nodes), self.size))
+        run = collect.choose(self.nodes * _SECONDS_PER_NODE)
+        bound = self._bound(limits.overall, limits)
+        self.level, filled = run(self.work, self.size, self.level, bound, self.nodes, points)
+        self._pause(filled < most)
+        above = as_integers(self.above)
+        return np.hstack([points[:filled].astype(np.int64), np.tile(above, (filled, 1))])
+
+    def _bound(self, limit: int, limits: Limits) -> float:
+        minor = self.basis.orthogonal.minors[self.levels.stop]
+        if (left := limit * minor - self.spent) < 0:
+            return -1.0
+        return _ratio(left, minor, self.scale) * (1 + limits.slack) + _ABSOLUTE_SLACK
+
+    def _pause(self, is_long: bool) -> None:
+        if is_long:
+            self.nodes = min(4 * self.nodes, NODES_BETWEEN_PAUSES)
         _heed_interrupt()
-        if level == 0 and low == 0:
-            yield point
-        elif level == 0:
-            projected = orthogonal.projected(point, levels, spent)
-            yield from _block_points(basis, limits, low, point[low:], projected)
+
+
+class _Watch:
+    """Counts the work in the present class, and tries the trellis each time that it has doubled."""
+
+    def __init__(self, basis: WorkingBasis, limits: Limits, tie_bits: int | None) -> None:
+        self.basis, self.limits, self.tie_bits = basis, limits, tie_bits
+        self.tail: Vector = ()
+        self.nodes = self.patience = 0
+
+    @cached_property
+    def trellis(self) -> Trellis:
+        return Trellis(self.basis, self.tie_bits)
+
+    def after(self, tail: Vector, nodes: int) -> Iterator[Vector]:
+        if tail != self.tail:
+            self.tail, self.nodes, self.patience = tail, 0, _PATIENCE
+        self.nodes += nodes + _NODES_PER_RETURN
+        if self.nodes > self.patience and (limit := self.limits.of(tail)) > 0:
+            self.patience = 2 * self.nodes
+            most = min(self.nodes // _NODES_PER_BRANCH, _MOST_BRANCHES)
+            if (found := self.trellis.shortest(tail, limit, most)) is not None:
+                yield from found
+                self.limits.tail, self.limits.in_class = tail, -1
 
 
 def _started(basis: WorkingBasis, levels: range, above: Vector, scale: int) -> tuple[Doubles, int]:

@@ -111,6 +111,22 @@ def advance(
             return int(np.int64(level)), length, nodes
 
 
+@kernel
+def collect(
+    work: Doubles, high: int, level: int, bound: float, nodes: int, points: Doubles
+) -> tuple[int, int]:
+    """Walk on as `advance` does, and fill `points`; return the level and how many were filled."""
+    low, filled = min(high, 0), 0  # A literal 0 would compile `advance` twice.
+    while filled < len(points) and nodes > 0:
+        level, _, nodes = advance(work, low, high, level, bound, nodes)
+        if level > low:
+            break
+        for i in range(high):
+            points[filled, i] = work[STATE, COEFFICIENTS, i]
+        filled += 1
+    return level, filled
+
+
 @inlined
 def _is_primitive(work: Doubles, low: int, high: int) -> bool:
     divisor = 0

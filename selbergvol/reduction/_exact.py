@@ -14,10 +14,11 @@ from selbergvol.reduction._search import (
     MOST_TIES,
     Found,
     Ties,
+    basis_rows,
     in_input_basis,
-    in_order,
     radii,
     shortest,
+    simplest_first,
 )
 from selbergvol.reduction._working_basis import (
     GramSchmidt,
@@ -27,6 +28,7 @@ from selbergvol.reduction._working_basis import (
     identity,
     integer_rows,
     lll_transform,
+    proper,
 )
 
 _SPARE_VECTORS = 8
@@ -43,18 +45,19 @@ def minkowski_transform(lattice: Lattice) -> fmpz_mat:
         bound = min(basis.diagonal[k:])
         bound += ties.window(bound)
         found = shortest(basis, 1, Limits(bound), ties, most_ties=MOST_TIES, extending=True)
+        found = found or basis_rows(basis, bound)
         # A row that is already right stays. The wider window covers the rounding of a result.
         least = found[0].length
         if chosen == units[:k] and lattice.gram[k, k] <= least + 2 * ties.window(least):
             best, in_working = units[k], _in_working(basis, units[k])
         else:
             candidates = in_input_basis(basis, found)
-            first = in_order(candidates, ties)[0]
+            first = simplest_first(candidates, ties)
             best, in_working = first.x, found[candidates.index(first)].x
         chosen.append(best)
         if k + 1 < n:
             basis = basis.absorbing([in_working])
-    return _proper(fmpz_mat([list(x) for x in chosen]))
+    return proper(fmpz_mat([list(x) for x in chosen]))
 
 
 def _in_working(basis: WorkingBasis, x: Vector) -> Vector:
@@ -62,27 +65,19 @@ def _in_working(basis: WorkingBasis, x: Vector) -> Vector:
     return tuple(map(int, solution.numer_denom()[0].entries()))
 
 
-def _proper(transform: fmpz_mat) -> fmpz_mat:
-    """Negate the last row if the determinant is -1."""
-    if transform.det() > 0:
-        return transform
-    *rows, last = transform.tolist()
-    return fmpz_mat([*rows, [-entry for entry in last]])
-
-
 def lll_reducing_transform(lattice: Lattice, delta: float, eta: float) -> fmpz_mat:
     """Return the transform of LLL reduction, which is the identity if there is nothing to do."""
     direct = lattice.lll_transform(delta, eta)
     # FLINT aims above delta, so it may change a basis that is already reduced.
-    if direct.is_one() or _is_lll_reduced(lattice.gram, delta, eta):
+    if direct.is_one() or is_lll_reduced(lattice.gram, delta, eta):
         return identity(lattice.size)
     if lattice.tie_bits is None:
-        return _proper(direct)
+        return proper(direct)
     # Rounding noise decided the ties of the direct route, so it would change with the scale.
     first = _transform_on_grid(lattice, delta, eta)
     rows = None if lattice.rows is None else first * lattice.rows
     nearly = replace(lattice, gram=congruent(first, lattice.gram), rows=rows)
-    return _proper(nearly.lll_transform(delta, eta) * first)
+    return proper(nearly.lll_transform(delta, eta) * first)
 
 
 def _transform_on_grid(lattice: Lattice, delta: float, eta: float) -> fmpz_mat:
@@ -99,7 +94,7 @@ def _transform_on_grid(lattice: Lattice, delta: float, eta: float) -> fmpz_mat:
     return fmpz_mat(padded).lll(transform=True, delta=delta, eta=eta)[1]
 
 
-def _is_lll_reduced(gram: fmpz_mat, delta: float, eta: float) -> bool:
+def is_lll_reduced(gram: fmpz_mat, delta: float, eta: float) -> bool:
     """Test ever larger leading blocks, so that most input fails before the work is costly."""
     rows, size = gram.tolist(), 1
     while size < len(rows):
@@ -114,60 +109,71 @@ def _is_lll_reduced(gram: fmpz_mat, delta: float, eta: float) -> bool:
     return True
 
 
-def short_coefficients(lattice: Lattice, count: int) -> list[Vector]:
-    """Return the coefficients of the `count` shortest pairs of vectors."""
-    basis, ties = _prepared(lattice)
-    found = _first_vectors(basis, count, ties, MOST_TIES)
-    return [vector.x for vector in in_order(in_input_basis(basis, found), ties)[:count]]
-
-
 def minima_coefficients(lattice: Lattice) -> list[Vector]:
     """Return the coefficients of independent vectors that attain the successive minima.
 
     Each round lists the shortest vectors outside the span of those already taken, one of each
     class modulo that span. So a very short vector cannot crowd the list with its multiples.
     """
-    basis, ties = _prepared(lattice)
+    basis, ties = prepared(lattice)
     minima: list[Found] = []
     while True:
         missing = basis.size - basis.head
         count = missing + min(missing - 1, _SPARE_VECTORS)
         if basis.head == 0:
-            found = _first_vectors(basis, count, ties, 0)
+            found = _first_vectors(basis, count, ties)
         else:
-            lengths = basis.diagonal[basis.head :]
-            bound = min(max(lengths), min(lengths) * count**2)
-            found = shortest(basis, count, Limits(bound), ties, most_ties=0)
-        taken = _independent(found, basis.head, count)
+            found = _next_vectors(basis, count, ties, max(minima).length)
+        taken = _independent(basis, found, count, ties)
         minima += in_input_basis(basis, taken)
         if len(minima) == basis.size:
             return [vector.x for vector in sorted(minima)]
         basis = basis.absorbing([vector.x for vector in taken], bkz_transform)
 
 
-def _independent(found: list[Found], head: int, count: int) -> list[Found]:
-    """Of the `count` best classes, keep each that is independent of those before it."""
+def _independent(basis: WorkingBasis, found: list[Found], count: int, ties: Ties) -> list[Found]:
+    """Of the `count` best classes, keep each that is independent of those before it.
+
+    Rows that tie with the last come too, which saves most rounds in a symmetric lattice.
+    """
     classes: dict[Vector, Found] = {}
     for vector in found:
-        classes.setdefault(vector.x[head:], vector)
-    tails = list(classes)[:count]
-    echelon, _, rank = fmpz_mat([list(tail) for tail in tails]).transpose().rref()
+        classes.setdefault(vector.x[basis.head :], vector)
+    best = list(classes.values())[:count]
+    best += basis_rows(basis, best[-1].length + ties.window(best[-1].length))
+    tails = fmpz_mat([list(vector.x[basis.head :]) for vector in best])
+    echelon, _, rank = tails.transpose().rref()
     pivots = (next(j for j, entry in enumerate(row) if entry) for row in echelon.tolist()[:rank])
-    return [classes[tails[j]] for j in pivots]
+    return [best[j] for j in pivots]
 
 
-def _prepared(lattice: Lattice) -> tuple[WorkingBasis, Ties]:
+def prepared(lattice: Lattice) -> tuple[WorkingBasis, Ties]:
+    """Return a basis in which a search is cheap, and the rule for ties."""
     basis = lattice.lll_basis()
     if search_blocks(lattice.size):
         basis = basis.reduced(bkz_transform)
     return basis, Ties(lattice.tie_bits, min(basis.diagonal))
 
 
-def _first_vectors(basis: WorkingBasis, count: int, ties: Ties, most_ties: int) -> list[Found]:
-    """Return the `count` shortest vectors and perhaps some more, by length."""
+def _first_vectors(basis: WorkingBasis, count: int, ties: Ties) -> list[Found]:
+    """Return, by length, up to `count` shortest vectors and perhaps some more."""
     for radius in radii(basis, count):
-        limits = Limits(radius + ties.window(radius))
-        found = shortest(basis, count, limits, ties, most_ties=most_ties)
-        if len(found) >= count and found[count - 1].length <= radius:
+        # The rows are N independent vectors, so no minimum is longer than all of them.
+        bound = min(radius, max(basis.diagonal))
+        if found := shortest(basis, count, Limits(bound + ties.window(bound)), ties, most_ties=0):
             break
     return found
+
+
+def _next_vectors(basis: WorkingBasis, count: int, ties: Ties, last: int) -> list[Found]:
+    """Do the same outside the head, where no squared length is below `last`.
+
+    The ball starts small: the rows may be far longer than the next minimum, as a glue vector is.
+    """
+    lengths = basis.diagonal[basis.head :]
+    bound = min(max(lengths), min(lengths) * count**2)
+    for halvings in range((bound // last).bit_length() - 1, 0, -1):
+        radius = bound >> halvings
+        if found := shortest(basis, count, Limits(radius + ties.window(radius)), ties, most_ties=0):
+            return found
+    return shortest(basis, count, Limits(bound), ties, most_ties=0) or basis_rows(basis, bound)[:1]

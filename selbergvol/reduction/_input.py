@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from numbers import Integral
 from typing import Any, Literal
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from selbergvol._base.arguments import check_flag, shown
 from selbergvol.errors import InputError, InputTypeError, SelbergvolError
+from selbergvol.reduction._foreign import is_from_pari, pari_number, parts_of
 
 Kind = Literal["integer", "fraction", "float", "mpf", "symbolic"]
 
@@ -24,16 +25,21 @@ _KINDS: tuple[Kind, ...] = ("integer", "fraction", "float", "mpf", "symbolic")
 _LARGEST_EXACT = 2**53
 _MAX_AXES = 32
 _ASYMMETRY = 1e-12
+IF_GENERATORS = "for the lattice that they generate, use basis_of or --generators"
 
 
 @dataclass(frozen=True)
 class Batch:
-    """Matrices along one leading axis: doubles where these lose nothing, else Python objects."""
+    """Matrices along one leading axis: doubles where these lose nothing, else Python objects.
+
+    Where `negated` is true, the Gram matrix in `values` is the negative of the one given.
+    """
 
     values: NDArray[Any]
     shape: tuple[int, ...]
     kind: Kind
     gram: bool
+    negated: NDArray[np.bool_] | None = None
 
     @property
     def rank(self) -> int:
@@ -52,6 +58,12 @@ class Batch:
         """Give one result for each matrix the batch axes of the input."""
         return result.reshape(self.shape + result.shape[1:])
 
+    def signed(self, matrices: NDArray[Any]) -> NDArray[Any]:
+        """Give one Gram matrix for each of the batch the sign that the input had."""
+        if self.negated is None:
+            return matrices
+        return np.where(self.negated[:, None, None], 0 - matrices, matrices)
+
     def check_finite(self, indices: NDArray[np.intp] | slice = slice(None)) -> None:
         """Refuse NaN and infinity in the chosen matrices."""
         if self.in_doubles and not (finite := np.isfinite(self.values[indices])).all():
@@ -61,16 +73,32 @@ class Batch:
             raise self.fault(index, f"has {name} in row {row}, column {column}: it must be finite")
 
 
-def read_batch(matrices: Any, gram: Any = False) -> Batch:
+def read_batch(matrices: Any, gram: Any = False, *, independent: bool = True) -> Batch:
     """Check the shape and the number type. Finiteness and rank are checked where they are used."""
     gram = check_flag(gram, "gram")
     array = _plain_array(matrices)
     if array is None:
         array = _object_array(matrices, gram)
-    _check_shape(array.shape, gram)
+    _check_shape(array.shape, gram, independent)
     values, kind = _with_kind(array, gram)
     batch = Batch(values.reshape(-1, *array.shape[-2:]), array.shape[:-2], kind, gram)
-    return _symmetric(batch) if gram else batch
+    return _positive(_symmetric(batch)) if gram else batch
+
+
+def read_vectors(vectors: Any, name: str) -> Batch:
+    """Read a vector, or a stack of them, as matrices of one row. `name` is for error messages."""
+    try:
+        array = _plain_array(vectors)
+        if array is None and parts_of(vectors) is not None:
+            array = _object_array(vectors, False)
+        if array is None or array.ndim == 0 or array.shape[-1] == 0:
+            raise InputTypeError(f"{name} must be a vector, not {shown(vectors)}")
+        batch = read_batch(array[..., None, :])
+        batch.check_finite()
+    except SelbergvolError as error:
+        reworded = str(error).replace("the basis", name).replace("row 0, column", "position")
+        raise type(error)(reworded) from None
+    return batch
 
 
 def _subject(place: Sequence[Any], gram: bool) -> str:
@@ -79,7 +107,7 @@ def _subject(place: Sequence[Any], gram: bool) -> str:
     return f"{noun} at index {index[0] if len(index) == 1 else index}" if index else noun
 
 
-def _check_shape(shape: tuple[int, ...], gram: bool) -> None:
+def _check_shape(shape: tuple[int, ...], gram: bool, independent: bool) -> None:
     if len(shape) < 2 or 0 in shape[-2:]:
         raise InputError(
             f"{_subject((), gram)} must be a matrix with at least one row and one column, "
@@ -88,9 +116,10 @@ def _check_shape(shape: tuple[int, ...], gram: bool) -> None:
     rows, columns = shape[-2:]
     if gram and rows != columns:
         raise InputError(f"a Gram matrix must be square, not {rows} by {columns}")
-    if rows > columns:
+    if independent and rows > columns:
         raise InputError(
-            f"{rows} rows in dimension {columns} are linearly dependent; basis vectors are rows"
+            f"{rows} rows in dimension {columns} are linearly dependent; basis vectors are rows; "
+            + IF_GENERATORS
         )
 
 
@@ -118,28 +147,12 @@ def _plain_array(matrices: Any) -> NDArray[Any] | None:
     return array if array.ndim and (lossless or array.dtype.kind in "iu") else None
 
 
-def _parts(item: Any) -> Sequence[Any] | None:
-    """Return the rows of a matrix or the entries of a row; None for a single number."""
-    if isinstance(item, str | bytes | np.generic):
-        return None
-    if isinstance(item, Sequence):
-        return item
-    if hasattr(item, "tolist"):  # NumPy, SymPy, mpmath and FLINT
-        parts = item.tolist()
-        return parts if isinstance(parts, list) else None
-    if hasattr(item, "nrows") and hasattr(item, "to_matrix"):  # fpylll
-        return [[item[i, j] for j in range(item.ncols)] for i in range(item.nrows)]
-    if hasattr(item, "__array__"):
-        return _parts(np.asarray(item))
-    return None
-
-
 def _object_array(matrices: Any, gram: bool) -> NDArray[Any]:
-    if _parts(matrices) is None:
+    if parts_of(matrices) is None:
         raise InputTypeError(f"{_subject((), gram)} must be a matrix, not {shown(matrices)}")
     level, shape = [matrices], list[int]()
     while level and len(shape) < _MAX_AXES:
-        parts = [_parts(item) for item in level]
+        parts = [parts_of(item) for item in level]
         lengths = [None if part is None else len(part) for part in parts]
         for position, length in enumerate(lengths):
             if length != lengths[0]:
@@ -202,6 +215,10 @@ def _entry(item: Any) -> tuple[Any, Kind]:
             raise InputError(f"an entry must be finite, not {name}")
         is_double = math.isfinite(item) and float(item) == item
         return float(item) if is_double else Fraction(*item.as_integer_ratio()), "float"
+    if is_from_pari(item):
+        if (number := pari_number(item)) is item:
+            raise InputTypeError(f"an entry must be a real number, not {shown(item)}")
+        return _entry(number)
     if isinstance(item, arb) and not item.is_exact():
         raise InputError("a ball has no one value: pass the matrix of midpoints, .mid()")
 
@@ -239,6 +256,20 @@ def _symmetric(batch: Batch) -> Batch:
             raise batch.fault(index, f"is not symmetric: entries ({i}, {j}) and ({j}, {i}) differ")
     lower = np.where(np.tri(batch.rank, dtype=bool), values, turned)
     return Batch(np.ascontiguousarray(lower), batch.shape, batch.kind, batch.gram)
+
+
+def _positive(batch: Batch) -> Batch:
+    """Negate each Gram matrix that has a negative entry on its diagonal, and no positive one."""
+    diagonals = batch.values.diagonal(0, 1, 2)
+    if batch.kind == "symbolic":
+        from selbergvol._engine.balls import sign_of
+        from selbergvol._engine.reals import exact_real
+
+        diagonals = np.vectorize(lambda entry: sign_of(exact_real(entry, "")))(diagonals)
+    if not (negated := (diagonals < 0).any(axis=1) & (diagonals <= 0).all(axis=1)).any():
+        return batch
+    batch = replace(batch, negated=np.asarray(negated))
+    return replace(batch, values=batch.signed(batch.values))
 
 
 def _nearly_equal(matrix: NDArray[Any], i: int, j: int, kind: Kind) -> bool:

@@ -14,13 +14,15 @@ from flint import fmpz_mat
 from numpy.typing import NDArray
 
 from selbergvol.errors import LimitError
-from selbergvol.reduction._input import Batch, Kind
+from selbergvol.reduction._input import IF_GENERATORS, Batch, Kind
 from selbergvol.reduction._working_basis import (
     WorkingBasis,
     congruent,
     integer_rows,
     is_positive_definite,
+    largest,
     lll_transform,
+    product,
 )
 
 FLOAT_TIE_BITS = 42
@@ -73,6 +75,13 @@ class Lattice:
         kind = self.batch.kind
         return [[_number(entry, self.unit, kind) for entry in row] for row in integer_rows(image)]
 
+    def vectors(self, coefficients: NDArray[Any]) -> NDArray[Any]:
+        """Return many lattice vectors, in the user's kind of number."""
+        if self.rows is None:
+            x = fmpz_mat(*coefficients.shape, coefficients.ravel().tolist())
+            return np.array(self.image(x) if len(coefficients) else [], dtype=object)
+        return in_unit(product(coefficients, self.rows), self.unit, self.batch.kind)
+
     def squared_length(self, coefficients: Sequence[int]) -> Any:
         """Return the squared length of a lattice vector, in the user's kind of number."""
         x = fmpz_mat([list(coefficients)])
@@ -113,10 +122,10 @@ def lattice_at(batch: Batch, index: int) -> Lattice:
 
 def _why_singular(matrix: fmpz_mat, gram: bool) -> str:
     rank, n = matrix.rank(), matrix.nrows()
-    dependent = f"has linearly dependent rows (rank {rank}, not {n})"
+    dependent = f"has linearly dependent rows (rank {rank}, not {n}); {IF_GENERATORS}"
     if not gram:
         return dependent
-    return "is not positive definite" + (f": it {dependent}" if rank < n else "")
+    return "is not positive definite" + (f": it {dependent}" if rank < n else ", nor negative")
 
 
 def integer_matrix(rows: list[list[Any]]) -> tuple[fmpz_mat, Fraction]:
@@ -127,6 +136,15 @@ def integer_matrix(rows: list[list[Any]]) -> tuple[fmpz_mat, Fraction]:
     content = math.gcd(*entries) or 1
     matrix = fmpz_mat(len(rows), len(rows[0]), [entry // content for entry in entries])
     return matrix, Fraction(content, denominator)
+
+
+def in_unit(counts: NDArray[Any], unit: Fraction, kind: Kind) -> NDArray[Any]:
+    """Multiply an array of integers by `unit`, converting each value once if they are few."""
+    reach = largest(counts)
+    is_repetitive = counts.dtype != object and reach < counts.size // 2
+    distinct = range(-reach, reach + 1) if is_repetitive else counts.ravel().tolist()
+    values = as_array([_number(count, unit, kind) for count in distinct], kind)
+    return np.asarray(values[counts + reach] if is_repetitive else values.reshape(counts.shape))
 
 
 def _number(count: int, unit: Fraction, kind: Kind) -> Any:
@@ -144,7 +162,7 @@ def _number(count: int, unit: Fraction, kind: Kind) -> Any:
     return above // below if above % below == 0 else Fraction(above, below)
 
 
-def _sympy_matrix(batch: Batch, index: int) -> Any:
+def sympy_matrix(batch: Batch, index: int) -> Any:
     import sympy as sp
 
     rows = batch.values[index].tolist()
@@ -155,13 +173,13 @@ def _symbolic_image(batch: Batch, index: int, transform: fmpz_mat) -> list[list[
     import sympy as sp
 
     change = sp.Matrix(integer_rows(transform))
-    image = change * _sympy_matrix(batch, index)
+    image = change * sympy_matrix(batch, index)
     return list((image * change.T if batch.gram else image).expand().tolist())
 
 
 def _symbolic_lattice(batch: Batch, index: int) -> Lattice:
     """Use the Gram matrix itself if it is rational; else round it far below every tie."""
-    matrix = _sympy_matrix(batch, index)
+    matrix = sympy_matrix(batch, index)
     gram = (matrix if batch.gram else matrix * matrix.T).expand()
     if all(entry.is_Rational for entry in gram):
         exact, unit = integer_matrix([[Fraction(x.p, x.q) for x in row] for row in gram.tolist()])
@@ -179,7 +197,9 @@ def _symbolic_lattice(batch: Batch, index: int) -> Lattice:
             return Lattice(rounded, None, unit, _SYMBOLIC_TIE_BITS, batch, index)
         bits *= 2
     fault = "is not positive definite" if batch.gram else "has linearly dependent rows"
-    raise batch.fault(index, f"{fault}, as far as {_MAX_SYMBOLIC_BITS} bits can tell")
+    raise batch.fault(
+        index, f"{fault}, as far as {_MAX_SYMBOLIC_BITS} bits can tell; {IF_GENERATORS}"
+    )
 
 
 def _rounded(gram: Any, bits: int) -> tuple[fmpz_mat, Fraction]:

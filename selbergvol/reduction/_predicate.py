@@ -110,12 +110,14 @@ def _test_exactly(lattice: Lattice, rtol: Fraction) -> bool:
         excess = 2 * abs(g[j][k]) - g[j][j]
         if g[k][k] <= bounds[j] or (excess > 0 and excess**2 > 4 * rtol**2 * g[j][j] * g[k][k]):
             return False
+    is_loose = rtol > _FLOAT_RTOL / 2
+    ties = Ties(lattice.tie_bits if is_loose or lattice.batch.kind == "symbolic" else None, 0)
     for k, bound in enumerate(bounds):
         basis = WorkingBasis(identity(n), lattice.gram, k).reduced()
         if min(basis.diagonal[k:]) <= bound:
             return False
         # A tolerance far above rounding needs no slack, which would let in every tie.
-        limits = Limits(bound, slack=0.0) if rtol > _FLOAT_RTOL / 2 else Limits(bound)
-        if shortest(basis, 1, limits, Ties(None, 0), most_ties=0, extending=True):
+        limits = Limits(bound, slack=0.0) if is_loose else Limits(bound)
+        if shortest(basis, 1, limits, ties, most_ties=0, extending=True):
             return False
     return True

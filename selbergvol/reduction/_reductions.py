@@ -10,10 +10,18 @@ from numpy.typing import NDArray
 from selbergvol._base.arguments import check_dimension, check_workers, shown
 from selbergvol._engine.real_options import check_real
 from selbergvol.errors import InputError
-from selbergvol.reduction._batch import Arrays, reduce_lll, reduce_minkowski, reduce_one_array
+from selbergvol.reduction._batch import (
+    Arrays,
+    reduce_exactly,
+    reduce_lll,
+    reduce_minkowski,
+    reduce_one_array,
+)
+from selbergvol.reduction._hkz import hkz_transform
 from selbergvol.reduction._input import Batch, read_batch
 
 MAX_MINKOWSKI_ROWS = 32
+_MAX_SEARCH_ROWS = 60
 
 
 class Reduction(NamedTuple):
@@ -24,7 +32,7 @@ class Reduction(NamedTuple):
     basis : ndarray
         ``transform @ input``, or ``transform @ input @ transform.T`` for a Gram matrix.
     transform : ndarray
-        Integers, with determinant 1: int64 if they fit, and Python integers if not.
+        Integers, int64 if they fit and Python integers if not. A reduction has determinant 1.
 
     Examples
     --------
@@ -42,7 +50,15 @@ def _packed(batch: Batch, arrays: Arrays) -> Reduction:
     if batch.kind == "integer" and bases.dtype == object:
         # With an int64 transform, the user's own product with the input could wrap around.
         transforms = transforms.astype(np.object_)
-    return Reduction(batch.unflattened(bases), batch.unflattened(transforms))
+    return Reduction(batch.unflattened(batch.signed(bases)), batch.unflattened(transforms))
+
+
+def read_for_search(basis: Any, gram: bool) -> Batch:
+    """Read the input of a call that enumerates."""
+    batch = read_batch(basis, gram)
+    check_dimension(batch.rank, maximum=_MAX_SEARCH_ROWS, context="for unpruned enumeration")
+    batch.check_finite()
+    return batch
 
 
 def minkowski(basis: Any, *, gram: bool = False, workers: int | None = None) -> Reduction:
@@ -56,9 +72,10 @@ def minkowski(basis: Any, *, gram: bool = False, workers: int | None = None) -> 
     ----------
     basis : matrix, or stack of matrices of shape (..., N, d)
         N <= d independent rows: floats, integers of any size, fractions, or a SymPy, mpmath,
-        FLINT or fpylll matrix. A float stands for its binary value.
+        FLINT, fpylll or cypari matrix. A float stands for its binary value.
     gram : bool
-        Whether `basis` is a Gram matrix. The result's ``basis`` is then one too.
+        Whether `basis` is a Gram matrix, positive or negative definite. The result's ``basis`` is
+        then one too, of the same sign.
     workers : int, optional
         The number of threads for a batch that is reduced in doubles; by default, one for each core.
 
@@ -173,3 +190,30 @@ def lll(
     workers = check_workers(workers)
     batch = read_batch(basis, gram)
     return _packed(batch, reduce_lll(batch, factor, workers))
+
+
+def hkz(basis: Any, *, gram: bool = False) -> Reduction:
+    """Return a basis that is reduced in the sense of Hermite, Korkine and Zolotarev.
+
+    Each Gram-Schmidt vector is a shortest vector of the lattice projected away from the rows
+    before it, and no Gram-Schmidt coefficient exceeds 1/2 in size. N may be up to 60.
+
+    Parameters
+    ----------
+    basis, gram
+        As for `minkowski`.
+
+    Returns
+    -------
+    Reduction
+        Exact for exact input. For floats, the conditions hold to within 1e-12, relatively.
+
+    Examples
+    --------
+    The second row is not the second shortest, but it is the nearest to the line of the first.
+
+    >>> (hkz([[20, 0, 0], [0, 0, 21], [10, 19, 0]]).basis ** 2).sum(axis=1)
+    array([400, 461, 441])
+    """
+    batch = read_for_search(basis, gram)
+    return _packed(batch, reduce_exactly(batch, hkz_transform, range(len(batch.values))))

@@ -35,6 +35,21 @@ class Ties(NamedTuple):
             return 0
         return min(math.isqrt(length * self.least) >> self.bits, self.least >> 10)
 
+    def shells(self, lengths: Iterable[int]) -> list[int]:
+        """Number ascending squared lengths, so that those that tie share a number."""
+        numbers, number, end = [], 0, -1
+        for length in lengths:
+            if length > end:
+                number, end = number + 1, length + self.window(length)
+            numbers.append(number)
+        return numbers
+
+    def below(self, length: int, basis: WorkingBasis, limits: Limits) -> int:
+        """Return a limit that shuts out all that ties with `length`, and see that the walk does."""
+        if self.bits == FLOAT_TIE_BITS:  # Slack would let the ties through.
+            limits.slack = 0.0
+        return length - max(self.window(length), basis.step)
+
 
 def shortest(
     basis: WorkingBasis,
@@ -44,18 +59,19 @@ def shortest(
     *,
     most_ties: int,
     extending: bool = False,
+    only: Vector = (),
 ) -> list[Found]:
     """Return, by length, the shortest vectors of the `count` best classes modulo the head.
 
     None is past `limits`. Up to `most_ties` vectors that tie for the last place come too,
     and perhaps some longer ones. With `extending`, only vectors that extend the head to a part of
-    a basis count.
+    a basis count. With `only`, the search keeps to that class.
     """
     bound = limits.overall
     found: list[Found] = []
     leaders: list[int] = []  # A heap of the best lengths of the best classes, negated.
-    class_best = last_place = tied = 0
-    for x in lattice_points(basis, limits):
+    class_best = last_place = tied = repeats = 0
+    for x in lattice_points(basis, limits, ties.bits, only):
         tail = x[basis.head :]
         if extending and math.gcd(*tail) != 1:
             limits.tail, limits.in_class = tail, -1
@@ -64,6 +80,7 @@ def shortest(
         if length > limits.of(tail):
             continue
         found.append(Found(length, x))
+        repeats = repeats + 1 if tail == limits.tail else 0
         if tail != limits.tail or length < class_best:
             if tail == limits.tail and -class_best in leaders:
                 leaders.remove(-class_best)
@@ -71,6 +88,8 @@ def shortest(
             (heapq.heappush if len(leaders) < count else heapq.heappushpop)(leaders, -length)
             class_best = length
         limits.tail, limits.in_class = tail, class_best + ties.window(class_best)
+        if repeats > most_ties:
+            limits.in_class = ties.below(class_best, basis, limits)
         if len(leaders) == count:
             window = ties.window(-leaders[0])
             if abs(last_place + leaders[0]) > window:
@@ -79,10 +98,15 @@ def shortest(
             if tied <= most_ties:
                 limits.overall = min(bound, -leaders[0] + window)
             else:
-                limits.overall = -leaders[0] - max(window, 1)
-                if ties.bits == FLOAT_TIE_BITS:  # Slack would let all the other ties through.
-                    limits.slack = 0.0
+                limits.overall = ties.below(-leaders[0], basis, limits)
     return sorted(found)
+
+
+def basis_rows(basis: WorkingBasis, bound: int) -> list[Found]:
+    """Return, by length, the rows outside the head whose squared length is at most `bound`."""
+    n, lengths = basis.size, basis.diagonal
+    rows = (i for i in range(basis.head, n) if lengths[i] <= bound)
+    return sorted(Found(lengths[i], tuple(int(i == j) for j in range(n))) for i in rows)
 
 
 def in_input_basis(basis: WorkingBasis, found: Sequence[Found]) -> list[Found]:
@@ -92,15 +116,19 @@ def in_input_basis(basis: WorkingBasis, found: Sequence[Found]) -> list[Found]:
     return [Found(vector.length, tuple(row)) for vector, row in zip(found, signed, strict=True)]
 
 
-def in_order(found: Iterable[Found], ties: Ties) -> list[Found]:
-    """Sort by length. Among ties, simpler coefficients come first, whatever the rounding noise."""
-    keyed, end = [], -1
-    for vector in sorted(found):
-        if vector.length > end:
-            end = vector.length + ties.window(vector.length)
+def simplest_first(found: Sequence[Found], ties: Ties) -> Found:
+    """Of the vectors that tie for shortest, return the one with the simplest coefficients.
+
+    So rounding noise does not decide.
+    """
+
+    def complexity(vector: Found) -> tuple[int, list[int], list[int]]:
         sizes = [-abs(entry) for entry in vector.x]
-        keyed.append((end, -sum(sizes), sizes, [-entry for entry in vector.x], vector))
-    return [entry[-1] for entry in sorted(keyed)]
+        return -sum(sizes), sizes, [-entry for entry in vector.x]
+
+    least = min(found).length
+    end = least + ties.window(least)
+    return min((vector for vector in found if vector.length <= end), key=complexity)
 
 
 def radii(basis: WorkingBasis, count: int) -> Iterable[int]:

@@ -9,23 +9,24 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from flint import fmpz_mat
 from numpy.typing import NDArray
 
 from selbergvol._base.arguments import check_choice, check_flag
-from selbergvol.errors import InputError
+from selbergvol.errors import InputError, LimitError
 from selbergvol.reduction._batch import squared_lengths
+from selbergvol.reduction._generators import basis_of
 from selbergvol.reduction._input import Batch, read_batch
-from selbergvol.reduction._lattice import integer_matrix
+from selbergvol.reduction._lattice import as_integers, in_unit, integer_matrix
 from selbergvol.reduction._minima import short_vectors, successive_minima
-from selbergvol.reduction._reductions import lagrange_gauss, lll, minkowski, semaev
-from selbergvol.reduction._working_basis import integer_rows
+from selbergvol.reduction._reductions import Reduction, hkz, lagrange_gauss, lll, minkowski, semaev
+from selbergvol.reduction._working_basis import product, squared_lengths_in
 
 MOST_VECTORS_FOR_AUTO = 8  # Up to here Minkowski reduction is quick.
 
 _METHODS: dict[str, Any] = {
     "minkowski": minkowski,
     "lll": lll,
+    "hkz": hkz,
     "lagrange-gauss": lagrange_gauss,
     "semaev": semaev,
 }
@@ -76,7 +77,7 @@ class Summary:
             return None
         if self.is_list:
             return self._listed_squares
-        return squared_lengths(self.vectors.astype(object), self.gram)
+        return np.asarray(np.abs(squared_lengths(self.vectors.astype(object), self.gram)))
 
     @cached_property
     def lengths(self) -> Array:
@@ -86,7 +87,7 @@ class Summary:
             return _roots(squares)
         with np.errstate(over="ignore"):
             if self.gram:
-                return np.asarray(np.sqrt(squared_lengths(self.vectors, True)))
+                return np.asarray(np.sqrt(np.abs(squared_lengths(self.vectors, True))))
             return _norms(self.vectors)
 
     @property
@@ -99,11 +100,18 @@ class Summary:
         """Whether this is a list of short vectors, and not a basis."""
         return self.method == "shortest"
 
+    @property
+    def is_negative(self) -> NDArray[np.bool_]:
+        """For each matrix, whether it is a negative Gram matrix, measured by its negative."""
+        return np.asarray(self.gram & (self.given.diagonal(0, -2, -1) < 0).any(axis=-1))
+
     def cosines(self) -> NDArray[np.float64]:
         """Return the cosine of the angle between each two vectors of a reduced basis."""
         if self.is_list:
             raise InputError("cosines are given for a reduced basis, not for a list of vectors")
         basis, lengths = self.vectors, self.lengths
+        if (is_negative := self.is_negative).any():
+            basis = np.where(is_negative[..., None, None], -basis, basis)
         if self.is_exact:
             basis = basis.astype(object)
             products = basis if self.gram else basis @ basis.swapaxes(-1, -2)
@@ -138,7 +146,9 @@ def summarise(
     gram: bool = False,
     delta: Any = None,
     shortest: int | None = None,
+    max_length: Any = None,
     minima: bool = False,
+    generators: bool = False,
 ) -> Summary:
     """Reduce a basis or list its short vectors, and measure the result, as ``reduce`` does.
 
@@ -146,14 +156,18 @@ def summarise(
     ----------
     basis, gram
         As for `minkowski`, but with no irrational entries.
-    method : {"auto", "minkowski", "lll", "lagrange-gauss", "semaev"}
+    method : {"auto", "minkowski", "lll", "hkz", "lagrange-gauss", "semaev"}
         "auto" is "minkowski" up to 8 vectors, and "lll" beyond.
     delta : real, optional
         The parameter of the method "lll".
     shortest : int, optional
         List this many of the shortest vectors in place of a basis.
+    max_length : real, optional
+        List the vectors up to this length, as `short_vectors` does.
     minima : bool
         Add the successive minima.
+    generators : bool
+        The rows may be dependent or zero, as for `basis_of`.
 
     Returns
     -------
@@ -169,58 +183,71 @@ def summarise(
     minima = check_flag(minima, "minima")
     if delta is not None and method != "lll":
         raise InputError("delta needs the method 'lll'")
-    if shortest is not None and method != "auto":
-        raise InputError("shortest reduces no basis, so it takes no method")
-    batch = read_batch(basis, gram)
-    result = _reduced(batch, method, delta) if shortest is None else _listed(batch, shortest)
+    is_list = shortest is not None or max_length is not None
+    if is_list and method != "auto":
+        raise InputError("shortest and max_length reduce no basis, so they take no method")
+    batch = read_batch(basis, gram, independent=not check_flag(generators, "generators"))
+    given, gram = _entries(batch), batch.gram
+    basis, first = basis_of(given, gram=gram) if generators else (given, None)
+    if basis.shape[-2] == 0:
+        raise InputError("the generators are all zero, so there is nothing to reduce")
+    if is_list:
+        rows = short_vectors(basis, shortest, max_length=max_length, gram=gram, coefficients=True)
+        result = _listed(given, gram, _after(first, rows))
+    else:
+        method, (vectors, transform) = _reduced(basis, gram, method, delta)
+        result = Summary(given, gram, method, vectors, _after(first, transform))
+        if not result.is_exact and not np.isfinite(result.lengths).all():
+            raise InputError(_OVERFLOW)
     if not minima:
         return result
-    values = successive_minima(result.given, gram=gram, squared=result.is_exact)
+    values = successive_minima(basis, gram=gram, squared=result.is_exact)
     if not result.is_exact:
         return replace(result, minima=values)
     squares = values.astype(object)
     return replace(result, minima=_roots(squares), squared_minima=squares)
 
 
+def _after(first: Array | None, second: Array) -> Array:
+    """Compose two transforms."""
+    return second if first is None else as_integers(second.astype(object) @ first)
+
+
 def _entries(batch: Batch) -> Array:
     """Return the input as doubles if it is floats, and otherwise as integers and fractions."""
     if batch.kind == "symbolic":
         raise InputError("a summary takes no irrational entries; minkowski and lll do")
-    if batch.in_doubles and batch.kind == "float":
-        return batch.unflattened(batch.values)
-    if batch.in_doubles:
-        return batch.unflattened(batch.values.astype(np.int64).astype(object))
-    return batch.unflattened(_simplest(batch.values))
+    values = batch.signed(batch.values)
+    if not batch.in_doubles:
+        return batch.unflattened(_simplest(values))
+    is_float = batch.kind == "float"
+    return batch.unflattened(values if is_float else values.astype(np.int64).astype(object))
 
 
-def _reduced(batch: Batch, method: str, delta: Any) -> Summary:
-    given, gram = _entries(batch), batch.gram
+def _reduced(basis: Array, gram: bool, method: str, delta: Any) -> tuple[str, Reduction]:
     if method == "auto":
-        method = "minkowski" if batch.rank <= MOST_VECTORS_FOR_AUTO else "lll"
+        method = "minkowski" if basis.shape[-2] <= MOST_VECTORS_FOR_AUTO else "lll"
     options = {} if delta is None else {"delta": delta}
-    basis, transform = _METHODS[method](given, gram=gram, **options)
-    result = Summary(given, gram, method, basis, transform)
-    if not result.is_exact and not np.isfinite(result.lengths).all():
-        raise InputError(_OVERFLOW)
-    return result
+    return method, _METHODS[method](basis, gram=gram, **options)
 
 
-def _listed(batch: Batch, count: int) -> Summary:
-    """List the `count` shortest vectors, each formed exactly from its coefficients."""
-    given, gram = _entries(batch), batch.gram
-    coefficients = short_vectors(given, count, gram=gram, coefficients=True)
+def _listed(given: Array, gram: bool, coefficients: Array) -> Summary:
+    """Form and measure each vector exactly, from its coefficients."""
+    is_exact = given.dtype == object
     images = np.empty((*coefficients.shape[:-1], given.shape[-1]), dtype=given.dtype)
     squares = np.empty(coefficients.shape[:-1], dtype=object)
-    for index in np.ndindex(batch.shape):
+    for index in np.ndindex(given.shape[:-2]):
         matrix, unit = integer_matrix(given[index].tolist())
-        product = np.array(integer_rows(fmpz_mat(coefficients[index].tolist()) * matrix), object)
-        totals = (product * (coefficients[index].astype(object) if gram else product)).sum(axis=-1)
-        squares[index] = _scaled(totals, unit if gram else unit**2)
-        if not gram:
+        if gram:
+            totals = np.abs(squared_lengths_in(matrix, coefficients[index]))
+        else:
+            rows = product(coefficients[index], matrix)
+            totals = squared_lengths(rows.astype(object), False)
             try:
-                images[index] = _scaled(product, unit)
-            except OverflowError:
+                images[index] = in_unit(rows, unit, "fraction" if is_exact else "float")
+            except LimitError:
                 raise InputError(_OVERFLOW) from None
+        squares[index] = in_unit(totals, unit if gram else unit**2, "fraction")
     vectors = coefficients if gram else images
     return Summary(given, gram, "shortest", vectors, coefficients, squares)
 
@@ -240,10 +267,6 @@ def _roots(squares: Array) -> Array:
 
 def _cosine(product: int | Fraction, first: Decimal, second: Decimal) -> float:
     return float(_WIDE.divide(_decimal(product), _WIDE.multiply(first, second)))
-
-
-def _scaled(integers: Array, unit: Fraction) -> Array:
-    return integers * unit.numerator if unit.denominator == 1 else _simplest(integers * unit)
 
 
 def _simplest(numbers: Array) -> Array:

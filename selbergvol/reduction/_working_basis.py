@@ -7,16 +7,44 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import mul
+from typing import Any
 
+import numpy as np
 from flint import fmpz, fmpz_mat
+from numpy.typing import NDArray
 
 Vector = tuple[int, ...]
 Reducer = Callable[[fmpz_mat], fmpz_mat]
+
+_EXACT_IN_DOUBLES = 2**53
 
 
 def integer_rows(matrix: fmpz_mat) -> list[list[int]]:
     """Return a FLINT matrix as lists of Python integers."""
     return [list(map(int, row)) for row in matrix.tolist()]
+
+
+def product(left: NDArray[Any], right: fmpz_mat) -> NDArray[Any]:
+    """Multiply many rows of integers by a matrix exactly: as int64 if small, or else as objects."""
+    rows = integer_rows(right)
+    growth = max(sum(map(abs, column)) for column in zip(*rows, strict=True))
+    if largest(left) * growth < _EXACT_IN_DOUBLES:
+        return np.asarray(left.astype(np.float64) @ np.array(rows, np.float64)).astype(np.int64)
+    exact = fmpz_mat(*left.shape, left.ravel().tolist()) * right
+    return np.array(list(map(int, exact.entries())), dtype=object).reshape(-1, right.ncols())
+
+
+def squared_lengths_in(gram: fmpz_mat, rows: NDArray[Any]) -> NDArray[Any]:
+    """Return the exact squared lengths of many vectors, given by their coefficients."""
+    images = product(rows, gram)
+    if largest(images) * largest(rows) * rows.shape[1] < 2**62:
+        return np.asarray(np.einsum("ij,ij->i", images.astype(np.int64), rows.astype(np.int64)))
+    return np.asarray((images.astype(object) * rows).sum(axis=1))
+
+
+def largest(integers: NDArray[Any]) -> int:
+    """Return the greatest size of an entry, or 1 if that is more."""
+    return max(int(integers.max(initial=1)), -int(integers.min(initial=0)))
 
 
 def identity(n: int) -> fmpz_mat:
@@ -38,6 +66,14 @@ def is_positive_definite(gram: fmpz_mat) -> bool:
 def lll_transform(gram: fmpz_mat, delta: float = 0.99, eta: float = 0.51) -> fmpz_mat:
     """Return the change of basis that LLL-reduces a positive definite Gram matrix."""
     return gram.lll(transform=True, delta=delta, eta=eta, rep="gram", gram="exact")[1]
+
+
+def proper(transform: fmpz_mat) -> fmpz_mat:
+    """Negate the last row if the determinant is -1."""
+    if transform.det() > 0:
+        return transform
+    *rows, last = transform.tolist()
+    return fmpz_mat([*rows, [-entry for entry in last]])
 
 
 class GramSchmidt:
@@ -65,6 +101,18 @@ class GramSchmidt:
         while levels and self.minors[levels] > bound * self.minors[levels - 1]:
             levels -= 1
         return levels
+
+    def size_reduced(self, row: int, tie_bits: int | None = None) -> list[int]:
+        """Return a row less the combination of the rows before it that Babai's method picks.
+
+        A coefficient that is 1/2 to within `tie_bits` is left as it is.
+        """
+        x = [int(i == row) for i in range(self.size)]
+        for j in reversed(range(row)):
+            along, minor = sum(map(mul, self.scaled[j], x)), self.minors[j + 1]
+            if 2 * abs(along) > minor + (0 if tie_bits is None else minor >> tie_bits):
+                x[j] = -((2 * along + minor) // (2 * minor))
+        return x
 
     def projected(self, x: Sequence[int], levels: range, above: int) -> int:
         """Extend a projected squared length of `x` down through `levels`.
@@ -99,6 +147,11 @@ class WorkingBasis:
     def diagonal(self) -> list[int]:
         return [int(self.gram[i, i]) for i in range(self.size)]
 
+    @cached_property
+    def step(self) -> int:
+        """The greatest common divisor of all squared lengths."""
+        return math.gcd(*self.diagonal, 2 * math.gcd(*map(int, self.gram.entries())))
+
     def squared_length(self, x: Sequence[int]) -> int:
         return int(congruent(fmpz_mat(1, len(x), list(x)), self.gram)[0, 0])
 
@@ -113,7 +166,7 @@ class WorkingBasis:
         tails = fmpz_mat([list(vector[head:]) for vector in vectors])
         # If T tails^T is zero below its first rows, those of T^-T span the tails primitively.
         completion = tails.transpose().hnf(transform=True)[1].inv().numer_denom()[0].transpose()
-        change = _block_triangular(identity(head), fmpz_mat(n - head, head), completion)
+        change = block_triangular(identity(head), fmpz_mat(n - head, head), completion)
         return self.changed(change, head + len(vectors)).reduced(reducer)
 
     def reduced(self, reducer: Reducer = lll_transform) -> WorkingBasis:
@@ -131,10 +184,11 @@ class WorkingBasis:
             [(denominator - 2 * entry) // (2 * denominator) for entry in row]
             for row in (of_tail * coordinates.transpose()).tolist()
         ]
-        return self.changed(_block_triangular(of_head, fmpz_mat(nearest) * of_head, of_tail), head)
+        return self.changed(block_triangular(of_head, fmpz_mat(nearest) * of_head, of_tail), head)
 
 
-def _block_triangular(corner: fmpz_mat, below: fmpz_mat, rest: fmpz_mat) -> fmpz_mat:
+def block_triangular(corner: fmpz_mat, below: fmpz_mat, rest: fmpz_mat) -> fmpz_mat:
+    """Join three blocks, with zeros at the top right."""
     top = [row + [0] * rest.ncols() for row in corner.tolist()]
     bottom = [left + right for left, right in zip(below.tolist(), rest.tolist(), strict=True)]
     return fmpz_mat(top + bottom)

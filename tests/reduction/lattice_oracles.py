@@ -119,3 +119,27 @@ def gram_schmidt(basis):
             row = row - mu[i, j] * earlier
         orthogonal.append(row)
     return mu, [squares(row) for row in orthogonal]
+
+
+def spanned(generators):
+    rows = np.array(fmpz_mat(np.asarray(generators).tolist()).hnf().tolist(), dtype=int)
+    return rows[rows.any(axis=1)]
+
+
+def twice_d_plus(n):
+    """2 D_n with the vector of ones added: minimum 8, and a glue vector of squared length n."""
+    return spanned(np.vstack([2 * root_d(n), [1] * n]))
+
+
+def niemeier_a24():
+    """Five times the Niemeier lattice of A24, with minimum 50."""
+    return spanned(np.vstack([5 * root_a(24), [1] * 20 + [-4] * 5]))
+
+
+def barnes_wall(doublings):
+    """The Barnes-Wall lattice in dimension 2^(doublings + 1), from powers of 1 + i."""
+    basis, step = np.eye(2, dtype=int), np.array([[1, 1], [-1, 1]])
+    for _ in range(doublings):
+        turned = basis @ np.kron(np.eye(len(basis) // 2, dtype=int), step)
+        basis = np.block([[basis, basis], [0 * basis, turned]])
+    return basis

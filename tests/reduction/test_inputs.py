@@ -162,8 +162,8 @@ def test_a_fault_in_a_batch_is_named_with_its_index(function, n):
         ([[2, 1.001], [1, 2]], True, InputError, "symmetric"),
         ([[2, Fraction(1, 3)], [0, 2]], True, InputError, "symmetric"),
         ([[1, 2], [2, 1]], True, InputError, "positive definite"),
-        ([[-1.0, 0], [0, -1]], True, InputError, "positive definite"),
-        ([[-1.0]], True, InputError, "positive definite"),
+        ([[-1.0, 2], [2, -1]], True, InputError, "positive definite"),
+        ([[0.0]], True, InputError, "positive definite"),
         ([[2, -1, -1], [-1, 2, -1], [-1, -1, 2]], True, InputError, "dependent"),
     ],
 )

@@ -1,0 +1,112 @@
+"""Lists of short vectors, up to a million of them, handled as arrays of exact integers."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selbergvol.errors import LimitError
+from selbergvol.reduction._ball_points import Limits, point_arrays
+from selbergvol.reduction._search import MOST_TIES, Ties, radii
+from selbergvol.reduction._working_basis import WorkingBasis, largest, product, squared_lengths_in
+
+MOST_VECTORS = 1_000_000
+_ROWS_PER_ARRAY = 1 << 12
+_SURELY_WITHIN = -(2.0**-30)
+
+Array = NDArray[Any]
+
+
+class _Points(NamedTuple):
+    lengths: Array
+    rows: Array
+
+    def within(self, limit: int) -> _Points:
+        kept = self.lengths <= limit
+        return _Points(self.lengths[kept], _compact(self.rows[kept]))
+
+
+def first_vectors(basis: WorkingBasis, ties: Ties, count: int, bound: int | None) -> Array:
+    """Return the coefficients of the `count` shortest pairs, or of fewer if `bound` stops them."""
+    tried = -1
+    for guess in radii(basis, count):
+        radius = guess if bound is None else min(guess, bound)
+        limit = _rounded_down(radius + ties.window(radius), basis)
+        if limit > tried:
+            points, tried = _best(basis, ties, count, limit), limit
+        if radius == bound or np.count_nonzero(points.lengths <= radius) >= count:
+            break
+    return _in_order(basis, points, ties)[:count]
+
+
+def vectors_within(basis: WorkingBasis, ties: Ties, bound: int) -> Array:
+    """Return the coefficients of all pairs up to a squared length, or raise if too many."""
+    limit = _rounded_down(bound + ties.window(bound), basis)
+    if limit >= next(iter(radii(basis, MOST_VECTORS // 4))):  # Count first, and store nothing.
+        _check_count(limit // min(basis.diagonal), MOST_VECTORS**2 + 2 * MOST_VECTORS)
+        total = 0
+        for rows in point_arrays(basis, Limits(limit, slack=_SURELY_WITHIN), _ROWS_PER_ARRAY):
+            _check_count(total := total + len(rows), MOST_VECTORS)
+    parts, total = [], 0
+    for rows in point_arrays(basis, Limits(limit), _ROWS_PER_ARRAY):
+        parts.append(_measured(basis, rows).within(limit))
+        _check_count(total := total + len(parts[-1].rows), MOST_VECTORS)
+    return _in_order(basis, _joined(basis, parts), ties)
+
+
+def _check_count(count: int, most: int) -> None:
+    if count > most:
+        raise LimitError(
+            f"the vectors up to max_length are past the limit of {MOST_VECTORS} pairs for a list; "
+            "lower it, or give k as well"
+        )
+
+
+def _rounded_down(limit: int, basis: WorkingBasis) -> int:
+    return limit - limit % basis.step
+
+
+def _best(basis: WorkingBasis, ties: Ties, count: int, bound: int) -> _Points:
+    """Return the `count` shortest within `bound`, and the ties for last place if they are few."""
+    limits, parts, total = Limits(bound), [], 0
+    for rows in point_arrays(basis, limits, min(count + MOST_TIES // 8, _ROWS_PER_ARRAY)):
+        parts.append(_measured(basis, rows).within(limits.overall))
+        total += len(parts[-1].rows)
+        if total >= count and len(parts[-1].rows):
+            points = _joined(basis, parts)
+            last = int(np.partition(points.lengths, count - 1)[count - 1])
+            window = ties.window(last)
+            parts = [points.within(last + window)]
+            total = len(parts[0].rows)
+            is_crowded = np.count_nonzero(parts[0].lengths >= last - window) > MOST_TIES
+            limit = ties.below(last, basis, limits) if is_crowded else last + window
+            limits.overall = min(limit, bound)
+    return _joined(basis, parts)
+
+
+def _measured(basis: WorkingBasis, rows: Array) -> _Points:
+    return _Points(squared_lengths_in(basis.gram, rows), rows)
+
+
+def _joined(basis: WorkingBasis, parts: list[_Points]) -> _Points:
+    empty = _Points(np.empty(0, np.int64), np.empty((0, basis.size), np.int8))
+    return _Points(*map(np.concatenate, zip(empty, *parts, strict=True)))
+
+
+def _compact(integers: Array) -> Array:
+    return integers.astype(np.min_scalar_type(-1 - largest(integers)))
+
+
+def _in_order(basis: WorkingBasis, points: _Points, ties: Ties) -> Array:
+    """Express the vectors in the rows of the input, and sort them as `simplest_first` does."""
+    starts = range(0, len(points.rows) or 1, _ROWS_PER_ARRAY)
+    slices = (points.rows[start : start + _ROWS_PER_ARRAY] for start in starts)
+    rows = np.concatenate([_compact(product(part, basis.transform)) for part in slices])
+    rows *= np.sign(rows[np.arange(len(rows)), (rows != 0).argmax(axis=1)])[:, None]
+    lengths, places = np.unique(points.lengths, return_inverse=True)
+    shells = np.array(ties.shells(lengths.tolist()), dtype=np.int64)[places]
+    sizes = np.abs(rows)
+    totals = sizes.sum(axis=1, dtype=object if largest(sizes) >= 2**56 else np.int64)
+    return np.asarray(rows[np.lexsort((*-rows.T[::-1], *-sizes.T[::-1], totals, shells))])
