@@ -46,9 +46,10 @@ class Ties(NamedTuple):
 
     def below(self, length: int, basis: WorkingBasis, limits: Limits) -> int:
         """Return a limit that shuts out all that ties with `length`, and see that the walk does."""
-        if self.bits == FLOAT_TIE_BITS:  # Slack would let the ties through.
-            limits.slack = 0.0
-        return length - max(self.window(length), basis.step)
+        gap = max(self.window(length), basis.step)
+        if self.bits == FLOAT_TIE_BITS:  # More slack would let the ties through.
+            limits.slack = min(limits.slack, gap / (2 * length))
+        return length - gap
 
 
 def shortest(
