@@ -155,7 +155,14 @@ def reduce(
     )
     report.check_shape(given, gram=gram, columns=columns, generators=generators)
     job = partial(
-        summarise, method=method, gram=gram, delta=delta, shortest=shortest, max_length=max_length, minima=minima, generators=generators
+        summarise,
+        method=method,
+        gram=gram,
+        delta=delta,
+        shortest=shortest,
+        max_length=max_length,
+        minima=minima,
+        generators=generators,
     )
     if is_written and not as_json:
         result = in_parts(job, given, lambda part: report.print_notes(part, method))

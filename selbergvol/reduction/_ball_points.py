@@ -26,6 +26,7 @@ from selbergvol.reduction._enumeration import (
     start_at_target,
     workspace,
 )
+from selbergvol.reduction._lattice import as_integers
 from selbergvol.reduction._trellis import Trellis
 from selbergvol.reduction._working_basis import Vector, WorkingBasis
 
