@@ -102,7 +102,7 @@ def test_closest_vectors_at_the_extremes():
     ("target", "error", "message"),
     [
         ([1, 2, 3], InputError, "target has 3 entries"),
-        ([1, np.nan], InputError, "target has NaN in position 1"),
+        ([1, np.nan], InputError, "the target.*NaN"),
         ([1, None], InputTypeError, "the target, position 1"),
         (3, InputTypeError, "target must be a vector"),
         (np.ones((3, 2)), InputError, "do not match"),
