@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError
 from selbergvol.formats._batches import shape_of_rows
-from selbergvol.formats._dialects import compiled, rewritten
+from selbergvol.formats._dialects import compiled, rewritten, without_gp_braces
 from selbergvol.formats._nested import Items, holds_rows, nested_array, sized
 from selbergvol.formats._request import Request
 
@@ -84,7 +84,7 @@ def read_brackets(text: str, start: int, request: Request) -> NDArray[Any]:
         if line.strip() and not re.fullmatch(rf"\s*{_ASSIGNMENT}\s*", line):
             request.note(f"line {index + 1} is skipped as a title: {shown(line.strip())}")
     parser = _Parser()
-    text = _plain_syntax("\n" * start + "\n".join(lines[start:]))
+    text = _plain_syntax(without_gp_braces("\n" * start + "\n".join(lines[start:])))
     found = parser.parse(_with_row_ends(text))
     is_spaced = "," not in text and re.search(r"\d +[-\d]", text)  # as in MATLAB or Julia
     is_pari = parser.has_semicolon and ";" in text.rstrip("; \n") and not is_spaced

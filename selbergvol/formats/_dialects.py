@@ -27,10 +27,10 @@ _GENERAL = compiled(
     (r"^[ \t]*\[,1\](?:[ \t]+\[,\d+\])*[ \t]*$|^[ \t]*\[\d+,\](?=[ \t]+[-\d.])", ""),  # R's margins
     (r"//(?<=\d//)(?=-?\d)", "/"),  # Julia's fractions
     (r"(?:Big(?:Int|Float)|Int\d*|Float\d+|ComplexF\d+|(?:Rational|Complex)\{\w+\})(?=\[)", ""),
-    (r"\{(\s*(?:\w+\s*=\s*)?(?:Mat\()?\[[^\[\]{}]*\]\)?[\s;]*)\}", r"\1"),  # GP's braces only group
     (r"[RK]?MatrixSpace(\([\w(), ]*)\) *! *\\?(\[[^\[\]]*\])", r"Matrix\1, \2)"),  # Magma
     (r"√(\d+(?![\d.])|\([\d/]+\))", r"sqrt(\1)"),
 )
+_GP_BRACES = re.compile(r"\{(\s*(?:\w+\s*=\s*)?(?:Mat\()?\[[^\[\]{}]*\]\)?[\s;]*)\}")
 _ENVIRONMENT = re.compile(
     r"\\begin\{((?:[pbB]?(?:small)?matrix|array)\*?)\}(?:\[[lcr]\])?(?:\{[lcr| ]+\})?"
     r"(.*?)\\end\{\1\}",
@@ -38,6 +38,9 @@ _ENVIRONMENT = re.compile(
 )
 _LAYOUT = compiled(
     (r"(?<!\\)%.*|\\(?:left|right)[()\[\].]|(?<!\\)\\[\[\]()]|\$", ""),
+    (r"\\(?:math(?:bf|rm|sf|cal)|boldsymbol|bm)\{([A-Za-z])\}(?=[\w{}]* *&?=)", r"\1"),
+    (r"\b([A-Za-z])_\{(\w+)\}(?= *&?=)", r"\1_\2"),
+    (r"&(?= *=)", ""),
     (r"\\(?:begin|end)\{(?:equation|align|displaymath)\*?\}|\\displaystyle", ""),
 )
 _ARGUMENT = r" *(?:\{([^{}]*)\}|(\d))"
@@ -60,7 +63,7 @@ _FACTOR = re.compile(
 
 def respelled(text: str) -> str:
     """Return the text with only the marks that the readers of tables and brackets know."""
-    text = rewritten(text, _GENERAL)
+    text = without_gp_braces(rewritten(text, _GENERAL))
     if wrapped := re.search(r"\[,\d+\]", text):
         line = text.count("\n", 0, wrapped.start()) + 1
         raise InputError(f"line {line}: R has wrapped the columns; print them with a larger width")
@@ -69,12 +72,23 @@ def respelled(text: str) -> str:
     return _ENVIRONMENT.sub(_latex_matrix, rewritten(text, _LAYOUT)).rstrip(" \n.,")
 
 
+def without_gp_braces(text: str) -> str:
+    """Drop the braces round one matrix, which only group lines. A comment inside hides them."""
+    return _GP_BRACES.sub(r"\1", text)
+
+
 def _latex_matrix(match: re.Match[str]) -> str:
     before, body = match.string[: match.start()], match[2]
     if factor := _FACTOR.search(before[-200:]):
         line = before.rstrip().count("\n") + 1
         raise InputError(
             f"line {line}: {shown(factor[0].strip())} is a scale; multiply the entries by it"
+        )
+    if re.search(r"\\end\{\w+\*?\}[ \t]*\n?[ \t]*\Z", before[-200:]):
+        line = before.count("\n") + 1
+        raise InputError(
+            f"line {line}: matrices side by side are a product; multiply them, "
+            "or put a blank line between the bases of a batch"
         )
     if mark := re.search(r"(?<!\\)[,;]", body):
         line = match.string.count("\n", 0, match.start(2) + mark.start()) + 1

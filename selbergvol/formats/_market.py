@@ -14,7 +14,9 @@ from selbergvol.formats._numbers import to_array
 from selbergvol.formats._request import Request
 from selbergvol.formats._separators import Line
 
-BANNER = re.compile(r"%MatrixMarket[ \t]+((?:matrix|vector).*)", re.IGNORECASE)
+BANNER = re.compile(
+    r"(?:%%[ \xa0]*MatrixMarket|%[ \xa0]*MatrixMarket(?=\s+(?:matrix|vector)))(.*)", re.IGNORECASE
+)
 
 _MAX_ENTRIES = 10**7
 _KIND = re.compile(
@@ -25,7 +27,7 @@ _KIND = re.compile(
 
 def read_market(text: str, banner: str, request: Request) -> NDArray[Any]:
     """Return the matrix of a file whose first line ends in `banner`."""
-    if not BANNER.match(text.lstrip().replace("%%", "%", 1)):
+    if not BANNER.match(text.lstrip()):
         raise InputError("something precedes its Matrix Market line; drop that with --skip")
     kind = _KIND.fullmatch(" ".join(banner.lower().split()))
     if kind is None:

@@ -43,7 +43,7 @@ FAILED_VALUE = re.compile(
 )
 _COMMENT_LINE = re.compile(r"""\s*(?:"?#|%|//|!)""")
 _EMPTY_LINE = re.compile(r"""[\s,;"]*|[\s|:+]*[-=]{3}[-=\s|:+]*""")
-_COMMON_FACTOR = re.compile(r"\s*(\d+\.?\d*(?:e[+-]?\d{1,3})?) *\*\s*")  # as MATLAB prints it
+COMMON_FACTOR = re.compile(r"\s*(\d+\.?\d*(?:e[+-]?\d{1,3})?) *\*\s*")  # as MATLAB prints it
 _STAMP = re.compile(r'# \{"format": "([\w-]+)", "version": (\d+)')
 _DECLARED_BATCH = re.compile(r"# (\d{1,18}) x (\d{1,9}) x (\d{1,9}) batch[\s,;]*")
 
@@ -92,7 +92,7 @@ def parse_table(text: str, request: Request) -> Table:
     if request.skip is None:
         first = next((index for index, line in enumerate(lines) if is_numbers(line.text)), 0)
     titles, lines = lines[:first], lines[first:]
-    if len(lines) > 1 and (scale := _COMMON_FACTOR.fullmatch(lines[0].text)):
+    if len(lines) > 1 and (scale := COMMON_FACTOR.fullmatch(lines[0].text)):
         request.note(f"line {lines[0].number}: every entry is multiplied by {scale[1]}")
         lines, request = lines[1:], replace(request, scale=Fraction(scale[1]))
     separator = find_separator(lines, request)

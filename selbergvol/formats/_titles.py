@@ -14,9 +14,13 @@ from selbergvol.formats._brackets import first_row, without_comments
 from selbergvol.formats._headers import is_numbers
 from selbergvol.formats._request import Request
 from selbergvol.formats._separators import Line
+from selbergvol.formats._table import COMMON_FACTOR
 
 _GRAM = r"(?:gram(?:m?ian)?(?:[ _-]?(?:mat|matrix|matrices))?|inner\sproduct\smatrix)"
-_MENTIONS_GRAM = re.compile(rf"(?<![a-z]){_GRAM}(?![a-z]|.schmidt)|withgram")
+_MENTIONS_GRAM = re.compile(
+    rf"(?<![a-z]){_GRAM}(?![a-z]|.schmidt)|withgram"
+    r"|(?:quadratic|bilinear|intersection|cartan)[ _]?(?:form|mat)|metric[ _]?tensor"
+)
 _ANNOUNCES_GRAM = re.compile(
     rf"""^\W*(?:the\ )?(?:\w+[\ _])?{_GRAM}
             (?:\w*\s*:?=\s*(?:[\w.]+\(.*)?$|\s+(?:of|for)\b|\s*\(|\s+[a-z]\d*\W*$)
@@ -25,20 +29,24 @@ _ANNOUNCES_GRAM = re.compile(
     re.VERBOSE,
 )
 _MENTIONS_BASIS = re.compile(r"basis|bases|generat|vectors")
+_COUNT = re.compile(r"\b\d+ (?:basis )?vectors(?!\s*:)")  # This fits a Gram matrix too.
 _COLUMNS = re.compile(
     r"\b(?:in|as|are|by)(?: the)? columns\b|column vectors|columns (?:are|=)[a-z ]*(?:vector|basis)"
 )
-_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+|[/^][+-]?\d+)?|sqrt\S+"
+_TERM = r"(?:[+-]?(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:[ed][+-]?\d+)?|sqrt\S+)"
+_NUMBER = rf"{_TERM}(?: ?[*/^] ?{_TERM})*"
 _FACTOR = re.compile(
-    r"(?:\b(?:alat|scale|scaling|(?:pre|common |overall )factor|multipl(?:y|ier)|divide"
+    r"(?:(?<![a-z])(?:alat|scale|scaling|(?:pre|common |overall )factor|multipl(?:y|ier)|divide"
     r"|denominator|units? of)"
-    r"(?:[ _](?:factor|all|each|entry|entries|by|is|of))*|\btimes\b|\([x*]|\s[x*](?= ?10\^))"
+    r"(?:[ _]?(?:factor|all|each|entry|entries|by|is|of))*|\btimes\b|\([x*]|\s[x*](?= ?10\^))"
     rf"[\s:=(]*({_NUMBER})"
 )
 # Such a constant may be a factor that is still to be applied, or a remark on the vectors.
 _CONSTANT = re.compile(
-    r"(?:\b(?:lattice[ _]?(?:constant|parameter)|celldm\(1\)|factor"
-    rf"|(?:scaled|multiplied|divided) by)[a-z ()]*|^\W*a0?\s*(?==[^=]*$))[\s:=]*({_NUMBER})"
+    r"(?:\b(?:lattice[ _]?(?:constant|parameter)|celldm\(1\)|acell|factor"
+    r"|(?:(?:re)?scaled|multiplied|divided|normali[sz]ed) by)[a-z ()]*?"
+    r"|^\W*(?:a0?\s*(?==[^=]*$)|unit(?=\s*[:=]))|(?:basis|matrix|vectors|entries) ?[*/]"
+    rf"|(?:^[\s#%!]*|=\s*)(?={_NUMBER}\s*(?:!|times\b|\*(?!\s*\d))))[\s:=]*({_NUMBER})"
 )
 
 
@@ -77,6 +85,8 @@ def gram_title(lines: list[Line]) -> Line | None:
 def check_titles(lines: list[Line], array: NDArray[Any], request: Request) -> None:
     """Refuse a matrix whose titles may give it another meaning than the one it was read in."""
     for number, text in lines:
+        if COMMON_FACTOR.fullmatch(text):
+            continue  # The reader of tables has applied it.
         said, keep = f"line {number}: {shown(text.strip())}", f"--skip {number}"
         factor = _FACTOR.search(text.lower())
         if (scale := factor or _CONSTANT.search(text.lower())) and not _is_one(scale[1]):
@@ -101,7 +111,7 @@ def check_titles(lines: list[Line], array: NDArray[Any], request: Request) -> No
 def _last_mention(lines: list[Line]) -> Line | None:
     """Return the last line that names a Gram matrix, unless a later one names a basis."""
     for line in reversed(lines):
-        text = line.text.lower()
+        text = _COUNT.sub("", line.text.lower())
         gram, basis = _MENTIONS_GRAM.search(text), _MENTIONS_BASIS.search(text)
         if gram and (not basis or gram.start() < basis.start() or _ANNOUNCES_GRAM.search(text)):
             return line
@@ -111,4 +121,4 @@ def _last_mention(lines: list[Line]) -> Line | None:
 
 
 def _is_one(number: str) -> bool:
-    return bool(re.fullmatch(r"\+?1(?:\.0*)?(?:[ed][+-]?0+)?", number))
+    return bool(re.fullmatch(r"\+?1(?:[.,]0*)?(?:[ed][+-]?0+)?", number))
