@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from selbergvol._base.html_tables import table_html
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -30,10 +32,13 @@ class Finding:
         """One of "passed", "failed" and "skipped"."""
         return "skipped" if self.passed is None else "passed" if self.passed else "failed"
 
-    def __str__(self) -> str:
+    def _cells(self) -> tuple[str, str, str]:
         figures = "" if self.statistic is None else f" {self.statistic:.3g}"
         figures += "" if self.pvalue is None else f", p = {self.pvalue:.2g}"
-        return f"{self.name:<13}{self.status:<9}{self.detail}{figures}"
+        return self.name, self.status, self.detail + figures
+
+    def __str__(self) -> str:
+        return "{:<13}{:<9}{}".format(*self._cells())
 
 
 @dataclass(frozen=True)
@@ -61,8 +66,14 @@ class Report:
     def __bool__(self) -> bool:
         return self.passed
 
-    def __str__(self) -> str:
+    def _title(self) -> str:
         verdict = "passed" if self.passed else "FAILED"
         worth = "" if self.ess == self.size else f", worth {self.ess:.0f} independent ones"
-        head = f"check {verdict}: {self.size} draws{worth}"
-        return "\n".join([head, *(f"  {finding}" for finding in self.findings)])
+        return f"check {verdict}: {self.size} draws{worth}"
+
+    def __str__(self) -> str:
+        return "\n".join([self._title(), *(f"  {finding}" for finding in self.findings)])
+
+    def _repr_html_(self) -> str:
+        rows = [("test", "status", "finding"), *(each._cells() for each in self.findings)]
+        return table_html(rows, title=self._title())

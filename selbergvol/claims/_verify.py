@@ -16,6 +16,7 @@ from typing import Any
 import sympy as sp
 
 from selbergvol._base.arguments import check_digits, check_integer, check_workers
+from selbergvol._base.html_tables import formula, joined, table_html
 from selbergvol._base.progress import progress_bar
 from selbergvol._base.threads import core_count
 from selbergvol._engine.balls import mpmath_digits
@@ -97,15 +98,38 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result {self.id}: {self.status}>"
 
-    def __str__(self) -> str:
+    def _title(self) -> str:
+        return f"{self.id}, {self.summary}: {self.status}"
+
+    def _rows(self, shown: Callable[[sp.Rel], str]) -> list[tuple[str, str]]:
         rows = [("place", self.place), ("N", size_text(self.sizes)), ("method", self.method)]
-        rows += [("statement" if self.beyond_paper else "printed", statement_text(self.statement))]
+        rows += [("statement" if self.beyond_paper else "printed", shown(self.statement))]
         rows += [("  discrepancy", self.discrepancy)]
         if self.corrected is not None:
-            rows += [("corrected", statement_text(self.corrected))]
+            rows += [("corrected", shown(self.corrected))]
             rows += [("  discrepancy", str(self.corrected_discrepancy))]
-        lines = (f"  {label:<15}{text}" for label, text in rows)
-        return "\n".join([f"{self.id}, {self.summary}: {self.status}", *lines])
+        return rows
+
+    def __str__(self) -> str:
+        lines = (f"  {label:<15}{text}" for label, text in self._rows(statement_text))
+        return "\n".join([self._title(), *lines])
+
+    def _repr_html_(self) -> str:
+        return table_html(self._rows(_typeset), title=self._title(), head=False)
+
+
+class _Results(list[Result]):
+    """A list that a notebook shows as one table."""
+
+    def _repr_html_(self) -> str:
+        rows = [(r.id, r.status, size_text(r.sizes), r.place, r.summary) for r in self]
+        return table_html([("id", "status", "N", "place", "claim"), *rows])
+
+
+def _typeset(statement: sp.Rel) -> str:
+    """Return a statement whose left side, which is a name in words, stays text."""
+    sign = {"==": "=", "<=": r"\le", ">=": r"\ge"}.get(statement.rel_op, statement.rel_op)
+    return joined(statement.lhs, " ", formula(f"{sign} {sp.latex(statement.rhs)}"))
 
 
 def size_text(sizes: range) -> str:
@@ -211,7 +235,7 @@ def run_claims(
             outcomes[name] = outcome
             advance(1)
     forget()
-    return [_result(claim, max_n, *outcomes[claim.id]) for claim in claims]
+    return _Results(_result(claim, max_n, *outcomes[claim.id]) for claim in claims)
 
 
 def verify(
@@ -248,6 +272,7 @@ def verify(
     Returns
     -------
     list of Result
+        A notebook shows it as a table.
 
     Examples
     --------

@@ -36,7 +36,7 @@ class Comparison:
     observed, expected, z : float or None
         For a mean or a rate: its two values, and their difference in standard errors.
     pvalue : float or None
-        The chance of so large a distance or |z| if the law held. None where it would mislead:
+        The chance of so large a distance or ``|z|`` if the law held. None where it would mislead:
         for the correlated "angles", and for a z from fewer than 1000 lattices.
 
     Examples

@@ -15,7 +15,7 @@ from selbergvol.lattices._comparisons import Comparison, compare, none_rejected
 from selbergvol.lattices._files import check_run_file, read_state, refuse_to_lose_a_run, write_state
 from selbergvol.lattices._quantity import Quantity, quantity_at
 from selbergvol.lattices._state import MAX_SIZE, State
-from selbergvol.lattices._summary import summary_data, summary_text
+from selbergvol.lattices._summary import summary_data, summary_html, summary_text
 
 
 class _NotGatheredError(InputError, KeyError):
@@ -117,6 +117,9 @@ class Statistics:
 
     def __str__(self) -> str:
         return summary_text(self._state, self.quantities.values(), self.comparisons)
+
+    def _repr_html_(self) -> str:
+        return summary_html(self._state, self.quantities.values(), self.comparisons)
 
 
 def load(path: str | os.PathLike[str]) -> Statistics:

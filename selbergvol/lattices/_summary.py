@@ -6,6 +6,7 @@ import math
 from collections.abc import Collection
 from typing import Any
 
+from selbergvol._base.html_tables import joined, paragraphs, table_html
 from selbergvol._base.seeds import seed_for_json
 from selbergvol._base.text_tables import table_text
 from selbergvol.lattices._comparisons import Comparison, none_rejected
@@ -49,14 +50,25 @@ def _heading(state: State) -> str:
     return head + f", k = {k}" * bool(k) + f", seed{'s' * (len(state.seeds) > 1)} {seeds}"
 
 
-def _verdict(method: str, comparisons: Collection[Comparison]) -> str:
+def _verdict(method: str, comparisons: Collection[Comparison]) -> list[str]:
     verdict = "exact laws: " + ("passed" if none_rejected(comparisons) else "FAILED")
     if all(each.pvalue is None for each in comparisons if each.exact):
         verdict = "exact laws: too few lattices to test them"
     elif method == "ball":
         verdict += "; a ball is biased, so with enough lattices it always fails"
     kinds = {comparison.kind for comparison in comparisons}
-    return "\n".join([verdict, *(note for kind, note in _NO_FAULT.items() if kind in kinds)])
+    return [verdict, *(note for kind, note in _NO_FAULT.items() if kind in kinds)]
+
+
+def _tables(
+    state: State, quantities: Collection[Quantity], comparisons: Collection[Comparison]
+) -> list[tuple[list[list[str]], list[str]]]:
+    """Return the rows of each table, and the notes under it."""
+    figures = [["quantity", "mean", "std. error", "minimum", "maximum"]]
+    figures += map(_quantity_row, quantities)
+    notes = [f"* {each.name}: {each.note}" for each in quantities if each.note]
+    laws = [["quantity", "law", "kind", "finding", "p"], *map(_comparison_row, comparisons)]
+    return [(figures, notes), (laws, _verdict(state.plan.source.method, comparisons))]
 
 
 def summary_text(
@@ -65,15 +77,18 @@ def summary_text(
     """Return the parameters of a run, its quantities and its comparisons, as text."""
     if not state.tally.size:
         return _heading(state)
-    figures = table_text(
-        [["quantity", "mean", "std. error", "minimum", "maximum"], *map(_quantity_row, quantities)]
-    )
-    figures += "".join(f"\n* {each.name}: {each.note}" for each in quantities if each.note)
-    laws = table_text(
-        [["quantity", "law", "kind", "finding", "p"], *map(_comparison_row, comparisons)]
-    )
-    verdict = _verdict(state.plan.source.method, comparisons)
-    return "\n\n".join([_heading(state), figures, laws, verdict])
+    (figures, notes), (laws, verdict) = _tables(state, quantities, comparisons)
+    blocks = [_heading(state)], [table_text(figures), *notes], [table_text(laws)], verdict
+    return "\n\n".join(map("\n".join, blocks))
+
+
+def summary_html(
+    state: State, quantities: Collection[Quantity], comparisons: Collection[Comparison]
+) -> str:
+    """Return the same for a notebook."""
+    tables = _tables(state, quantities, comparisons) if state.tally.size else []
+    blocks = (joined(table_html(rows), paragraphs(notes)) for rows, notes in tables)
+    return joined(paragraphs([_heading(state)]), *blocks)
 
 
 def _fields(item: object, names: tuple[str, ...]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from selbergvol._base.arguments import check_digits
+from selbergvol._base.html_tables import formula, joined, table_html
 from selbergvol.claims._compare.domain import checked_domain, is_plain
 from selbergvol.claims._compare.proof import is_equal_by_algebra, is_equal_by_rules
 from selbergvol.claims._compare.search import Refutation, Search, named
@@ -60,11 +61,21 @@ class Verdict:
     def __bool__(self) -> bool:
         return self.status != "refuted"
 
+    def _title(self) -> str:
+        return f"confirmed to {self.digits} digits" if self.status == "confirmed" else self.status
+
+    def _repr_html_(self) -> str:
+        rows: list[tuple[str, str]] = [("domain", self._domain_text)] if self._domain_text else []
+        for symbol, value in (self.point or {}).items():
+            rows.append(("at", joined(symbol, " = ", formula(sp.latex(value)))))
+        sides = {"left": self.left, "right": self.right, "left − right": self.difference}
+        rows += [(name, str(value)) for name, value in sides.items() if value is not None]
+        return table_html(rows, title=self._title(), head=False)
+
     def __str__(self) -> str:
         domain = self._domain_text and f" for {self._domain_text}"
         if self.status != "refuted":
-            verdict = "proved" if self.status == "proved" else f"confirmed to {self.digits} digits"
-            return verdict + domain
+            return self._title() + domain
         place = f" at R = {self.R}" if self.point is None else named(self.point)
         gap = f", left - right = {self.difference}" if str(self.left) == str(self.right) else ""
         text = f"refuted{place}: left = {self.left}, right = {self.right}{gap}"
