@@ -17,7 +17,7 @@ Each part is loaded on first use:
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "claims",

@@ -11,8 +11,9 @@ import pytest
 import selbergvol
 from selbergvol.claims._ledger import ledger
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("**/[a-z]*.md"))]
+ROOT = Path(__file__).resolve().parents[1]
+MANUAL = [page for page in sorted(ROOT.glob("docs/**/*.md")) if "generated" not in page.parts]
+PAGES = [ROOT / "README.md", *MANUAL]
 CONSOLE_EXAMPLES = [
     pytest.param(command, output, id=f"{page.name}: {command}")
     for page in PAGES
@@ -37,11 +38,25 @@ def test_console_examples(command, output, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#:]+)(?:#([^)]+))?\)", page.read_text("utf-8")):
-        assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", page.read_text("utf-8")):
+        linked = page.parent / (target or page.name)
+        assert linked.exists(), target
         if anchor:
-            headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text("utf-8"))
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            headings = re.findall(r"(?m)^#+ (.*)", linked.read_text("utf-8"))
+            assert anchor in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]
+
+
+def test_the_contents_list_every_page_and_notebook():
+    index = ROOT / "docs" / "index.md"
+    targets = re.findall(r"(?m)^- \[.*?\]\((.*?)\)", index.read_text("utf-8"))
+    listed = {index, *((index.parent / target).resolve() for target in targets)}
+    assert listed == {*MANUAL, *ROOT.glob("notebooks/*.ipynb"), ROOT / "CHANGELOG.md"}
+
+
+def test_the_version_is_the_same_everywhere():
+    assert f"\nversion: {selbergvol.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    releases = re.findall(r"(?m)^## (.*)", (ROOT / "CHANGELOG.md").read_text("utf-8"))
+    assert releases[0] == selbergvol.__version__
 
 
 def test_the_errata_page_lists_the_ledgers_errata():

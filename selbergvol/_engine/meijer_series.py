@@ -4,7 +4,7 @@ The function is ``f(R) = constant * R**offset * g(x)``, where x falls from 1 to 
 g has the Mellin transform ``F(t) = prod(gamma(t + above) / gamma(t + below))``. Two series cover
 it: the residues for x <= 1/2, and Nørlund's series in w = 1 - x beyond. Both tail bounds need
 distinct half-integers in `above`, with ``0 = min(above)`` and ``max(above) < min(below)``;
-docs/derivations.md proves them.
+docs/mathematics/evaluation.md proves them.
 """
 
 from __future__ import annotations

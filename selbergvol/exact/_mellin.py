@@ -136,7 +136,7 @@ def shell_transform(n: int) -> RationalTransform:
 
     The integrand is the determinant of ``sigma_j**(a_i - 1)`` with ``a_i = s + 2 (N - i)``.
     Integration sends each exponent to the upper end (the set A) or to the lower end (B), which
-    gives ``+-Q(A) Q(B) R**(sum(A) - sum(B))``; docs/derivations.md defines Q.
+    gives ``+-Q(A) Q(B) R**(sum(A) - sum(B))``; docs/mathematics/volumes.md defines Q.
     """
     offsets = range(2 * n - 2, -1, -2)
     sums = [(a + b) // 2 for a, b in combinations(offsets, 2)]
