@@ -237,6 +237,21 @@ class Ring(NamedTuple):
     discriminant: int
     field: str
 
+    @property
+    def trace(self) -> int:
+        """Twice the real part of theta, where a complex ring is Z[theta] with theta i or omega."""
+        return -(self.discriminant % 2)
+
+    @property
+    def area(self) -> float:
+        """The area of the Voronoi cell of a complex ring, which is the imaginary part of theta."""
+        return float(abs(self.discriminant) ** 0.5 / 2)
+
+    @property
+    def covering_square(self) -> Fraction:
+        """The squared distance from the centre of that cell to a corner."""
+        return Fraction(1, 2 - self.trace)
+
 
 _RINGS = {
     ring.name: ring

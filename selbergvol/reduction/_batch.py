@@ -26,7 +26,7 @@ _MOST_KERNEL_COLUMNS = 32
 _BASES_PER_TASK = 1 << 13
 _MOST_LLL_ROWS = 64
 _LARGEST_DELTA = 1 - 2.0**-20  # Nearer to 1, rounding could keep LLL from ending.
-_LLL_WORK_PER_TASK = 1 << 20
+LLL_WORK_PER_TASK = 1 << 20
 _SECONDS_PER_STEP = 1e-4
 _DOUBLE, _INT64 = np.dtype(np.float64), np.dtype(np.int64)
 _UNREAD = np.empty(1, dtype=np.bool_)
@@ -62,7 +62,7 @@ def reduce_minkowski(batch: Batch, workers: int | None) -> Arrays:
     if not suits_doubles(batch):
         batch.check_finite()
         return reduce_exactly(batch, minkowski_transform, range(len(batch.values)))
-    run = reduce_all.choose(_seconds_interpreted(batch))
+    run = reduce_all.choose(seconds_interpreted(batch))
 
     def task(values: Doubles, *outputs: Any) -> None:
         run(values, batch.gram, *outputs)
@@ -96,7 +96,7 @@ def reduce_lll(batch: Batch, delta: float, workers: int | None) -> Arrays:
     in_range = rows <= _MOST_LLL_ROWS and delta <= _LARGEST_DELTA
     if not (in_range and batch.in_doubles and batch.kind == "float") or batch.gram:
         return reduce_exactly(batch, exactly, range(count))
-    run, rule = lll_all.choose(_seconds_interpreted(batch)), rule_within(delta, eta)
+    run, rule = lll_all.choose(seconds_interpreted(batch)), rule_within(delta, eta)
 
     def task(values: Doubles, bases: Doubles, transforms: Any, trusted: Any) -> None:
         with np.errstate(all="ignore"):
@@ -105,7 +105,7 @@ def reduce_lll(batch: Batch, delta: float, workers: int | None) -> Arrays:
             bases *= scale
         trusted &= np.isfinite(bases).all(axis=(1, 2))
 
-    length = 1 + _LLL_WORK_PER_TASK // (rows * rows * (rows + columns))
+    length = 1 + LLL_WORK_PER_TASK // (rows * rows * (rows + columns))
     return _completed(batch, exactly, *_in_tasks(task, batch.values, length, workers))
 
 
@@ -120,7 +120,7 @@ def _patched(array: NDArray[Any], indices: NDArray[np.intp], patch: NDArray[Any]
     return array
 
 
-def _seconds_interpreted(batch: Batch) -> float:
+def seconds_interpreted(batch: Batch) -> float:
     """Estimate what Python would take to run a kernel on a batch."""
     return _SECONDS_PER_STEP * batch.values.size * batch.rank
 

@@ -17,7 +17,7 @@ from selbergvol._base.arrays import Doubles
 from selbergvol._base.jit import fma, kernel
 from selbergvol.reduction._gram_schmidt import exchange, orthogonalise, subtract
 
-_MAX_PASSES = 6
+MAX_PASSES = 6
 _MAX_CANCELLATION = 2.0**40
 _LEAST_HEIGHT = 2.0**-300  # Far above where squares underflow.
 # Shifts each threshold off the simple fractions, so that rounding noise decides no tie.
@@ -72,7 +72,7 @@ def lll(rows: Doubles, start: int, end: int, rule: Rule) -> bool:
 
 
 @kernel
-def _rebuild(rows: Doubles, given: Doubles, basis: Doubles, low: Doubles, sizes: Doubles) -> bool:
+def rebuild(rows: Doubles, given: Doubles, basis: Doubles, low: Doubles, sizes: Doubles) -> bool:
     """Multiply `given` by the carried transform, and say if each row is right to its last place.
 
     The error of each product and sum is carried along in `low`. `sizes` gets the rows' lengths.
@@ -119,7 +119,7 @@ def _excess(rows: Doubles, delta: float, eta: float) -> float:
 
 
 @kernel
-def _error_of_excess(rows: Doubles, sizes: Doubles, inverse: Doubles) -> float:
+def error_of_excess(rows: Doubles, sizes: Doubles, inverse: Doubles) -> float:
     """Bound the error of `_excess` to first order, by the inverse of the triangle.
 
     The triangle is that of rows which each moved by at most 2 n d 2^-52 of their length.
@@ -164,12 +164,12 @@ def lll_all(
         for i in range(n):
             for j in range(n):
                 rows[i, j] = 1.0 if i == j else 0.0
-        for _ in range(_MAX_PASSES):
-            accurate = _rebuild(rows, bases[index], basis, low, sizes)
+        for _ in range(MAX_PASSES):
+            accurate = rebuild(rows, bases[index], basis, low, sizes)
             orthogonalise(basis, rows, scratch)
             excess = _excess(rows, delta, eta)
             if excess < _NUDGE:
-                trusted[index] = accurate and excess + _error_of_excess(rows, sizes, scratch) < 0
+                trusted[index] = accurate and excess + error_of_excess(rows, sizes, scratch) < 0
                 break
             if not lll(rows, min(n, 1), n, rule):  # A literal 1 would compile it twice.
                 break

@@ -1,0 +1,188 @@
+"""LLL reduction over Z[i] and Z[omega], of a batch of doubles, with a verdict on each result.
+
+The ring is Z[theta], and a kernel knows it by the trace of theta, 0 or -1. The tableau is that of
+the real basis b_1, theta b_1, b_2, theta b_2, ..., whose rows move in pairs. So the row operations,
+the triangle and the bound on its error are those of the real case.
+"""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selbergvol._base.arrays import Doubles
+from selbergvol._base.jit import fma, inlined, kernel
+from selbergvol.reduction._gram_schmidt import exchange, orthogonalise, subtract
+from selbergvol.reduction._lll import MAX_PASSES, Rule, error_of_excess, rebuild
+
+#: Below this, every product in a row operation on a transform is exact.
+LIMIT = 2.0**49
+
+# The imaginary part of omega, as a double and the remainder.
+_SINE = math.sqrt(3) / 2
+_PAST_SINE = float((Fraction(3, 4) - Fraction(_SINE) ** 2) / (2 * Fraction(_SINE)))
+_SWAPS_PER_ENTRY = 64  # Rounding can part the rows of a pair, so a pass needs an end of its own.
+
+
+@inlined
+def reach(x: float, y: float, trace: float) -> float:
+    """Return the largest real part of x + y theta times a unit: 1/2 on the Voronoi cell's edge."""
+    return max(abs(x + trace * y / 2), abs(y + trace * x / 2), abs(x + y) / 2)
+
+
+@inlined
+def nearest(x: float, y: float, trace: float) -> tuple[float, float]:
+    """Return the coordinates of the element of the ring that is nearest to x + y theta."""
+    low = np.floor(y)
+    up, down = y - low, y - low - 1
+    first, second = np.rint(x + trace * up / 2), np.rint(x + trace * down / 2)
+    left, right = x - first, x - second
+    if left * (left + trace * up) + up * up <= right * (right + trace * down) + down * down:
+        return first, low
+    return second, low + 1
+
+
+@inlined
+def _coefficient(rows: Doubles, i: int, j: int) -> tuple[float, float]:
+    """Return the coordinates of the Gram-Schmidt coefficient of row i on the pair from row j."""
+    column = len(rows) + j
+    y = rows[i, column + 1] / rows[j + 1, column + 1]
+    return (rows[i, column] - y * rows[j + 1, column]) / rows[j, column], y
+
+
+@inlined
+def _lovasz_ratio(rows: Doubles, i: int) -> float:
+    """Return the factor by which an exchange would change the squared height before row i."""
+    column, total = len(rows) + i - 2, 0.0
+    for c in range(column, column + 3):
+        share = rows[i, c] / rows[i - 2, column]
+        total += share * share
+    return total
+
+
+@kernel
+def _reduce(rows: Doubles, trace: float, rule: Rule) -> bool:
+    """Make one pass. It fails, and spoils the transform, if an entry of that reaches the limit."""
+    n, i = len(rows), 2
+    swaps = _SWAPS_PER_ENTRY * n * n
+    while i < n and swaps > 0:
+        for j in range(i - 2, -1, -2):
+            x, y = _coefficient(rows, i, j)
+            if reach(x, y, trace) > rule.eta:
+                a, b = nearest(x - rule.bias, y - 0.3 * rule.bias, trace)
+                for k, multiple in enumerate((a, b, -b, a + trace * b)):
+                    subtract(rows, i + k // 2, j + k % 2, multiple)
+                within = True
+                for c in range(n):
+                    within &= abs(rows[i, c]) < rule.limit
+                if not within:
+                    return False
+        if _lovasz_ratio(rows, i) < rule.delta:
+            # The pair that moves down changes its sign, which keeps the determinant.
+            for k, row in enumerate((i, i - 1, i + 1, i)):
+                exchange(rows, row, -1.0 if k < 2 else 1.0)
+            i, swaps = max(i - 2, 2), swaps - 1
+        else:
+            i += 2
+    return True
+
+
+@kernel
+def _excess(rows: Doubles, trace: float, delta: float, eta: float) -> float:
+    """Return by how much a fresh triangle breaks the conditions; negative if it does not."""
+    worst = -1.0
+    for i in range(2, len(rows), 2):
+        for j in range(0, i, 2):
+            x, y = _coefficient(rows, i, j)
+            excess = reach(x, y, trace) - eta
+            worst = excess if excess > worst else worst
+        excess = delta - _lovasz_ratio(rows, i)
+        worst = excess if excess > worst else worst
+    return worst
+
+
+@inlined
+def _turned(x: float, y: float, trace: float) -> tuple[float, float]:
+    """Return the real part of theta (x + i y), as a double and the remainder."""
+    if trace == 0:
+        return -y, 0.0
+    half, product = -x / 2, -_SINE * y
+    total = half + product
+    added = total - half
+    lost = (half - (total - added)) + (product - added)
+    return total, lost + fma(-_SINE, y, -product) - _PAST_SINE * y
+
+
+@kernel
+def _pair_up(parts: Doubles, trace: float, given: Doubles, rest: Doubles) -> None:
+    """Follow each row by theta times it. `rest` gets what the doubles of those rows leave out."""
+    for i in range(len(parts)):
+        for c in range(parts.shape[1]):
+            other = parts[i, c + 1] if c % 2 == 0 else -parts[i, c - 1]
+            given[2 * i, c] = parts[i, c]
+            given[2 * i + 1, c], rest[i, c] = _turned(parts[i, c], other, trace)
+
+
+@kernel
+def _add_rest(rows: Doubles, rest: Doubles, basis: Doubles) -> None:
+    for i in range(len(basis)):
+        for c in range(basis.shape[1]):
+            total = 0.0
+            for j in range(len(rest)):
+                total += rows[i, 2 * j + 1] * rest[j, c]
+            basis[i, c] += total
+
+
+@inlined
+def _start(rows: Doubles) -> None:
+    for i in range(len(rows)):
+        for j in range(len(rows)):
+            rows[i, j] = 1.0 if i == j else 0.0
+
+
+@kernel
+def complex_lll_all(
+    bases: Doubles,
+    trace: float,
+    delta: float,
+    eta: float,
+    rule: Rule,
+    reduced: Doubles,
+    transforms: Doubles,
+    trusted: NDArray[np.bool_],
+) -> None:
+    """Reduce bases with entries below 1. Every array holds a number as two adjacent coordinates.
+
+    Where `trusted` is false the basis means nothing, but the transform still has determinant 1.
+    """
+    count, rank, d = bases.shape
+    n = 2 * rank
+    given, basis, scratch = np.empty((n, d)), np.empty((n, d)), np.empty((n, d))
+    rows, rest = np.empty((n, 2 * n)), np.empty((rank, d))
+    low, sizes = np.empty((2, d)), np.empty(n)
+    for index in range(count):
+        trusted[index] = False
+        _pair_up(bases[index], trace, given, rest)
+        _start(rows)
+        for _ in range(MAX_PASSES):
+            accurate = rebuild(rows, given, basis, low, sizes)
+            if trace != 0:
+                _add_rest(rows, rest, basis)
+            orthogonalise(basis, rows, scratch)
+            excess = _excess(rows, trace, delta, eta)
+            if excess < 0:
+                # A coefficient has two real coordinates, and so twice the error.
+                error = 2 * error_of_excess(rows, sizes, scratch)
+                trusted[index] = accurate and excess + error < 0
+                break
+            if not _reduce(rows, trace, rule):
+                _start(rows)
+                break
+        for i in range(rank):
+            for j in range(n):
+                transforms[index, i, j] = rows[2 * i, j]
+            for c in range(d):
+                reduced[index, i, c] = basis[2 * i, c]
