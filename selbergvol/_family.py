@@ -238,6 +238,11 @@ class Ring(NamedTuple):
     field: str
 
     @property
+    def units(self) -> int:
+        """The number of units."""
+        return {-4: 4, -3: 6}.get(self.discriminant, 2)
+
+    @property
     def trace(self) -> int:
         """Twice the real part of theta, where a complex ring is Z[theta] with theta i or omega."""
         return -(self.discriminant % 2)

@@ -10,10 +10,12 @@ from selbergvol._base.arguments import check_dimension, check_integer, shown
 from selbergvol._engine.balls import sign_of
 from selbergvol._engine.guards import guarded
 from selbergvol._engine.reals import exact_real
+from selbergvol._family import checked_ring
 from selbergvol.errors import InputError, LimitError
 from selbergvol.exact import _laws_derivation as derivation
 from selbergvol.exact._clusters import first_minimum_in_four_dimensions
 from selbergvol.exact._laws_derivation import Law, Piece, S
+from selbergvol.exact._ring_law import ring_minimum
 
 Kind = Literal["pdf", "cdf", "sf"]
 
@@ -26,8 +28,13 @@ def check_minimum(n: int, k: Any) -> int:
     return place
 
 
-def length_law(n: Any, k: Any) -> Law:
+def length_law(n: Any, k: Any, ring: Any = "integers") -> Law:
     """Return the pieces of the law of the k-th minimum in dimension `n`."""
+    if (over := checked_ring(ring)).field == "complex":
+        n = check_dimension(n, minimum=2)
+        if (n, check_minimum(n, k)) != (2, 1):
+            raise LimitError(f"over {over.symbol} only the first minimum for N=2 has a known law")
+        return ring_minimum(over)
     n = check_dimension(n, minimum=2, maximum=4, context="for the exact laws of the minima")
     k = check_minimum(n, k)
     if n == 2:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from selbergvol._base.arguments import check_dimension, check_integer, shown
+from selbergvol._family import checked_ring
 from selbergvol.errors import InputError, InputTypeError
-from selbergvol.exact._door import check_minimum
+from selbergvol.exact._door import check_minimum, length_law
 from selbergvol.laws._distribution import Frozen
 from selbergvol.laws._plane import plane_law
 from selbergvol.laws._space import SpaceLaw
@@ -27,7 +28,7 @@ def _checked_pair(n: int, pair: Any) -> tuple[int, int]:
     return i, j
 
 
-def length(k: int, *, n: int = 2) -> Frozen:
+def length(k: int, *, n: int = 2, ring: str = "integers") -> Frozen:
     r"""Return the law of the k-th minimum of a Haar lattice of covolume 1.
 
     In the plane the first, (4.15), lives on :math:`(0, (4/3)^{1/4})`. The second, (4.16), lives on
@@ -38,12 +39,17 @@ def length(k: int, *, n: int = 2) -> Frozen:
     law is integrated on first use, in under a second. Its tails are good to 1e-10, and both they
     and the density are good to a relative 1e-8.
 
+    Over Z[i] and Z[omega] the law is known for the first minimum in rank 2, with a determinant of
+    modulus 1. It lives on :math:`(0, 2^{1/4})` and :math:`(0, (3/2)^{1/4})`.
+
     Parameters
     ----------
     k : int
         From 1 to `n`.
     n : int
         The dimension, 2 or 3.
+    ring : {"integers", "gaussian", "eisenstein"}
+        A complex ring needs ``k=1`` and ``n=2``.
 
     Returns
     -------
@@ -58,7 +64,12 @@ def length(k: int, *, n: int = 2) -> Frozen:
     >>> third = laws.length(3, n=3)
     >>> print(f"{third.sf(1.5):.10f} {third.moment(3)}")
     0.4883976956 inf
+    >>> print(f"{laws.length(1, ring='gaussian').cdf(1):.10f}")
+    0.8188080478
     """
+    if (over := checked_ring(ring)).field == "complex":
+        length_law(n, k, over.name)  # This refuses all but the first minimum in rank 2.
+        return plane_law(1, over.name)
     n = _checked_dimension(n)
     k = check_minimum(n, k)
     return plane_law(k) if n == 2 else SpaceLaw(rows=(k,), name=f"length_{k}")()

@@ -15,6 +15,7 @@ from itertools import combinations
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from selbergvol import laws, numeric
 from selbergvol._base.arrays import Doubles
@@ -58,6 +59,10 @@ def _cosine(n: int, i: int, j: int) -> Any:
     return laws.cosine(n=n, pair=(i, j))
 
 
+def _over_ring(ring: str, n: int) -> Any:
+    return laws.length(1, n=n, ring=ring)
+
+
 _ENTRIES = [
     _Entry("length_1", [2], "(4.15)", "exact", lambda n: laws.length(1)),
     _Entry("length_2", [2], "(4.16)", "exact", lambda n: laws.length(2)),
@@ -70,6 +75,10 @@ _ENTRIES = [
     _Entry("angle_1_2|angles", _ANY_N, "independent directions", "limit", lambda n: laws.angle(n)),
     _Entry("length_1", DIMENSIONS, "three terms", "approximate", approximate_length),
     _Entry("volume_1", DIMENSIONS, "three terms", "approximate", ApproximateVolume),
+    *(
+        _Entry("length_1", [2], "closed form", "exact", partial(_over_ring, ring), ring=ring)
+        for ring in ("gaussian", "eisenstein")
+    ),
 ]
 
 
@@ -91,7 +100,7 @@ def exact_dimensions(ring: str = "integers") -> list[int]:
 
 
 def exact_samples(
-    bases: Doubles, ring: str = "integers"
+    bases: NDArray[np.inexact[Any]], ring: str = "integers"
 ) -> Iterator[tuple[str, Doubles, KnownLaw]]:
     """Yield each quantity of reduced bases that has an exact law, its values, and that law.
 

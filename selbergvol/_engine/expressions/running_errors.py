@@ -13,6 +13,7 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb
 
+from selbergvol._engine.clausen import Clausen, clausen_doubles
 from selbergvol._engine.expressions.point_values import formula
 
 TOLERANCE = 1e-12
@@ -130,6 +131,13 @@ def _gamma(x: Any) -> Any:
     return np.vectorize(math.gamma, otypes=[float])(np.where((x > 1e-300) & (x < 171), x, np.nan))
 
 
+def _clausen(x: Inexact) -> Inexact:
+    if np.iscomplexobj(x.value):
+        return _UNKNOWN
+    value, slope = clausen_doubles(x.value), np.log(2 * np.sin(x.value / 2))
+    return _through(x, value, (1e-14 + x.error * np.abs(x.value * slope)) / np.abs(value))
+
+
 def _piecewise(node: sp.Piecewise, known: dict[sp.Basic, Inexact]) -> Inexact:
     value, error = _UNKNOWN
     for branch, condition in reversed(node.args):
@@ -156,5 +164,6 @@ _RULES: dict[Any, Any] = {
     sp.exp: lambda x: _through(x, np.exp(x.value), x.error * np.abs(x.value)),
     sp.atan: _real_function(np.arctan, lambda x: 1.0),
     sp.asin: _real_function(np.arcsin, lambda x: 1 / np.sqrt(1 - x * x)),
+    Clausen: _clausen,
     sp.gamma: _real_function(_gamma, lambda x: 1 + x * np.log1p(x)),
 }
