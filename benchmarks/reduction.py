@@ -64,6 +64,19 @@ def lll_batch(n, size):
     compare(f"lll, N={n}, batch, one thread", ours, "PARI qflll", qflll, 3)
 
 
+def complex_lll_batch(n, size, ring, turn):
+    """Print the row for complex LLL, against PARI on the real basis of the rows b and turn * b."""
+    matrices = np.random.default_rng(n).normal(size=(size, n, 2 * n)).view(complex)
+    reduction.lll(matrices[:2000], ring=ring)  # Loads the kernel.
+    ours = best_time(partial(reduction.lll, matrices, ring=ring, workers=1)) / size
+    few = matrices[:100]
+    forms = np.stack([few, turn * few], axis=2).view(float).reshape(-1, 2 * n, 2 * n)
+    in_columns = [pari.matrix(2 * n, 2 * n, form.T.ravel().tolist()) for form in forms]
+    qflll = looped(lambda matrix: matrix.qflll(), in_columns)
+    job = f"lll, {ring}, N={n}, batch, one thread"
+    compare(job, ours, f"PARI qflll, real {2 * n} by {2 * n}", qflll, 3)
+
+
 def first_run():
     """Print the row for the command on one small basis, with no compiled kernel in the cache."""
 
@@ -120,5 +133,7 @@ if __name__ == "__main__":
         small_dimension(dimension, 5000 if quick else 1_000_000)
     for dimension in (6, 10, 20):
         lll_batch(dimension, 200 if quick else 10_000)
+    for name, generator in (("gaussian", 1j), ("eisenstein", np.exp(2j * np.pi / 3))):
+        complex_lll_batch(4, 200 if quick else 100_000, name, generator)
     first_run()
     enumeration((10,) if quick else (5, 10, 30, 40, 50))

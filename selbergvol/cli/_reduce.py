@@ -11,6 +11,7 @@ import typer
 
 from selbergvol._base.arguments import check_choice
 from selbergvol._base.files import check_destination
+from selbergvol._family import checked_ring
 from selbergvol.cli._options import AsJson
 from selbergvol.cli._output import note
 from selbergvol.errors import InputError
@@ -39,6 +40,15 @@ def reduce(
     generators: Annotated[
         bool, typer.Option("--generators", help="The vectors may be dependent or zero.")
     ] = False,
+    ring: Annotated[
+        str | None,
+        typer.Option(
+            "--ring",
+            metavar="RING",
+            help="integers, gaussian or eisenstein; if left out, gaussian for complex entries. "
+            "A complex ring has lagrange-gauss (auto for 2 vectors) and lll.",
+        ),
+    ] = None,
     columns: Annotated[
         bool, typer.Option("--columns", help="Vectors are columns, in FILE and in the output.")
     ] = False,
@@ -117,6 +127,7 @@ def reduce(
       selbergvol reduce cells.dat -o reduced.npy
       selbergvol reduce e8.txt --gram --shortest 120
       selbergvol reduce roots.txt --generators --max-length 'sqrt(2)'
+      selbergvol reduce channels.npy --columns --ring eisenstein
     """  # noqa: D301 (the backspace tells the help printer to keep the lines)
     from selbergvol.cli import _reduce_report as report
     from selbergvol.cli._reduce_batch import in_parts
@@ -125,6 +136,7 @@ def reduce(
     from selbergvol.reduction import summarise
 
     method = check_choice(method.replace("_", "-"), "--method", _METHODS)
+    ring = None if ring is None else checked_ring(ring).name
     is_list = shortest is not None or max_length is not None
     if is_list and (method != "auto" or delta is not None):
         flag = "--max-length" if shortest is None else "--shortest"
@@ -163,6 +175,7 @@ def reduce(
         max_length=max_length,
         minima=minima,
         generators=generators,
+        ring=ring,
     )
     if is_written and not as_json:
         result = in_parts(job, given, lambda part: report.print_notes(part, method))

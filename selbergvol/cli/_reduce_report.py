@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selbergvol._base.text_tables import table_text
+from selbergvol._family import checked_ring
 from selbergvol.cli._output import note, print_json, print_table
 from selbergvol.errors import InputError
 from selbergvol.formats._door import json_value, number_text
@@ -35,7 +36,8 @@ def check_shape(given: Array, *, gram: bool, columns: bool, generators: bool) ->
         advice = "rows, leave out --columns" if columns else "columns, say --columns"
         if not columns and given.ndim == 2 and count % dimension == 0:
             advice += f"; if they are {count // dimension} bases, say --rows {dimension}"
-        advice += "; for the lattice that they generate, say --generators"
+        if given.dtype.kind != "c":
+            advice += "; for the lattice that they generate, say --generators"
         raise InputError(
             f"{count} vectors of dimension {dimension} are dependent; if the vectors are {advice}"
         )
@@ -48,17 +50,24 @@ def print_notes(result: Summary, asked: str) -> None:
             "note: a negative definite Gram matrix is reduced as its negative, and keeps its sign; "
             "lengths and cosines are those of its negative"
         )
-    if asked == "auto" and result.method == "lll":
+    is_real = result.ring == "integers"
+    if asked == "auto" and result.method == "lll" and is_real:
         note(
             f"note: past {MOST_VECTORS_FOR_AUTO} vectors the method is lll, whose vectors "
             "need not be the shortest; see --method minkowski, --minima and --shortest"
         )
+    elif asked == "auto" and result.method == "lll" and result.given.shape[-2] > 2:
+        note(
+            "note: past 2 complex vectors the method is lll, whose vectors need not be the shortest"
+        )
     if (error := result.sensitivity()) > 10.0**-REPORTED_DIGITS:
         digits = math.floor(-math.log10(min(error, 1)))
+        loss = f"cancellation may leave as few as {digits} digits of a length"
         note(
-            "note: the result is that of the entries as doubles; if they were rounded, "
-            f"cancellation may leave as few as {digits} digits of a length. "
+            f"note: the result is that of the entries as doubles; if they were rounded, {loss}. "
             "--exact takes decimals as written"
+            if is_real
+            else f"note: if the entries were rounded, {loss}"
         )
 
 
@@ -74,6 +83,8 @@ def summary(result: Summary) -> str:
     if not result.is_list and (rank := result.vectors.shape[-2]) < count:
         read = read.replace("basis of", "set of").replace("bases of", "sets of") + f", rank {rank}"
     done = f"method {result.method}"
+    if result.ring != "integers":
+        done += f" over {checked_ring(result.ring).symbol}"
     if result.is_list:
         done = _counted(result.vectors.shape[-2], "shortest vector", "shortest vectors")
     return f"{read}, {'exact' if result.is_exact else 'in doubles'}; {done}"
@@ -109,6 +120,8 @@ def print_document(result: Summary, *, columns: bool) -> None:
         "exact": result.is_exact,
         "vectors": "columns" if columns else "rows",
     }
+    if result.ring != "integers":
+        document["ring"] = result.ring
     if not result.is_list:
         document["gram" if result.gram else "basis"] = laid_out(result.vectors)
         document["transform"] = laid_out(result.transform)
@@ -138,7 +151,8 @@ def _print_basis(result: Summary, index: tuple[int, ...], angles: Array, columns
     _section("lengths", [list(map(_rounded, result.lengths[index]))])
     if result.squares is not None:
         _section("squared lengths", _texts(result.squares[index][None]))
-    _section("cosines", [[f"{c:z.{REPORTED_DIGITS}f}" for c in row] for row in angles.tolist()])
+    title = "cosines" if result.ring == "integers" else "moduli of the cosines"
+    _section(title, [[f"{c:z.{REPORTED_DIGITS}f}" for c in row] for row in angles.tolist()])
     _section(f"transform T (reduced = {rule})", _texts(transform.T if columns else transform))
 
 

@@ -1,4 +1,4 @@
-"""Lattice reduction and short vectors, for real or exact bases, one at a time or in batches.
+"""Lattice reduction and short vectors, for real, exact or complex bases, singly or in batches.
 
 Basis vectors are rows, and a batch is the leading axes.
 """

@@ -44,10 +44,17 @@ def complex_lagrange_gauss(batch: ComplexBatch, workers: int | None) -> Arrays:
     return _reduced(batch, 1 - _TIE, 0.5 + _TIE, workers)
 
 
-def coordinates(elements: NDArray[np.complex128], ring: Ring) -> NDArray[np.int64]:
-    """Return the integers a and b of each a + b theta, along a new last axis."""
-    b = np.rint(elements.imag / ring.area)
-    return np.stack([elements.real - ring.trace * b / 2, b], axis=-1).astype(np.int64)
+def is_reduced_pair(bases: NDArray[np.complex128], ring: Ring, rtol: float) -> NDArray[np.bool_]:
+    """Say for each basis of two rows whether it meets the conditions of Lagrange and Gauss."""
+    first, second = bases[:, 0], bases[:, 1]
+    units = np.exp(2j * np.pi * np.arange(ring.units) / ring.units)
+    with np.errstate(all="ignore"):
+        lengths = np.hypot.reduce(np.abs(bases), axis=2)
+        along = np.vecdot(first / lengths[:, :1], second)
+        reach = (along[:, None] * units).real.max(axis=1)
+        slack = rtol * lengths[:, 1]
+        shorter = lengths[:, 0] <= lengths[:, 1] + slack
+        return np.asarray(shorter & (2 * reach <= lengths[:, 0] + slack) & (lengths[:, 0] > 0))
 
 
 def _reduced(batch: ComplexBatch, delta: float, eta: float, workers: int | None) -> Arrays:
@@ -90,7 +97,16 @@ def _run_kernel(
         given, bases, transforms, trusted = (x[start : start + length] for x in (values, *outputs))
         with np.errstate(all="ignore"):
             scale = np.ldexp(1.0, np.frexp(np.abs(given).max(axis=(1, 2), keepdims=True))[1])
-            run(np.ascontiguousarray(given / scale), trace, delta, eta, rule, bases, transforms, trusted)
+            run(
+                np.ascontiguousarray(given / scale),
+                trace,
+                delta,
+                eta,
+                rule,
+                bases,
+                transforms,
+                trusted,
+            )
             bases *= scale
         trusted &= np.isfinite(bases).all(axis=(1, 2)) & (scale.ravel() > _LEAST_SCALE)
 

@@ -12,7 +12,14 @@ from selbergvol._base.arguments import check_flag
 from selbergvol._family import Ring, checked_ring
 from selbergvol.errors import InputError
 from selbergvol.reduction._complex_entries import complex_parts
-from selbergvol.reduction._input import Batch, as_entries, read_batch, widest_kind
+from selbergvol.reduction._input import (
+    Batch,
+    as_entries,
+    as_gram,
+    check_shape,
+    read_batch,
+    widest_kind,
+)
 from selbergvol.reduction._lattice import lattice_at
 
 
@@ -45,36 +52,36 @@ class ComplexBatch:
             raise parts.fault(index, "is not definite" if parts.gram else fault) from None
 
 
-def read_over(matrices: Any, gram: Any, ring: Any) -> Batch | ComplexBatch:
+def read_over(
+    matrices: Any, gram: Any, ring: Any, *, independent: bool = True
+) -> Batch | ComplexBatch:
     """Read matrices over the ring that is named, or else over the one that their entries need."""
     if ring is not None and (named := checked_ring(ring)).field == "complex":
         return _read_complex(as_entries(matrices, check_flag(gram, "gram")), gram, named)
     if ring is not None:
-        return read_batch(matrices, gram)
-    if not (isinstance(matrices, np.ndarray) and matrices.dtype.kind == "c"):
-        try:
-            return read_batch(matrices, gram)
-        except InputError:
-            matrices = as_entries(matrices, gram)
-            if matrices.dtype != object or not any(map(complex_parts, matrices.flat)):
-                raise
-    return read_over(matrices, gram, "gaussian")
+        return read_batch(matrices, gram, independent=independent)
+    try:  # Real input pays nothing for the question.
+        return read_batch(matrices, gram, independent=independent)
+    except InputError:
+        array = as_entries(matrices, gram)
+        is_mixed = array.dtype == object and any(map(complex_parts, array.flat))
+        if not (is_mixed or array.dtype.kind == "c"):
+            raise
+    return _read_complex(array, gram, checked_ring("gaussian"))
 
 
 def _read_complex(array: NDArray[Any], gram: bool, ring: Ring) -> ComplexBatch:
-    if array.ndim > 1 and not gram and array.shape[-2] > array.shape[-1] > 0:
-        rows, columns = array.shape[-2:]
+    check_shape(array.shape, gram, independent=False)
+    rows, columns = array.shape[-2:]
+    if rows > columns:
         raise InputError(
             f"{rows} rows in dimension {columns} are linearly dependent over the complex numbers; "
             "basis vectors are rows"
         )
-    if array.ndim > 1 and gram and array.shape[-2] != array.shape[-1]:
-        read_batch(array, gram)  # This words the refusal.
     real, imaginary = (read_batch(part) for part in _split(array))
     real.check_finite()
     imaginary.check_finite()
-    count, rows, columns = real.values.shape
-    values = np.stack([real.values, imaginary.values], axis=-1).reshape(count, rows, 2 * columns)
+    values = np.stack([real.values, imaginary.values], axis=-1).reshape(-1, rows, 2 * columns)
     parts = Batch(values, real.shape, widest_kind([real.kind, imaginary.kind]), bool(gram))
     return ComplexBatch(_hermitian(parts) if gram else parts, ring)
 
@@ -98,11 +105,8 @@ def _real_form(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def _hermitian(parts: Batch) -> Batch:
-    """Apply the rules for a real Gram matrix: symmetry up to rounding, and either sign."""
-    try:
-        form = replace(parts, values=_real_form(parts.values)).as_gram()
-    except InputError as error:
-        raise InputError(str(error).partition("symmetric")[0] + "Hermitian") from None
+    """Apply the rules for a real Gram matrix to the real form."""
+    form = as_gram(replace(parts, values=_real_form(parts.values)), "Hermitian")
     values = form.values[:, ::2].copy()
     diagonal = np.arange(parts.rank)
     values[:, diagonal, 2 * diagonal + 1] = 0

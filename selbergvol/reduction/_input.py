@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from selbergvol._base.arguments import check_flag, shown
 from selbergvol.errors import InputError, InputTypeError, SelbergvolError
+from selbergvol.reduction._complex_entries import NOT_REAL, complex_parts
 from selbergvol.reduction._foreign import is_from_pari, pari_number, parts_of
 
 Kind = Literal["integer", "fraction", "float", "mpf", "symbolic"]
@@ -76,13 +77,29 @@ class Batch:
 def read_batch(matrices: Any, gram: Any = False, *, independent: bool = True) -> Batch:
     """Check the shape and the number type. Finiteness and rank are checked where they are used."""
     gram = check_flag(gram, "gram")
-    array = _plain_array(matrices)
-    if array is None:
-        array = _object_array(matrices, gram)
-    _check_shape(array.shape, gram, independent)
+    array = as_entries(matrices, gram)
+    if array.dtype.kind == "c" and array.size:
+        raise InputError(f"{_subject((), gram)} is complex: {NOT_REAL}")
+    check_shape(array.shape, gram, independent)
     values, kind = _with_kind(array, gram)
     batch = Batch(values.reshape(-1, *array.shape[-2:]), array.shape[:-2], kind, gram)
-    return _positive(_symmetric(batch)) if gram else batch
+    return as_gram(batch) if gram else batch
+
+
+def as_entries(matrices: Any, gram: bool) -> NDArray[Any]:
+    """Return the input as an array: of machine numbers where that loses nothing."""
+    array = _plain_array(matrices)
+    return _object_array(matrices, gram) if array is None else array
+
+
+def as_gram(batch: Batch, symmetry: str = "symmetric") -> Batch:
+    """Apply the rules for a Gram matrix: symmetry up to rounding, and either sign."""
+    return _positive(_symmetric(batch, symmetry))
+
+
+def widest_kind(kinds: Iterable[Kind]) -> Kind:
+    """Return the kind of a matrix with entries of these kinds."""
+    return max(kinds, key=_KINDS.index)
 
 
 def read_vectors(vectors: Any, name: str) -> Batch:
@@ -107,7 +124,8 @@ def _subject(place: Sequence[Any], gram: bool) -> str:
     return f"{noun} at index {index[0] if len(index) == 1 else index}" if index else noun
 
 
-def _check_shape(shape: tuple[int, ...], gram: bool, independent: bool) -> None:
+def check_shape(shape: tuple[int, ...], gram: bool, independent: bool) -> None:
+    """Refuse a shape that no stack of matrices of this sort has."""
     if len(shape) < 2 or 0 in shape[-2:]:
         raise InputError(
             f"{_subject((), gram)} must be a matrix with at least one row and one column, "
@@ -131,19 +149,19 @@ def _plain_array(matrices: Any) -> NDArray[Any] | None:
         if matrices.dtype == object and set(map(type, matrices.flat)) == {int}:
             with suppress(OverflowError):
                 return np.asarray(matrices, dtype=np.int64)
-        return np.asarray(matrices) if matrices.dtype.kind in "iuf" or matrices.size == 0 else None
+        return np.asarray(matrices) if matrices.dtype.kind in "iufc" or matrices.size == 0 else None
     first = matrices
     for _ in range(_MAX_AXES):
         if isinstance(first, list | tuple) and first:
             first = first[0]
-    if not isinstance(first, np.ndarray | int | float | np.number):
+    if not isinstance(first, np.ndarray | int | float | complex | np.number):
         return None
     try:
         array = np.array(matrices)
     except (ValueError, TypeError):
         return None
     # NumPy rounds a large integer that stands beside floats.
-    lossless = array.dtype.kind == "f" and (np.abs(array) < float(_LARGEST_EXACT) / 2).all()
+    lossless = array.dtype.kind in "fc" and (np.abs(array) < float(_LARGEST_EXACT) / 2).all()
     return array if array.ndim and (lossless or array.dtype.kind in "iu") else None
 
 
@@ -178,7 +196,7 @@ def _ragged(place: Sequence[Any], length: int | None, expected: int | None) -> I
 def _with_kind(array: NDArray[Any], gram: bool) -> tuple[NDArray[Any], Kind]:
     if array.size == 0 or (array.dtype.kind == "f" and array.dtype.itemsize <= 8):
         kind: Kind = "integer" if array.dtype.kind in "iu" else "float"
-        return np.ascontiguousarray(array, dtype=np.float64), kind
+        return np.ascontiguousarray(array.real, dtype=np.float64), kind
     if array.dtype.kind in "iu" and max(int(array.max()), -int(array.min())) <= _LARGEST_EXACT:
         return np.ascontiguousarray(array, dtype=np.float64), "integer"
     entries, kinds = [], set()
@@ -188,10 +206,12 @@ def _with_kind(array: NDArray[Any], gram: bool) -> tuple[NDArray[Any], Kind]:
         except SelbergvolError as error:
             *place, row, column = np.unravel_index(position, array.shape)
             where = f"{_subject(place, gram)}, row {row}, column {column}"
+            if complex_parts(item):
+                raise InputError(f"{where}: {NOT_REAL}") from None
             raise type(error)(f"{where}: {error}") from None
         entries.append(entry)
         kinds.add(kind)
-    kind = max(kinds, key=_KINDS.index)
+    kind = widest_kind(kinds)
     in_doubles = kind in ("integer", "float") and all(map(_is_double, entries))
     values = np.fromiter(entries, dtype=np.float64 if in_doubles else object, count=len(entries))
     return values, kind
@@ -239,7 +259,7 @@ def _rational(numerator: int, denominator: int) -> tuple[Any, Kind]:
     return Fraction(numerator, denominator), "fraction"
 
 
-def _symmetric(batch: Batch) -> Batch:
+def _symmetric(batch: Batch, symmetry: str) -> Batch:
     """Refuse an asymmetric Gram matrix; one in floats may be off by rounding."""
     batch.check_finite()
     values, turned = batch.values, batch.values.swapaxes(1, 2)
@@ -253,7 +273,8 @@ def _symmetric(batch: Batch) -> Batch:
     for index, i, j in np.argwhere(differs):
         matrix = values[index]
         if batch.in_doubles or not _nearly_equal(matrix, i, j, batch.kind):
-            raise batch.fault(index, f"is not symmetric: entries ({i}, {j}) and ({j}, {i}) differ")
+            where = f": entries ({i}, {j}) and ({j}, {i}) differ" * (symmetry == "symmetric")
+            raise batch.fault(index, f"is not {symmetry}{where}")
     lower = np.where(np.tri(batch.rank, dtype=bool), values, turned)
     return Batch(np.ascontiguousarray(lower), batch.shape, batch.kind, batch.gram)
 

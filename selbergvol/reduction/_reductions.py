@@ -17,6 +17,8 @@ from selbergvol.reduction._batch import (
     reduce_minkowski,
     reduce_one_array,
 )
+from selbergvol.reduction._complex_batch import complex_lagrange_gauss, complex_lll
+from selbergvol.reduction._complex_input import ComplexBatch, read_over
 from selbergvol.reduction._hkz import hkz_transform
 from selbergvol.reduction._input import Batch, read_batch
 
@@ -33,6 +35,7 @@ class Reduction(NamedTuple):
         ``transform @ input``, or ``transform @ input @ transform.T`` for a Gram matrix.
     transform : ndarray
         Integers, int64 if they fit and Python integers if not. A reduction has determinant 1.
+        Over a complex ring both arrays are complex128, and the transpose is the conjugate one.
 
     Examples
     --------
@@ -99,26 +102,37 @@ def minkowski(basis: Any, *, gram: bool = False, workers: int | None = None) -> 
     return _packed(batch, reduce_minkowski(batch, workers))
 
 
-def _of_rank(name: str, rank: int, basis: Any, gram: bool, workers: int | None) -> Reduction:
-    arrays = reduce_one_array(basis) if gram is False and workers is None else None
+def _of_rank(
+    name: str, rank: int, basis: Any, gram: bool, workers: int | None, ring: str | None
+) -> Reduction:
+    is_plain = gram is False and workers is None and ring in (None, "integers")
+    arrays = reduce_one_array(basis) if is_plain else None
     if arrays and len(basis) == rank:
         return Reduction(*arrays)
     workers = check_workers(workers)
-    batch = read_batch(basis, gram)
+    batch = read_over(basis, gram, ring)
+    if isinstance(batch, ComplexBatch):
+        return Reduction(*complex_lagrange_gauss(batch, workers))
     if batch.rank != rank:
         raise InputError(f"{name} reduces {rank} vectors, not {batch.rank}; use minkowski")
     return _packed(batch, reduce_minkowski(batch, workers))
 
 
-def lagrange_gauss(basis: Any, *, gram: bool = False, workers: int | None = None) -> Reduction:
+def lagrange_gauss(
+    basis: Any, *, gram: bool = False, workers: int | None = None, ring: str | None = None
+) -> Reduction:
     """Reduce two vectors, so that ``2 |b1 . b2| <= |b1|^2 <= |b2|^2``.
 
     The longer vector is shortened by a multiple of the shorter until neither changes.
+    Over a complex ring the condition is ``2 Re(u <b1, b2>) <= |b1|^2`` for each unit u, and the
+    two lengths are again the successive minima, to a relative 1e-12.
 
     Parameters
     ----------
     basis, gram, workers
         As for `minkowski`, with two rows in each basis.
+    ring
+        As for `lll`.
 
     Returns
     -------
@@ -129,8 +143,10 @@ def lagrange_gauss(basis: Any, *, gram: bool = False, workers: int | None = None
     >>> lagrange_gauss([[1.0, 0.0], [10.25, 2.0]]).basis
     array([[1.  , 0.  ],
            [0.25, 2.  ]])
+    >>> lagrange_gauss([[1, 0], [3.25 + 4j, 2]]).transform.tolist()
+    [[(1+0j), 0j], [(-3-4j), (1+0j)]]
     """
-    return _of_rank("lagrange_gauss", 2, basis, gram, workers)
+    return _of_rank("lagrange_gauss", 2, basis, gram, workers, ring)
 
 
 def semaev(basis: Any, *, gram: bool = False, workers: int | None = None) -> Reduction:
@@ -156,11 +172,16 @@ def semaev(basis: Any, *, gram: bool = False, workers: int | None = None) -> Red
     >>> (semaev([[0, -2, 1], [2, 0, 2], [1, 0, -3]]).basis ** 2).sum(axis=1)
     array([5, 8, 9])
     """
-    return _of_rank("semaev", 3, basis, gram, workers)
+    return _of_rank("semaev", 3, basis, gram, workers, "integers")
 
 
 def lll(
-    basis: Any, delta: Any = 0.99, *, gram: bool = False, workers: int | None = None
+    basis: Any,
+    delta: Any = 0.99,
+    *,
+    gram: bool = False,
+    workers: int | None = None,
+    ring: str | None = None,
 ) -> Reduction:
     """Return an LLL-reduced basis, for any N.
 
@@ -168,12 +189,19 @@ def lll(
     ``|c[k+1]|^2 >= (delta - mu[k+1, k]^2) |c[k]|^2``. A basis of floats is reduced in doubles
     where their error is too small to affect these conditions, and all else in exact arithmetic.
 
+    Over Z[i] or Z[omega], no coefficient times a unit has a real part above 0.51, and the second
+    condition has ``|mu|^2``. The basis and the transform are complex128 for any type of input.
+
     Parameters
     ----------
     basis, gram, workers
         As for `minkowski`.
     delta : real
-        Strictly between 1/4 and 1. A larger value gives shorter vectors, more slowly.
+        Strictly between 1/4 and 1. A larger value gives shorter vectors, more slowly. It must
+        exceed 1/2 over Z[i], and 1/3 over Z[omega].
+    ring : {"integers", "gaussian", "eisenstein"}, optional
+        The coefficients of the lattice. By default they are Gaussian integers if an entry is
+        complex, and integers otherwise. Over a complex ring a Gram matrix is Hermitian.
 
     Returns
     -------
@@ -183,12 +211,15 @@ def lll(
     --------
     >>> lll([[1, 0], [10**30, 3]]).transform.tolist()
     [[1, 0], [-1000000000000000000000000000000, 1]]
+    >>> lll([[1, 0], [2 + 1.75j, 1]], ring="eisenstein").transform[1].round(3).tolist()
+    [(-2-1.732j), (1+0j)]
     """
-    factor = check_real(delta, "delta")
+    factor, workers = check_real(delta, "delta"), check_workers(workers)
+    batch = read_over(basis, gram, ring)
+    if isinstance(batch, ComplexBatch):
+        return Reduction(*complex_lll(batch, delta, workers))
     if not 0.25 < factor < 1:
         raise InputError(f"delta must be strictly between 1/4 and 1, not {shown(delta)}")
-    workers = check_workers(workers)
-    batch = read_batch(basis, gram)
     return _packed(batch, reduce_lll(batch, factor, workers))
 
 

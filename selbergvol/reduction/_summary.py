@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from selbergvol._base.arguments import check_choice, check_flag
 from selbergvol.errors import InputError, LimitError
 from selbergvol.reduction._batch import squared_lengths
+from selbergvol.reduction._complex_input import ComplexBatch, read_over
 from selbergvol.reduction._generators import basis_of
-from selbergvol.reduction._input import Batch, read_batch
+from selbergvol.reduction._input import Batch
 from selbergvol.reduction._lattice import as_integers, in_unit, integer_matrix
 from selbergvol.reduction._minima import short_vectors, successive_minima
 from selbergvol.reduction._reductions import Reduction, hkz, lagrange_gauss, lll, minkowski, semaev
@@ -54,6 +55,8 @@ class Summary:
         overflow. `minima` is None unless it was asked for.
     squares, squared_minima : ndarray or None
         Their exact squares, for exact input.
+    ring : str
+        The ring of the coefficients. Over a complex one, all is in doubles.
 
     Examples
     --------
@@ -69,6 +72,7 @@ class Summary:
     _listed_squares: Array | None = None
     minima: Array | None = None
     squared_minima: Array | None = None
+    ring: str = "integers"
 
     @cached_property
     def squares(self) -> Array | None:
@@ -103,10 +107,13 @@ class Summary:
     @property
     def is_negative(self) -> NDArray[np.bool_]:
         """For each matrix, whether it is a negative Gram matrix, measured by its negative."""
-        return np.asarray(self.gram & (self.given.diagonal(0, -2, -1) < 0).any(axis=-1))
+        return np.asarray(self.gram & (self.given.diagonal(0, -2, -1).real < 0).any(axis=-1))
 
     def cosines(self) -> NDArray[np.float64]:
-        """Return the cosine of the angle between each two vectors of a reduced basis."""
+        """Return the cosine of the angle between each two vectors of a reduced basis.
+
+        For complex vectors it is the modulus of the inner product, over the two lengths.
+        """
         if self.is_list:
             raise InputError("cosines are given for a reduced basis, not for a list of vectors")
         basis, lengths = self.vectors, self.lengths
@@ -121,14 +128,15 @@ class Summary:
             values = basis / lengths[..., :, None] / lengths[..., None, :]
         else:
             units = basis / lengths[..., None]
-            values = units @ units.swapaxes(-1, -2)
+            values = units @ units.conj().swapaxes(-1, -2)
+        values = np.abs(values) if np.iscomplexobj(values) else values
         return np.where(np.eye(lengths.shape[-1], dtype=bool), 1.0, values.astype(np.float64) + 0.0)
 
     def sensitivity(self) -> float:
         """Return the largest relative change of a length that rounding the input can cause."""
         if self.is_exact:
             return 0.0
-        sizes = np.abs(np.clip(self.transform, -(2**62), 2**62).astype(np.float64))
+        sizes = np.minimum(np.abs(self.transform), 2**62).astype(np.float64)
         lengths = self.lengths.astype(np.float64)
         with np.errstate(all="ignore"):
             spread = sizes @ np.abs(self.given)
@@ -149,6 +157,7 @@ def summarise(
     max_length: Any = None,
     minima: bool = False,
     generators: bool = False,
+    ring: str | None = None,
 ) -> Summary:
     """Reduce a basis or list its short vectors, and measure the result, as ``reduce`` does.
 
@@ -168,6 +177,9 @@ def summarise(
         Add the successive minima.
     generators : bool
         The rows may be dependent or zero, as for `basis_of`.
+    ring : str, optional
+        As for `lll`. A complex ring has the methods "lll" and "lagrange-gauss", which "auto" takes
+        for 2 vectors, and none of the four options above.
 
     Returns
     -------
@@ -186,7 +198,14 @@ def summarise(
     is_list = shortest is not None or max_length is not None
     if is_list and method != "auto":
         raise InputError("shortest and max_length reduce no basis, so they take no method")
-    batch = read_batch(basis, gram, independent=not check_flag(generators, "generators"))
+    batch = read_over(basis, gram, ring, independent=not check_flag(generators, "generators"))
+    if isinstance(batch, ComplexBatch):
+        if is_list or minima or generators:
+            raise InputError(
+                f"over {batch.ring.symbol} a basis can only be reduced: lists of short vectors, "
+                "minima and generators are for real lattices"
+            )
+        return _over_ring(basis, batch, method, delta)
     given, gram = _entries(batch), batch.gram
     basis, first = basis_of(given, gram=gram) if generators else (given, None)
     if basis.shape[-2] == 0:
@@ -206,6 +225,23 @@ def summarise(
         return replace(result, minima=values)
     squares = values.astype(object)
     return replace(result, minima=_roots(squares), squared_minima=squares)
+
+
+def _over_ring(basis: Any, batch: ComplexBatch, method: str, delta: Any) -> Summary:
+    if method == "auto":
+        method = "lagrange-gauss" if batch.rank == 2 else "lll"
+    if method not in ("lll", "lagrange-gauss"):
+        raise InputError(
+            f"over {batch.ring.symbol} the methods are lll and lagrange-gauss, not {method}"
+        )
+    gram, ring = batch.parts.gram, batch.ring.name
+    options = {} if delta is None else {"delta": delta}
+    vectors, transform = _METHODS[method](basis, gram=gram, ring=ring, **options)
+    given = batch.parts.unflattened(batch.doubles())
+    result = Summary(given, gram, method, vectors, transform, ring=ring)
+    if not np.isfinite(result.lengths).all():
+        raise InputError("a vector is too long for a double; rescale the basis")
+    return result
 
 
 def _after(first: Array | None, second: Array) -> Array:

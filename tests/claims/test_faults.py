@@ -43,6 +43,7 @@ BREAKS = {
 #: For N=3, `numeric` and `laws` go on past the closed forms, from kink to kink.
 KINKS = tuple(power ** (1 / 6) for power in (1, 4 / 3, 27 / 16, 16 / 9, 2))
 WHOLE_BREAKS = BREAKS | {(3, 1): (0, *KINKS), (3, 2): (0, *KINKS, 8), (3, 3): (*KINKS, 8)}
+RING_BREAKS = {"gaussian": (0, 1, TOP, 2**0.25), "eisenstein": (0, 1, TOP, 1.5**0.25)}
 #: Arguments that choose between formulas, besides `norm` and whether one is a symbol.
 CASES = {
     "FrobeniusIntegral": {"k": (0, 1, 2)},
@@ -57,6 +58,7 @@ CASES = {
 #: The fields and the rings, the real one first, and the cases that serve for the others.
 OVER = {"field": ("real", "complex", "quaternion"), "ring": ("integers", "gaussian", "eisenstein")}
 OVER_CASES = {
+    (laws, "length"): {"n": (2,), "k": (1,)},
     (exact, "FrobeniusIntegral"): {"k": (0, 2)},
     (exact, "sl_integral"): {"n": (number, symbol)},
     (exact, "charpoly"): {"n": (2,)},
@@ -140,9 +142,8 @@ def spoilers(module, name, where):
     else:
         yield from ((method, one_method(method)) for method in ("pdf", "cdf"))
         if name == "length":
-            for method, ends in product(
-                ("pdf", "cdf"), pairwise(breaks[:3] if where["n"] == 2 else breaks)
-            ):
+            pieces = RING_BREAKS.get(where["ring"], breaks[:3] if where["n"] == 2 else breaks)
+            for method, ends in product(("pdf", "cdf"), pairwise(pieces)):
                 yield f"{method}-from{ends[0]:.2f}", one_method(method, *ends)
 
 
@@ -169,7 +170,7 @@ def selections(module, name):
     options = choices(module, name)
     parameters = inspect.signature(getattr(module, name)).parameters
     tables = [options]
-    for key in sorted(OVER.keys() & parameters.keys() - ({"ring"} if module is laws else set())):
+    for key in sorted(OVER.keys() & parameters.keys()):
         default, *others = OVER[key]
         beyond = options | OVER_CASES.get((module, name), {}) | {key: others}
         tables = [

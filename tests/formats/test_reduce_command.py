@@ -217,3 +217,51 @@ def test_a_batch_that_is_written_in_parts(cli, refused, saved, monkeypatch, half
     assert np.abs(json.loads(out)).tolist() == [[[half, 0], [0, b[1][1]]] for b in bases]
     bases[3][1][1] = 0
     assert "index 3" in refused("reduce", saved(str(bases)), "-f", "json")
+
+
+@pytest.mark.parametrize(
+    "content", ["1+2j 0\n-1+8j 3", "[[1+2i, 0], [-1 + 8i, 3]]", "[1+2*I, 0; -1+8*I, 3]", None]
+)
+def test_complex_entries(content, saved, document, cli, tmp_path):
+    """The second row is 3 + 2i times the first, plus (0, 3)."""
+    np.save(tmp_path / "in.npy", [[1 + 2j, 0], [-1 + 8j, 3]])
+    path = saved(content) if content else tmp_path / "in.npy"
+    found = document(path)
+    assert (found["ring"], found["method"], found["exact"]) == ("gaussian", "lagrange-gauss", False)
+    assert found["basis"] == [["1+2j", "0+0j"], ["0+0j", "3+0j"]]
+    assert found["transform"][1] == ["-3-2j", "1+0j"]
+    assert found["lengths"] == pytest.approx([5**0.5, 3])
+    assert "over Z[i]" in cli("reduce", path).out
+    assert cli("reduce", path, "-m", "lll", "-o", tmp_path / "out.npy").code == 0
+    assert np.load(tmp_path / "out.npy").tolist() == [[1 + 2j, 0], [0, 3]]
+
+
+@pytest.mark.parametrize("ring", ["gaussian", "eisenstein"])
+def test_complex_columns_and_their_gram_matrix(ring, saved, document):
+    columns = np.array([[3 + 1j, 7 - 20j], [1 - 2j, 9j]])
+    gram = columns.conj().T @ columns
+    plain = document(saved(columns), "--columns", "--ring", ring)
+    basis, transform = (np.array(plain[key], dtype=complex) for key in ("basis", "transform"))
+    assert basis == pytest.approx(columns @ transform)
+    cosine = abs(np.vdot(*basis.T)) / np.linalg.norm(basis, axis=0).prod()
+    form = document(saved(gram), "--columns", "--gram", "--ring", ring)
+    change = np.array(form["transform"], dtype=complex)
+    assert np.array(form["gram"], dtype=complex) == pytest.approx(change.conj().T @ gram @ change)
+    assert form["lengths"] == pytest.approx(plain["lengths"])
+    assert [form["cosines"][0][1], plain["cosines"][0][1]] == pytest.approx([cosine] * 2)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("-m minkowski", "lll and lagrange-gauss"),
+        ("--ring integers", "must be real"),
+        ("--ring hurwitz", "eisenstein"),
+        *(
+            (flag, "real lattices")
+            for flag in ("-k 2", "--max-length 2", "--minima", "--generators")
+        ),
+    ],
+)
+def test_what_complex_entries_cannot_do(options, message, saved, refused):
+    assert message in refused("reduce", saved("1 0\n1j 1"), *options.split())

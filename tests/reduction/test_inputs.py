@@ -148,7 +148,6 @@ def test_a_fault_in_a_batch_is_named_with_its_index(function, n):
         ([[]], False, InputError, "shape"),
         ([[1], [2]], False, InputError, "dependent"),
         ([[10**30, float("nan")], [0, 1]], False, InputError, "row 0, column 1.*NaN"),
-        ([[1, 1j], [0, 1]], False, InputError, "real"),
         ([[1, "x"], [0, 1]], False, InputError, "row 0, column 1"),
         ([[1, None], [0, 1]], False, InputTypeError, "real number"),
         (sp.Matrix([[sp.Symbol("a")]]), False, InputTypeError, "symbolic"),
