@@ -94,19 +94,13 @@ def _run_kernel(
     length = 1 + LLL_WORK_PER_TASK // (4 * rank * rank * (2 * rank + columns))
 
     def task(start: int) -> None:
-        given, bases, transforms, trusted = (x[start : start + length] for x in (values, *outputs))
+        part = slice(start, start + length)
+        bases, transforms, trusted = outputs[0][part], outputs[1][part], outputs[2][part]
         with np.errstate(all="ignore"):
-            scale = np.ldexp(1.0, np.frexp(np.abs(given).max(axis=(1, 2), keepdims=True))[1])
-            run(
-                np.ascontiguousarray(given / scale),
-                trace,
-                delta,
-                eta,
-                rule,
-                bases,
-                transforms,
-                trusted,
-            )
+            largest = np.abs(values[part]).max(axis=(1, 2), keepdims=True)
+            scale = np.ldexp(1.0, np.frexp(largest)[1])
+            given = np.ascontiguousarray(values[part] / scale)
+            run(given, trace, delta, eta, rule, bases, transforms, trusted)
             bases *= scale
         trusted &= np.isfinite(bases).all(axis=(1, 2)) & (scale.ravel() > _LEAST_SCALE)
 

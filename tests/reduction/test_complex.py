@@ -106,6 +106,14 @@ def test_two_vectors_attain_the_minima_of_the_real_lattice(ring):
         assert_reduced(one, reduction.Reduction(*alone), ring, 1 - 1e-12, 0.5 + 1e-12)
 
 
+@pytest.mark.xdist_group("claims")  # That process compiles the kernel in any case.
+def test_the_compiled_kernel_gives_the_same_bits(monkeypatch):
+    given = np.array([*normal(3, 3, 3), HARD["skew"], HARD["ties"], skewed(3, 1e15)])
+    plain = [reduction.lll(given, ring=ring) for ring in UNITS]
+    monkeypatch.setattr(complex_lll_all, "choose", lambda seconds: complex_lll_all.compiled)
+    assert np.array_equal(plain, [reduction.lll(given, ring=ring) for ring in UNITS])
+
+
 def test_a_batch_keeps_its_axes_and_each_answer():
     given = normal(2, 2, 3, 3)
     given[1, 0] = skewed(3, 1e15)

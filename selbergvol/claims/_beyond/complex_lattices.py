@@ -113,7 +113,7 @@ def _ring_lll(stated: sp.Expr, scope: Scope) -> Outcome:
         matrices, turn = _normal_matrices(n, 200), _turn(ring)
         bases, transforms = selbergvol.reduction.lll(matrices, ring=ring)
         coordinates = np.array([transforms.imag, (transforms / turn).imag]) / turn.imag
-        triangle = np.linalg.qr(bases.swapaxes(1, 2), mode="r")
+        triangle = np.linalg.qr(bases.swapaxes(1, 2)).R
         heights = triangle.diagonal(0, 1, 2)
         mu = np.triu(triangle / heights[:, :, None], 1)
         growth = np.abs(heights[:, 1:] / heights[:, :-1]) ** 2 + np.abs(mu.diagonal(1, 1, 2)) ** 2
