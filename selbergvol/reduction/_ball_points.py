@@ -113,6 +113,7 @@ class _Walk:
         self.scale = round(max(logs[self.low : top]))  # Squared lengths are in units of 2^scale.
         self.work, self.level = _started(basis, self.levels, above, self.scale)
         self.point, self.nodes = (0,) * top + above, _FIRST_NODES
+        self.unused = 0  # Nodes that the last step announced to the kernel, and did not need.
 
     @classmethod
     def of_ball(cls, basis: WorkingBasis, limits: Limits) -> _Walk | None:
@@ -142,12 +143,12 @@ class _Walk:
         head, inside, nodes = self.basis.head, self.is_in_class, self.nodes
         bound = self._bound(limits.of(self.point[head:]) if inside else limits.overall, limits)
         end = min(head - self.low, self.size) if inside else self.size
-        run = advance.choose(nodes * _SECONDS_PER_NODE)
-        self.level, _, unused = run(self.work, 0, end, self.level, bound, nodes)
+        run = advance.choose((nodes - self.unused) * _SECONDS_PER_NODE)
+        self.level, _, self.unused = run(self.work, 0, end, self.level, bound, nodes)
         x = self.work[STATE, COEFFICIENTS, : self.size].tolist()
         self.point = (0,) * self.low + (*map(int, x), *self.above)
-        self._pause(unused <= 0)
-        return self.point, nodes - unused
+        self._pause(self.unused <= 0)
+        return self.point, nodes - self.unused
 
     def many_steps(self, limits: Limits, most: int) -> NDArray[Any]:
         """Go on until there are `most` lattice points, or a pause, and return them."""

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
+from itertools import accumulate
+
 import numpy as np
 from flint import fmpz_mat
 
 from selbergvol._base.arrays import Doubles
 from selbergvol._base.jit import kernel
+from selbergvol._engine.unit_ball import log_unit_ball_volume
 from selbergvol.reduction._enumeration import SHAPE, Flag, load_shape, search, workspace
 from selbergvol.reduction._gram_schmidt import exchange, subtract
 from selbergvol.reduction._lll import STRONG, lll
@@ -14,6 +18,7 @@ from selbergvol.reduction._working_basis import GramSchmidt, congruent, lll_tran
 
 _STRICTLY = 1 - 2.0**-40
 _MOST_SPREAD_BITS = 80
+_CHEAP_WALK_BITS = 14
 
 
 def search_blocks(n: int) -> list[int]:
@@ -49,7 +54,10 @@ def bkz_transform(gram: fmpz_mat) -> fmpz_mat:
     if not search_blocks(n):
         return first
     gram = congruent(first, gram)
-    rows = np.hstack([np.eye(n), _triangle(GramSchmidt(gram))])
+    orthogonal = GramSchmidt(gram)
+    if _node_bits(orthogonal.log_lengths) < _CHEAP_WALK_BITS:
+        return first
+    rows = np.hstack([np.eye(n), _triangle(orthogonal)])
     work, best = workspace(n), np.zeros((1, n + 1))
     stop = np.ones(1, dtype=np.bool_)  # No search outlasts one pause, so Ctrl-C is seen.
     for block in search_blocks(n):
@@ -59,6 +67,12 @@ def bkz_transform(gram: fmpz_mat) -> fmpz_mat:
         return first
     second = fmpz_mat(rows[:, :n].astype(np.int64).tolist())
     return lll_transform(congruent(second, gram)) * second * first if second.det() == 1 else first
+
+
+def _node_bits(logs: list[float]) -> float:
+    """Estimate log2 of the nodes in a walk as far as the longest Gram-Schmidt vector."""
+    excesses = accumulate(max(logs) - log for log in reversed(logs))
+    return max(log_unit_ball_volume(k) / math.log(2) + x / 2 for k, x in enumerate(excesses, 1))
 
 
 def _triangle(exact: GramSchmidt) -> Doubles:

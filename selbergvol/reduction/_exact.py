@@ -52,7 +52,7 @@ def minkowski_transform(lattice: Lattice) -> fmpz_mat:
             best, in_working = units[k], _in_working(basis, units[k])
         else:
             candidates = in_input_basis(basis, found)
-            first = simplest_first(candidates, ties)
+            first = simplest_first(candidates, ties)[0]
             best, in_working = first.x, found[candidates.index(first)].x
         chosen.append(best)
         if k + 1 < n:

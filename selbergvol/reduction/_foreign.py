@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from selbergvol.errors import InputTypeError
+
 
 def parts_of(item: Any) -> Sequence[Any] | None:
     """Return the rows of a matrix or the entries of a row; None for a single number."""
@@ -19,7 +21,9 @@ def parts_of(item: Any) -> Sequence[Any] | None:
         if item.type() == "t_MAT":  # Its parts are columns, but it is read as it is displayed.
             return list(item.mattranspose())
         return list(item) if item.type() in ("t_VEC", "t_COL", "t_VECSMALL") else None
-    if hasattr(item, "to_Matrix"):  # SymPy's DomainMatrix
+    if hasattr(item, "to_Matrix") and hasattr(item, "domain"):  # SymPy's DomainMatrix
+        if item.domain.is_FiniteField:  # It would hand over residues as if they were integers.
+            raise InputTypeError(f"the entries must be real numbers, not in {item.domain}")
         item = item.to_Matrix()
     if hasattr(item, "tolist"):  # NumPy, SymPy, mpmath and FLINT
         parts = item.tolist()

@@ -69,7 +69,10 @@ def basis_of(generators: Any, *, gram: bool = False) -> Reduction:
 def _basis_at(batch: Batch, index: int) -> tuple[list[list[Any]], Array]:
     """Return a basis and its transform, for one matrix of a batch."""
     if batch.kind == "symbolic":
-        entries = np.array(sympy_matrix(batch, index).expand().tolist(), dtype=object)
+        from sympy import radsimp
+
+        plain = sympy_matrix(batch, index).applyfunc(radsimp).expand()
+        entries = np.array(plain.tolist(), dtype=object)
         integers = integer_rows(integer_matrix(_rational_coordinates(entries))[0])
         scaled, unit = entries, Fraction(1)
     else:
@@ -96,10 +99,11 @@ def _basis_at(batch: Batch, index: int) -> tuple[list[list[Any]], Array]:
 
 
 def _why_no_lattice(batch: Batch) -> str:
-    if not batch.gram:
-        return "generates no lattice: its rows are dependent over the reals, but not the integers"
     if batch.kind == "symbolic":
-        return "is not semidefinite, or its rows are dependent over the reals but not the integers"
+        return "is not semidefinite, or " * batch.gram + (
+            "generates no lattice, unless its entries simplify further: its rows are dependent "
+            "over the reals, but show no relation over the integers"
+        )
     rounded = batch.kind in ("float", "mpf")
     return "is not semidefinite" + ("; if rounding is the cause, give exact entries" * rounded)
 

@@ -77,7 +77,7 @@ class Lattice:
 
     def vectors(self, coefficients: NDArray[Any]) -> NDArray[Any]:
         """Return many lattice vectors, in the user's kind of number."""
-        if self.rows is None:
+        if self.rows is None or len(coefficients) <= self.size:
             x = fmpz_mat(*coefficients.shape, coefficients.ravel().tolist())
             return np.array(self.image(x) if len(coefficients) else [], dtype=object)
         return in_unit(product(coefficients, self.rows), self.unit, self.batch.kind)

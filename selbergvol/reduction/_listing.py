@@ -9,10 +9,19 @@ from numpy.typing import NDArray
 
 from selbergvol.errors import LimitError
 from selbergvol.reduction._ball_points import Limits, point_arrays
-from selbergvol.reduction._search import MOST_TIES, Ties, radii
+from selbergvol.reduction._lattice import as_integers
+from selbergvol.reduction._search import (
+    MOST_TIES,
+    Ties,
+    in_input_basis,
+    radii,
+    shortest,
+    simplest_first,
+)
 from selbergvol.reduction._working_basis import WorkingBasis, largest, product, squared_lengths_in
 
 MOST_VECTORS = 1_000_000
+_FEW = 16
 _ROWS_PER_ARRAY = 1 << 12
 _SURELY_WITHIN = -(2.0**-30)
 
@@ -30,6 +39,8 @@ class _Points(NamedTuple):
 
 def first_vectors(basis: WorkingBasis, ties: Ties, count: int, bound: int | None) -> Array:
     """Return the coefficients of the `count` shortest pairs, or of fewer if `bound` stops them."""
+    if count <= _FEW and bound is None:
+        return _few_vectors(basis, ties, count)
     tried = -1
     for guess in radii(basis, count):
         radius = guess if bound is None else min(guess, bound)
@@ -39,6 +50,17 @@ def first_vectors(basis: WorkingBasis, ties: Ties, count: int, bound: int | None
         if radius == bound or np.count_nonzero(points.lengths <= radius) >= count:
             break
     return _in_order(basis, points, ties)[:count]
+
+
+def _few_vectors(basis: WorkingBasis, ties: Ties, count: int) -> Array:
+    """Do the same one vector at a time, which spares a short list the overhead of arrays."""
+    for radius in radii(basis, count):
+        limits = Limits(radius + ties.window(radius))
+        found = shortest(basis, count, limits, ties, most_ties=MOST_TIES)
+        if len(found) >= count and found[count - 1].length <= radius:
+            break
+    best = simplest_first(in_input_basis(basis, found), ties)[:count]
+    return as_integers([vector.x for vector in best])
 
 
 def vectors_within(basis: WorkingBasis, ties: Ties, bound: int) -> Array:

@@ -117,19 +117,16 @@ def in_input_basis(basis: WorkingBasis, found: Sequence[Found]) -> list[Found]:
     return [Found(vector.length, tuple(row)) for vector, row in zip(found, signed, strict=True)]
 
 
-def simplest_first(found: Sequence[Found], ties: Ties) -> Found:
-    """Of the vectors that tie for shortest, return the one with the simplest coefficients.
+def simplest_first(found: Sequence[Found], ties: Ties) -> list[Found]:
+    """Sort by length, and vectors that tie by their coefficients, so that no noise decides."""
 
-    So rounding noise does not decide.
-    """
-
-    def complexity(vector: Found) -> tuple[int, list[int], list[int]]:
+    def rank(shell: int, vector: Found) -> tuple[int, int, list[int], list[int], Found]:
         sizes = [-abs(entry) for entry in vector.x]
-        return -sum(sizes), sizes, [-entry for entry in vector.x]
+        return shell, -sum(sizes), sizes, [-entry for entry in vector.x], vector
 
-    least = min(found).length
-    end = least + ties.window(least)
-    return min((vector for vector in found if vector.length <= end), key=complexity)
+    found = sorted(found)
+    shells = ties.shells(vector.length for vector in found)
+    return [ranked[-1] for ranked in sorted(map(rank, shells, found))]
 
 
 def radii(basis: WorkingBasis, count: int) -> Iterable[int]:

@@ -42,6 +42,8 @@ def test_zero_vectors_and_stacks():
 def test_irrational_generators():
     rows = sp.Matrix([[2 * sp.pi, 0], [3 * sp.pi, 0], [sp.pi, 5 * sp.sqrt(2)]])
     assert abs(reduction.basis_of(rows).basis).tolist() == [[sp.pi, 0], [0, 5 * sp.sqrt(2)]]
+    root = sp.sqrt(2)
+    assert abs(reduction.basis_of([[2 + 2 * root], [3 / (root - 1)]]).basis) == 1 + root
     with pytest.raises(InputError, match="generates no lattice"):
         reduction.basis_of([[1], [sp.sqrt(2)]])
 
@@ -114,3 +116,5 @@ def test_matrices_of_pari_and_of_sympy_domains():
     assert mpmath.fsub(fine, 1, exact=True) == mpmath.ldexp(1, -200)
     with pytest.raises(InputTypeError, match="real number"):
         reduction.minkowski(pari("[x, 0; 0, 1]"))
+    with pytest.raises(InputTypeError, match=r"not in GF\(7\)"):
+        reduction.minkowski(DomainMatrix.from_list([[1, 5], [0, 1]], sp.GF(7)))

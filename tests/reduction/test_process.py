@@ -61,12 +61,14 @@ def test_ctrl_c_ends_a_long_search(call):
     script = f"""
 import signal, threading, time, numpy
 from selbergvol import reduction
-from selbergvol.reduction import _ball_points, _exact
+from selbergvol.reduction import _ball_points, _enumeration, _exact
 signal.signal(signal.SIGINT, signal.default_int_handler)
 _exact.search_blocks = lambda n: []  # With no BKZ the walk begins at once, and would take days.
 basis = numpy.eye(60, dtype=object)
 basis[:, 0] = [pow(3, 1000 + i * i, 2**521 - 1) for i in range(60)]
-reduction.short_vectors(basis[:22], 1)
+# An import in the thread, after Ctrl-C, would make Python forget the signal and exit with 1.
+_enumeration.collect.choose(60)
+reduction.short_vectors(basis[:22], 100)
 started = _ball_points._started
 _ball_points._started = lambda *args: print(flush=True) or started(*args)
 def search():

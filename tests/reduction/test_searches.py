@@ -127,6 +127,8 @@ def test_vectors_up_to_a_length_agree_with_brute_force(n, seed):
     for k in 2, 10**6:
         some = reduction.short_vectors(scrambled, k, max_length=sp.sqrt(bound))
         assert (some == vectors[:k]).all()
+    for k in 1, min(len(vectors), 16), len(vectors):
+        assert (reduction.short_vectors(scrambled, k) == vectors[:k]).all()
 
 
 def test_the_boundary_for_each_kind_of_number():

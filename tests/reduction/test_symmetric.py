@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from flint import fmpz_mat
 from reduction.lattice_oracles import (
     barnes_wall,
     brute_is_reduced,
@@ -17,7 +18,7 @@ from reduction.lattice_oracles import (
 )
 
 from selbergvol import reduction
-from selbergvol.reduction import _ball_points
+from selbergvol.reduction import _ball_points, _bkz
 
 
 @pytest.mark.parametrize(
@@ -77,3 +78,11 @@ def test_the_shortest_pairs_of_the_leech_lattice():
     both = np.vstack([vectors, -vectors]).astype(np.int8)
     assert len(set(map(bytes, both))) == 196560
     assert (reduction.short_vectors(leech(), 98280) == vectors).all()
+
+
+def test_block_reduction_is_kept_for_a_walk_that_needs_it(monkeypatch):
+    sizes = set()
+    monkeypatch.setattr(_bkz, "reduce_block", lambda rows, *_: sizes.add(len(rows)))
+    for cell in twice_d_plus(40), barnes_wall(4):
+        _bkz.bkz_transform(fmpz_mat((cell @ cell.T).tolist()))
+    assert sizes == {32}
