@@ -23,14 +23,17 @@ def _heading(title: str, rule: str) -> str:
 
 def _reference(part: str, seen: set[int]) -> str:
     module = getattr(selbergvol, part)
-    page = _heading(part, "=") + f".. automodule:: {module.__name__}\n\n.. autosummary::\n\n"
+    page = _heading(part, "=") + f".. automodule:: {module.__name__}\n\n"
+    page += ".. autosummary::\n   :nosignatures:\n\n"
     page += "".join(f"   {name}\n" for name in module.__all__)
     for name in module.__all__:
         member = getattr(module, name)
         kind = "class" if inspect.isclass(member) else "function" if callable(member) else "data"
         page += f"\n.. auto{kind}:: {name}\n"
         if kind == "class":
-            page += "   :members:\n"
+            page += (
+                "   :members:\n   :exclude-members: eval, fdiff\n"  # These two are SymPy's hooks.
+            )
         if id(member) in seen:  # Two parts share it, and the index takes it once.
             page += "   :no-index:\n"
         seen.add(id(member))

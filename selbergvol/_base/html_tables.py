@@ -38,7 +38,7 @@ def table_html(
 
     def cell(value: object, is_heading: bool) -> str:
         tag = "th" if is_heading else "td"
-        return f'<{tag} style="text-align: left">{joined(value)}</{tag}>'
+        return f'<{tag} style="text-align: left; padding-right: 1em">{joined(value)}</{tag}>'
 
     lines = (
         "".join(cell(value, (i if head else j) == 0) for j, value in enumerate(row))

@@ -91,11 +91,11 @@ class FrobeniusIntegral(FunctionOfRadius, sp.Function):  # type: ignore[misc]
     ----------
     n : int
         From 3 to 50 (real), or from 2 to 40 (complex) or 25 (quaternion).
-    R : sympy.Expr
-    k : int, optional
-        The order of the derivative, at most 100.
+    radius : sympy.Expr
+    order : int, optional
+        The order k of the derivative, at most 100.
     field : {"real", "complex", "quaternion"}
-        A keyword. In ``args`` it follows `k`, as the real dimension 2 or 4.
+        A keyword. In ``args`` it follows `order`, as the real dimension 2 or 4.
 
     Examples
     --------
