@@ -182,6 +182,15 @@ def test_values_that_cancel(value, expected):
     assert close(value(), expected, 13)
 
 
+@pytest.mark.parametrize(("n", "field"), [(40, "complex"), (25, "quaternion")])
+def test_large_closed_forms_over_the_other_fields(n, field):
+    integral = exact.sl_integral(n, R, field=field)
+    expected = numeric.sl_integral(n, 2.125, field=field, digits=45)
+    for habit in ("subs", "evalf", "numpy"):
+        evaluate, digits = HABITS[habit]
+        assert close(evaluate(integral, 2.125), expected, digits), habit
+
+
 def test_signs_and_comparisons_of_a_value():
     tiny = exact.sl_integral(30, "1.5")
     assert tiny.is_positive
