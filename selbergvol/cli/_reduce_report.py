@@ -80,8 +80,10 @@ def summary(result: Summary) -> str:
     else:
         vectors = _counted(count, "vector", "vectors")
         read = f"{_counted(bases, 'basis', 'bases')} of {vectors} in dimension {dimension}"
-    if not result.is_list and (rank := result.vectors.shape[-2]) < count:
-        read = read.replace("basis of", "set of").replace("bases of", "sets of") + f", rank {rank}"
+    rank = count if result.is_list else result.vectors.shape[-2]
+    if rank < count or count > dimension:
+        read = read.replace("basis of", "set of").replace("bases of", "sets of")
+        read += f", rank {rank}" * (rank < count)
     done = f"method {result.method}"
     if result.ring != "integers":
         done += f" over {checked_ring(result.ring).symbol}"

@@ -17,6 +17,7 @@ Vector = tuple[int, ...]
 Reducer = Callable[[fmpz_mat], fmpz_mat]
 
 _EXACT_IN_DOUBLES = 2**53
+_PRODUCTS_ON_ONE_THREAD = 1 << 18  # Past this BLAS starts threads, which cost more than they save.
 
 
 def integer_rows(matrix: fmpz_mat) -> list[list[int]]:
@@ -29,7 +30,12 @@ def product(left: NDArray[Any], right: fmpz_mat) -> NDArray[Any]:
     rows = integer_rows(right)
     growth = max(sum(map(abs, column)) for column in zip(*rows, strict=True))
     if largest(left) * growth < _EXACT_IN_DOUBLES:
-        return np.asarray(left.astype(np.float64) @ np.array(rows, np.float64)).astype(np.int64)
+        factor = np.array(rows, np.float64)
+        result = np.empty((len(left), right.ncols()), np.int64)
+        step = max(_PRODUCTS_ON_ONE_THREAD // factor.size, 1)
+        for start in range(0, len(left), step):
+            result[start : start + step] = left[start : start + step].astype(np.float64) @ factor
+        return result
     exact = fmpz_mat(*left.shape, left.ravel().tolist()) * right
     return np.array(list(map(int, exact.entries())), dtype=object).reshape(-1, right.ncols())
 
