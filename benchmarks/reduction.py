@@ -125,6 +125,53 @@ def enumeration(dimensions):
         compare(f"short_vectors, k=10, N={n}", ours, "fpylll", theirs, 1 if n >= 40 else None)
 
 
+def symmetric_lattices():
+    """Return integer bases of multiples of D24+, D32+ and the Niemeier lattice of A24."""
+    generators = {}
+    for n in 24, 32:
+        units = np.eye(n, dtype=int)
+        generators[f"D{n}+"] = [*(2 * (units + units[0])), [1] * n]
+    generators["Niemeier A24"] = [
+        *(5 * np.diff(np.eye(25, dtype=int), axis=0)),
+        [1] * 20 + [-4] * 5,
+    ]
+    return {name: reduction.basis_of(rows).basis for name, rows in generators.items()}
+
+
+def scrambled(basis):
+    """Return another basis of the same lattice, with entries of many digits."""
+    rows, rng = basis.astype(object), np.random.default_rng(0)
+    for _ in range(20 * len(rows)):
+        i, j = rng.choice(len(rows), 2, replace=False)
+        rows[i] += int(rng.integers(-2, 3)) * rows[j]
+    return rows
+
+
+def symmetric(name, basis):
+    """Print the rows for a lattice in which very many vectors tie."""
+    for label, rows in (name, basis), (f"{name}, scrambled", scrambled(basis)):
+        ours = best_time(partial(reduction.successive_minima, rows))
+        compare(f"successive_minima, {label}", ours, "one second", 1.0, 1)
+    seconds = best_time(partial(reduction.minkowski, rows), repeats=2)
+    print(f"| minkowski, {label} | {duration(seconds)} | | | | |", flush=True)
+
+
+def leech_pairs():
+    """Print the row for the 98,280 shortest pairs of the Leech lattice, from a reduced basis."""
+    word = np.isin(np.arange(23), np.arange(1, 23) ** 2 % 23).astype(int)
+    golay_words = [[*np.roll(word, shift), 1] for shift in range(23)]
+    units = np.eye(24, dtype=int)
+    rows = [*(2 * np.array(golay_words)), *(4 * (units + units[0])), [-3] + [1] * 23]
+    basis = reduction.basis_of(rows).basis
+    gram = basis @ basis.T // 8
+    ours = partial(reduction.short_vectors, gram, max_length=2, gram=True)
+    pari.allocatemem(2**28, silent=True)
+    theirs = pari.matrix(24, 24, gram.ravel().tolist()).qfminim
+    if not 2 * len(ours()) == theirs()[0] == 196560:
+        raise SystemExit("the shortest vectors of the Leech lattice were miscounted")
+    compare("short_vectors, Leech lattice", best_time(ours), "PARI qfminim", best_time(theirs), 1)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="tiny sizes, to see that it runs")
@@ -137,3 +184,7 @@ if __name__ == "__main__":
         complex_lll_batch(4, 200 if quick else 100_000, name, generator)
     first_run()
     enumeration((10,) if quick else (5, 10, 30, 40, 50))
+    for lattice in list(symmetric_lattices().items())[: 1 if quick else None]:
+        symmetric(*lattice)
+    if not quick:
+        leech_pairs()
