@@ -1,6 +1,6 @@
 """Two routes to the laws for N = 3 that share no code with the package.
 
-Run this file to compute the table `SURVIVALS` of test_space_laws.py again, in a few minutes.
+Run this file to compute the tables of survivals in test_space_laws.py again, in a few minutes.
 """
 
 import math
@@ -95,7 +95,10 @@ def gram_moment(place, order, size=12):
 if __name__ == "__main__":
     near = [round(kink + step, 4) for kink, step in product(KINKS, (-3e-4, 3e-4))][1:]
     for k in (1, 2, 3):
-        points = [1.02, 1.08, *near[:-1]] if k == 1 else [*near, 1.5, 3]
+        points = [1.02, 1.08, *near[:-1]] if k == 1 else near
         print(
             f"{k}: {{", *(f"{s}: {survival(k, s, 1e-12):.13f}," for s in points), "},", flush=True
         )
+    for k, s in [*product((2, 3), (1.5, 3, 10)), (3, 40)]:
+        tolerance = 1e-12 * min(1, 100 * survival(k, s, 1e-6))
+        print(k, f"{s}: {survival(k, s, tolerance):.12e}", flush=True)

@@ -26,11 +26,18 @@ SURVIVALS = {
     2: {
         1.0003: 0.5832970354108, 1.0488: 0.4518303646412, 1.0494: 0.4501653835975,
         1.0908: 0.3448647186013, 1.0914: 0.3435293617981, 1.1003: 0.3244622632040,
-        1.1009: 0.3232265140124,
+        1.1009: 0.3232265140124, 1.1222: 0.2831260765843, 1.1228: 0.2820946617003,
     },
     3: {
         1.0003: 0.9999999999507, 1.0488: 0.9972816511990, 1.0494: 0.9971626565247,
+        1.0908: 0.9776489104812, 1.0914: 0.9771828742024, 1.1003: 0.9696573245508,
+        1.1009: 0.9691099895681, 1.1222: 0.9469210972060, 1.1228: 0.9462299749795,
     },
+}  # fmt: skip
+#: The same on the way out to where the leading power takes over.
+FAR_SURVIVALS = {
+    2: {1.5: 4.515395297652e-02, 3: 6.939882467274e-04, 10: 5.057884671885e-07},
+    3: {1.5: 0.4883976956408, 3: 0.06469466268527, 10: 1.743212131985e-03, 40: 2.722452852578e-05},
 }  # fmt: skip
 
 
@@ -113,6 +120,12 @@ def test_densities_of_the_cosines_agree_with_a_finer_rule(pair, monkeypatch):
     monkeypatch.setattr(_space_cosines, "_GRADED_NODES", 50)
     direct = _space_cosines.doubled_cosine_density(pair, np.log(2 * c))
     np.testing.assert_allclose(found, direct, rtol=1e-9)
+
+
+@pytest.mark.parametrize("k", [2, 3])
+def test_far_tails_agree_with_the_triple_integral(k):
+    s, expected = np.array([*FAR_SURVIVALS[k].items()]).T
+    np.testing.assert_allclose(laws.length(k, n=3).sf(s), expected, rtol=1e-10)
 
 
 def test_far_tails_follow_their_powers():
