@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from scipy import special
+from scipy import integrate
 
 from selbergvol import lattices, plots, sampling
 from selbergvol.errors import InputError, InputTypeError, LimitError
@@ -39,13 +39,24 @@ def test_bars_are_densities_of_the_whole_sample(space, ax):
     last = np.linalg.norm(lattices.sample(3, 20_000, rng=0)[:, 2], axis=1)
     assert last.max() > edges[-1]
     assert heights == pytest.approx(np.histogram(last, edges)[0] / len(last) / np.diff(edges))
-    assert not ax.lines
 
 
-def test_a_law_is_drawn_only_where_it_holds(space, ax):
-    s, density = plots.histogram(space, "length_2", ax).lines[0].get_data()
-    assert s.max() == 1 < ax.get_xlim()[1]
-    assert density == pytest.approx(3 * s**5 / special.zeta(3))
+@pytest.mark.parametrize(
+    "name", ["length_1", "length_2", "length_3", "cosine_1_2", "cosine_1_3", "cosine_2_3"]
+)
+def test_each_curve_in_space_follows_the_bars_from_end_to_end(name, space, ax):
+    (curve,) = plots.histogram(space, name, ax).lines
+    (s, density), (heights, edges) = curve.get_data(), bars(ax)
+    assert (s[0], s[-1]) == (edges[0], edges[-1])
+    areas = np.interp(edges[1:], s, integrate.cumulative_trapezoid(density, s, initial=0))
+    assert areas == pytest.approx(np.cumsum(heights * np.diff(edges)), abs=0.015)
+
+
+def test_a_law_is_drawn_only_where_it_holds(ax):
+    plots.histogram(lattices.statistics(4, 500, rng=0), "length_1", ax)
+    closed, *others = (line.get_xdata().max() for line in ax.lines)
+    assert closed == 1 < ax.get_xlim()[1]
+    assert others == [ax.get_xlim()[1]] * 2
 
 
 def test_cosines_are_shown_whole(space, ax):
@@ -119,7 +130,7 @@ def test_the_command_draws_labelled_figures(cli, tmp_path, monkeypatch):
     assert (code, out.splitlines()) == (0, list(map(str, paths)))
     assert all(path.read_bytes().startswith(b"\x89PNG") for path in paths)
     curves = [[len(ax.lines) for ax in each.axes] for each in drawn]
-    assert curves == [[1], [1, 1, 1], [1, 1, 0, 0, 0, 0], [2, 1, 2] * 4, [4], [2] * 4]
+    assert curves == [[1], [1, 1, 1], [1] * 6, [2, 1, 2] * 4, [4], [2] * 4]
     for each in drawn:
         for ax in each.axes:
             assert_labelled(ax)
