@@ -20,9 +20,8 @@ from selbergvol.errors import InputError, LimitError
 from selbergvol.exact._laws_derivation import Law, Piece, S
 from selbergvol.exact._selberg import dimension_or_symbol
 
-#: B_4 / B_2^3 for hard spheres in four dimensions. It is known in closed form in every even
-#: dimension: I. Urrutia, "The fourth virial coefficient for hard spheres in even dimension",
-#: arXiv:2109.11660. In cluster integrals it is 6 diamond - 3 ring - clique.
+#: B_4 / B_2^3 for hard spheres in four dimensions. It is due to N. Clisby and B. M. McCoy,
+#: arXiv:cond-mat/0303098. In cluster integrals it is 6 diamond - 3 ring - clique.
 _VIRIAL_COEFFICIENT = 2 - 27 * sp.sqrt(3) / (4 * sp.pi) + 832 / (45 * sp.pi**2)
 _LARGEST_WHOLE_SERIES = 4
 _TERMS_FOR_EVERY_N = 2

@@ -35,7 +35,8 @@ def length_law(n: Any, k: Any, ring: Any = "integers") -> Law:
         if (n, check_minimum(n, k)) != (2, 1):
             raise LimitError(f"over {over.symbol} only the first minimum for N=2 has a known law")
         return ring_minimum(over)
-    n = check_dimension(n, minimum=2, maximum=4, context="for the exact laws of the minima")
+    context = "for the exact laws of the minima; for the first, see `laws.approximate_length`"
+    n = check_dimension(n, minimum=2, maximum=4, context=context)
     k = check_minimum(n, k)
     if n == 2:
         return derivation.first_minimum() if k == 1 else derivation.second_minimum()
@@ -50,6 +51,8 @@ def length_law(n: Any, k: Any, ring: Any = "integers") -> Law:
 
 def out_of_range(law: Law, s: Any) -> LimitError:
     """Return the error for a value past the last piece of a law."""
+    if isinstance(s, sp.Rational) and s.q > 1 and s < 2**53 and sp.Rational(float(s)) == s:
+        s = float(s)  # As it was typed, and not as a fraction of 32 digits.
     return LimitError(f"this law has a closed form only for s <= {law[-1].end}, not {shown(s)}")
 
 
@@ -95,8 +98,8 @@ def fundamental_volume() -> sp.Expr:
 def length_pdf(n: int, k: int, s: Any) -> sp.Expr:
     """Return the density at `s` of the k-th minimum of a Haar lattice of covolume 1.
 
-    For N=2 these are (4.15) and (4.16). For N=3 the law is known for k <= 2 and s <= 1, and
-    for N=4 for k = 1 and s <= 1.
+    For N=2 these are (4.15) and (4.16). There is a closed form on s <= 1 for N=3 with k <= 2, and
+    for N=4 with k = 1. For the rest of N=3, use `numeric.length_pdf` or `laws.length`.
 
     Parameters
     ----------
@@ -110,7 +113,7 @@ def length_pdf(n: int, k: int, s: Any) -> sp.Expr:
     Raises
     ------
     LimitError
-        Where no law is known.
+        Where no closed form is known.
 
     Examples
     --------

@@ -13,8 +13,8 @@ from selbergvol.laws._plane import plane_law
 from selbergvol.laws._space import SpaceLaw
 
 
-def _checked_dimension(n: Any) -> int:
-    return check_dimension(n, minimum=2, maximum=3, context="for a law on its whole range")
+def _checked_dimension(n: Any, hint: str = "") -> int:
+    return check_dimension(n, minimum=2, maximum=3, context=f"for a law on its whole range{hint}")
 
 
 def _checked_pair(n: int, pair: Any) -> tuple[int, int]:
@@ -70,7 +70,7 @@ def length(k: int, *, n: int = 2, ring: str = "integers") -> Frozen:
     if (over := checked_ring(ring)).field == "complex":
         length_law(n, k, over.name)  # This refuses all but the first minimum in rank 2.
         return plane_law(1, over.name)
-    n = _checked_dimension(n)
+    n = _checked_dimension(n, "; for the first minimum, see `approximate_length`")
     k = check_minimum(n, k)
     return plane_law(k) if n == 2 else SpaceLaw(rows=(k,), name=f"length_{k}")()
 

@@ -19,7 +19,12 @@ from numpy.typing import NDArray
 
 from selbergvol import laws, numeric
 from selbergvol._base.arrays import Doubles
-from selbergvol.laws._shortest import DIMENSIONS, ApproximateVolume, approximate_length
+from selbergvol.laws._shortest import (
+    DIMENSIONS,
+    ApproximateVolume,
+    approximate_length,
+    poisson_length,
+)
 
 #: Only an exact law can fail a sample. A limit holds as N grows.
 Kind = Literal["exact", "limit", "approximate"]
@@ -71,6 +76,7 @@ _ENTRIES = [
     _Entry(r"cosine_(\d)_(\d)", [3], "by quadrature", "exact", _cosine),
     _Entry("length_(1)", [4], "closed form up to 1", "exact", _ClosedForm, end=1.0),
     _Entry(r"volume_(\d+)", _ANY_N, "Poisson process", "limit", lambda n, k: laws.ball_volume(k)),
+    _Entry("length_1", DIMENSIONS, "Poisson process", "limit", poisson_length),
     _Entry("angle_1_2|angles", _ANY_N, "half-normal", "limit", lambda n: laws.angle()),
     _Entry("angle_1_2|angles", _ANY_N, "independent directions", "limit", lambda n: laws.angle(n)),
     _Entry("length_1", DIMENSIONS, "three terms", "approximate", approximate_length),

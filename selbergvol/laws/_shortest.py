@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
-from scipy import special
+from scipy import special, stats
 
 from selbergvol._base.arguments import check_dimension
 from selbergvol._base.arrays import Doubles
@@ -167,6 +167,11 @@ class _ShortestLength(Distribution):
         if "weight" not in options:
             options.setdefault("points", np.concatenate([low, high]))
         return super().expect(func, args, loc, scale, lb, ub, conditional, **options)
+
+
+def poisson_length(n: int) -> Frozen:
+    """Return the law of the radius of a ball whose volume has the law `ball_volume(1)`."""
+    return stats.weibull_min(n, scale=math.exp((math.log(2) - log_unit_ball_volume(n)) / n))
 
 
 def approximate_length(n: int) -> Frozen:

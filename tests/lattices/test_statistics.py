@@ -132,9 +132,12 @@ def test_which_laws_are_exact():
     always = [("primitive_pairs", "exact"), ("acceptance", "exact")]
     lengths = [("length_1", "exact"), ("length_2", "exact")]
     assert kinds(2) == [*lengths, ("cosine_1_2", "exact"), *always]
-    assert kinds(3) == lengths + always
+    cosines = [(f"cosine_{pair}", "exact") for pair in ("1_2", "1_3", "2_3")]
+    assert kinds(3) == [*lengths, ("length_3", "exact"), *cosines, *always]
     shortest = [("volume_1", "limit"), ("volume_1", "approximate")]
-    assert kinds(4, k=1) == [lengths[0], ("length_1", "approximate"), *shortest, *always]
+    first = [("length_1", kind) for kind in ("exact", "limit", "approximate")]
+    assert kinds(4, k=1) == [*first, *shortest, *always]
+    assert kinds(6) == first[1:] + always
     limits = ["volume_2", "angle_1_2", "angle_1_2", "angles", "angles"]
     assert kinds(9, k=2) == [*shortest, *((name, "limit") for name in limits), always[0]]
 

@@ -86,6 +86,14 @@ def test_refusals(function, arguments, error):
         function(*arguments)
 
 
+def test_a_refusal_shows_the_number_as_typed_or_names_the_law_that_serves():
+    with pytest.raises(LimitError, match=r"not 1\.01$"):
+        exact.length_cdf(4, 1, 1.01)
+    for call in lambda: laws.length(1, n=6), lambda: numeric.length_cdf(6, 1, 0.5):
+        with pytest.raises(LimitError, match="approximate_length"):
+            call()
+
+
 def test_a_formula_has_no_value_past_its_end():
     assert exact.length_cdf(4, 1, s).subs(s, 1.01) is sp.nan
     assert np.isnan(sp.lambdify(s, exact.length_pdf(4, 1, s))(np.array([1.01]))).all()
@@ -136,6 +144,7 @@ def test_the_law_of_the_volume_is_that_of_the_length():
     volume = float(ball(7)) * x**7
     np.testing.assert_allclose(volumes.cdf(volume), law.cdf(x), rtol=1e-12)
     np.testing.assert_allclose(volumes.pdf(volume) * 7 * volume / x, law.pdf(x), rtol=1e-12)
+    np.testing.assert_allclose(_shortest.poisson_length(7).sf(x), np.exp(-volume / 2), rtol=1e-12)
 
 
 def test_a_run_that_rejects_the_approximate_law_passes():
@@ -143,6 +152,8 @@ def test_a_run_that_rejects_the_approximate_law_passes():
     found = {(each.quantity, each.kind): each for each in run.comparisons}
     assert found["length_1", "approximate"].pvalue < 1e-4
     assert found["volume_1", "approximate"].distance < found["volume_1", "limit"].distance / 4
+    poisson = found["length_1", "limit"].distance, found["volume_1", "limit"].distance
+    assert poisson == pytest.approx((0.075, 0.075), abs=0.006)
     assert run.passed
     assert "an approximate law" in str(run)
 
