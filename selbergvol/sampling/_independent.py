@@ -65,12 +65,15 @@ def require_matrices_in_doubles(ball: Ball, remedy: str) -> None:
         )
 
 
+def _chunk_length(ball: Ball) -> int:
+    return max(4, (1 << 17) // (ball.beta * ball.n**2))
+
+
 def chunk_streams(
     ball: Ball, size: int, rng: np.random.Generator
 ) -> Iterator[tuple[int, np.random.Generator]]:
     """Cut `size` draws into chunks with a generator each, by N and the field alone."""
-    length = max(4, (1 << 17) // (ball.beta * ball.n**2))
-    entropy = drawn_entropy(rng)
+    length, entropy = _chunk_length(ball), drawn_entropy(rng)
     for index, start in enumerate(range(0, size, length)):
         yield min(length, size - start), chunk_generator(entropy, index)
 
@@ -106,10 +109,14 @@ def _gathered(
 ) -> NDArray[Any]:
     count = 1 if size is None else size
     require_memory(count, entry.itemsize * math.prod(shape), _STREAM_REMEDY)
-    result, start = np.empty((count, *shape), entry), 0
-    for chunk in drawn_chunks(draw, ball, count, check_rng(rng)):
-        result[start : start + len(chunk)] = chunk
-        start += len(chunk)
+    result, length = np.empty((count, *shape), entry), _chunk_length(ball)
+    entropy = drawn_entropy(check_rng(rng))
+
+    def fill(index: int) -> None:  # Each thread stores its chunk while that is in its cache.
+        part = result[index * length : (index + 1) * length]
+        part[...] = draw(len(part), chunk_generator(entropy, index))
+
+    thread_map(fill, range(-(-count // length)))
     return result[0] if size is None else result
 
 
