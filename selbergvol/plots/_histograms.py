@@ -30,6 +30,7 @@ _CURVE_POINTS = 600
 _MAX_BINS = 2048
 _COLUMNS = 3
 _HEADROOM = 1.4  # The legend sits above the bars.
+_ROOM_FOR_A_THIRD_LAW = 0.15
 
 
 def _checked_run(run: Any) -> Statistics:
@@ -100,7 +101,8 @@ def _draw_law(ax: Axes, law: KnownLaw, edges: Doubles, style: dict[str, Any]) ->
 
 
 def _finish(ax: Axes, label: str, edges: Doubles, peak: float, vertical: str = "density") -> Axes:
-    ax.set(xlabel=label, ylabel=vertical, xlim=(edges[0], edges[-1]), ylim=(0, _HEADROOM * peak))
+    top = peak * (_HEADROOM + _ROOM_FOR_A_THIRD_LAW * (len(ax.lines) > 2))
+    ax.set(xlabel=label, ylabel=vertical, xlim=(edges[0], edges[-1]), ylim=(0, top))
     ax.legend(
         loc="upper right", fontsize="small", frameon=False, handlelength=1.5, borderaxespad=0.1
     )
