@@ -30,7 +30,8 @@ class Comparison:
         The name of a quantity, or "acceptance".
     law : str
     exact : bool
-        Whether the law holds for Haar lattices of this dimension, and not only as N grows.
+        Whether the law holds for Haar lattices of this dimension. Otherwise `kind` says whether
+        it is a limit as N grows, or approximate.
     distance : float or None
         For a distribution: the Kolmogorov distance, taken over the edges of the bins.
     observed, expected, z : float or None
