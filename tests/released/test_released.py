@@ -11,6 +11,7 @@ import sympy as sp
 from released import programs
 
 from selbergvol import lattices
+from selbergvol.laws import _catalogue
 
 pytestmark = pytest.mark.filterwarnings("ignore::selbergvol.errors.MixingWarning")
 FOLDER = Path(__file__).parent / "0.1.0"
@@ -18,6 +19,16 @@ INTERFACE, PRINTED, DRAWS, FILES, RESUMED, PICKLES = (
     json.loads((FOLDER / f"{name}.json").read_text())
     for name in ("interface", "printed", "draws", "files", "resumed", "pickles")
 )
+
+
+@pytest.fixture(autouse=True)
+def _lengths_in_space_up_to_one(monkeypatch):
+    """The recorded distances for N = 3 were taken on s <= 1, where the laws then ended."""
+    entries = [
+        each._replace(end=1.0) if 3 in each.dimensions and "length" in each.quantity else each
+        for each in _catalogue._ENTRIES
+    ]
+    monkeypatch.setattr(_catalogue, "_ENTRIES", entries)
 
 
 def assert_kept(now, then, place=""):
