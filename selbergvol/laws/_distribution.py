@@ -8,10 +8,17 @@ import numpy as np
 from scipy import stats
 
 from selbergvol._base.arrays import Doubles
+from selbergvol.errors import InputError
 
 Frozen: TypeAlias = Any  # SciPy has no public name for the class of a frozen distribution.
 
 _BREAKS = (1e-4, 1e-8, 1e-16)
+
+
+def _real(x: Any) -> Any:
+    if np.iscomplexobj(x):
+        raise InputError("a law takes real numbers, not complex ones")
+    return x
 
 
 class Distribution(stats.rv_continuous):  # type: ignore[misc]
@@ -28,6 +35,13 @@ class Distribution(stats.rv_continuous):  # type: ignore[misc]
     def _shape_info(self) -> list[Any]:
         return []  # `scipy.stats.make_distribution` asks for the free parameters.
 
+    # SciPy passes each point through one of these, and would go on with a complex one.
+    def _support_mask(self, x: Any, *shapes: Any) -> Any:
+        return super()._support_mask(_real(x), *shapes)
+
+    def _open_support_mask(self, x: Any, *shapes: Any) -> Any:
+        return super()._open_support_mask(_real(x), *shapes)
+
     def expect(self, *arguments: Any, **options: Any) -> Any:
         """Integrate as SciPy does, but with breaks in a steep tail, which it would step over."""
         if np.isfinite(self.b) and "weight" not in options:
@@ -42,7 +56,7 @@ class Distribution(stats.rv_continuous):  # type: ignore[misc]
         raise NotImplementedError
 
     def _from_nearer_tail(self, q: Doubles, upper: bool) -> Doubles:
-        flat = np.ravel(q).astype(float)
+        flat = np.ravel(_real(q)).astype(float)
         # Through `make_distribution` the ends arrive here too, and so does NaN.
         result = np.select([flat == int(upper), flat == 1 - upper], [self.a, self.b], np.nan)
         near, far = (flat > 0) & (flat <= 0.5), (flat > 0.5) & (flat < 1)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from selbergvol._base.arguments import check_dimension, check_workers, shown
 from selbergvol._engine.real_options import check_real
+from selbergvol._family import checked_ring
 from selbergvol.errors import InputError
 from selbergvol.reduction._batch import (
     Arrays,
@@ -105,7 +106,8 @@ def minkowski(basis: Any, *, gram: bool = False, workers: int | None = None) -> 
 def _of_rank(
     name: str, rank: int, basis: Any, gram: bool, workers: int | None, ring: str | None
 ) -> Reduction:
-    is_plain = gram is False and workers is None and ring in (None, "integers")
+    is_real = ring is None or checked_ring(ring).field == "real"
+    is_plain = is_real and gram is False and workers is None
     arrays = reduce_one_array(basis) if is_plain else None
     if arrays and len(basis) == rank:
         return Reduction(*arrays)

@@ -59,3 +59,10 @@ def test_other_laws_are_refused():
             laws.length(k, n=n, ring="gaussian")
     with pytest.raises(InputError, match="ring"):
         laws.length(1, ring="hurwitz")
+
+
+@pytest.mark.parametrize("method", ["pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "ppf", "isf"])
+def test_a_complex_point_is_refused(method):
+    for law in (laws.length(1, ring="gaussian"), laws.cosine(), laws.angle(3)):
+        with pytest.raises(InputError, match="real numbers"):
+            getattr(law, method)([0.25 + 1j])
