@@ -20,6 +20,7 @@ from selbergvol.errors import InputError
 from selbergvol.formats._numbers import DOUBLE_DIGITS, plain_doubles
 from selbergvol.formats._request import Request
 from selbergvol.formats._table import FAILED_VALUE, Table
+from selbergvol.formats._titles import may_change_meaning
 
 _HEAD_BYTES = 2**15
 _BLOCK_BYTES = 2**18
@@ -84,7 +85,7 @@ class _Rows:
         numbers = line + np.flatnonzero((starts != ord("\n")) & (starts != ord("#")))
         if b"#" in block:
             comments = b"\n".join(_COMMENT.findall(block)).decode()
-            if "batch" in comments or FAILED_VALUE.search(comments):
+            if "batch" in comments or FAILED_VALUE.search(comments) or may_change_meaning(comments):
                 return False
             self.comments += (line + np.flatnonzero(starts == ord("#"))).tobytes()
             block = _COMMENT.sub(b"", block)

@@ -218,8 +218,8 @@ class _Reader:
                 raise InputError(f"{said}; say --gram, or --skip {title.number} if it is a basis")
             self.notes.append(f"{said}, so it is read as with --gram")
             self.request = replace(self.request, gram=True)
-        if not self.request.gram and skip is None:
-            _titles.refuse_later_gram(text, self.headings)
+        if skip is None:
+            _titles.check_later_lines(text, self.headings, self.request.gram)
         return text
 
 

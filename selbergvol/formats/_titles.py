@@ -28,6 +28,7 @@ _ANNOUNCES_GRAM = re.compile(
             (?:\([\w,]*\)?|\ is|\ follows|\ below)?\W*$""",
     re.VERBOSE,
 )
+_COMMENT = re.compile(r"(?:[#%!]|//|\\\\|[(/]\*).*")
 _MENTIONS_BASIS = re.compile(r"basis|bases|generat|vectors")
 _COUNT = re.compile(r"\b\d+ (?:basis )?vectors(?!\s*:)")  # This fits a Gram matrix too.
 _COLUMNS = re.compile(
@@ -63,10 +64,27 @@ def _is_labelled_row(line: str) -> bool:
     return line.lstrip(' \t"')[:1].isalpha() and is_numbers(line)
 
 
-def refuse_later_gram(text: str, above: list[Line]) -> None:
-    """Refuse a Gram matrix that follows a basis, which would be taken for a second basis."""
+def may_change_meaning(comments: str) -> bool:
+    """Say whether `check_later_lines` could refuse a file for these comments."""
+    return "gram" in comments.lower() or bool(_FACTOR.search(comments.lower()))
+
+
+def check_later_lines(text: str, above: list[Line], is_gram: bool) -> None:
+    """Refuse a scale in a later comment, and a Gram matrix that would pass for a second basis."""
     count = above[-1].number if above else 0
     text = "\n" * count + "".join(text.split("\n", count)[count:])
+    for comment in _COMMENT.finditer(text):
+        if (factor := _FACTOR.search(comment[0].lower())) and not _is_one(factor[1]):
+            line = text.count("\n", 0, comment.start()) + 1
+            raise InputError(
+                f"line {line}: {shown(comment[0].strip())} gives the scale {factor[1]}; multiply "
+                "the entries by it if that is meant, and remove the comment"
+            )
+    if not is_gram:
+        _refuse_gram(text)
+
+
+def _refuse_gram(text: str) -> None:
     for match in re.finditer("gram|Gram|GRAM", text):
         start = text.rfind("\n", 0, match.start()) + 1
         rest = text[match.start() : match.start() + 1000]

@@ -231,6 +231,21 @@ def test_what_may_mean_something_else_is_refused(text, message):
         read(text)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 0\n0 2\n# scale factor 10",
+        "[[1, 0], [0, 2]]  # scale = 10",
+        "{{1, 0}, {0, 2}} (* in units of 10 *)",
+        "1 0\n0 2\n\n" * 30_000 + "# scale factor 10\n1 0\n0 2",
+    ],
+    ids=["below", "beside", "mathematica", "large"],
+)
+def test_a_scale_in_a_later_comment_is_refused(text):
+    with pytest.raises(InputError, match="gives the scale 10"):
+        read(text)
+
+
 def test_a_title_can_be_overruled_and_a_remark_is_noted():
     assert read("alat = 2\n1 0\n0 3", skip=1) == read("Gram\n1 0\n0 3", skip=1) == [[1, 0], [0, 3]]
     assert read(f"Gram matrix: see below\nBasis:\n{GRAM_ROWS}") == GRAM
