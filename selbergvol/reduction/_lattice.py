@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,7 @@ class Lattice:
     def size(self) -> int:
         return int(self.gram.nrows())
 
-    @property
+    @cached_property
     def squared_unit(self) -> Fraction:
         return self.unit if self.rows is None else self.unit**2
 
@@ -95,14 +96,16 @@ class Lattice:
 
     def length(self, coefficients: Sequence[int]) -> float:
         """Return the length of a lattice vector as a double."""
-        square = self.squared_unit * int(congruent(fmpz_mat([list(coefficients)]), self.gram)[0, 0])
-        half = (square.numerator.bit_length() - square.denominator.bit_length()) // 2
+        above, below = self.squared_unit.as_integer_ratio()
+        above *= int(congruent(fmpz_mat([list(coefficients)]), self.gram)[0, 0])
+        half = (above.bit_length() - below.bit_length()) // 2
         if not -1021 <= half <= 1022:
             raise LimitError(
                 "a length is outside the range of doubles; rescale the basis, "
                 "or pass exact entries with squared=True"
             )
-        return math.ldexp(math.sqrt(square / Fraction(4) ** half), half)
+        scaled = above / (below << 2 * half) if half > 0 else (above << -2 * half) / below
+        return math.ldexp(math.sqrt(scaled), half)
 
 
 def lattice_at(batch: Batch, index: int) -> Lattice:

@@ -21,7 +21,7 @@ from selbergvol.reduction._search import (
 from selbergvol.reduction._working_basis import WorkingBasis, largest, product, squared_lengths_in
 
 MOST_VECTORS = 1_000_000
-_FEW = 16
+_FEW = 40
 _ROWS_PER_ARRAY = 1 << 12
 _SURELY_WITHIN = -(2.0**-30)
 

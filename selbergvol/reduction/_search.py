@@ -107,7 +107,7 @@ def basis_rows(basis: WorkingBasis, bound: int) -> list[Found]:
     """Return, by length, the rows outside the head whose squared length is at most `bound`."""
     n, lengths = basis.size, basis.diagonal
     rows = (i for i in range(basis.head, n) if lengths[i] <= bound)
-    return sorted(Found(lengths[i], tuple(int(i == j) for j in range(n))) for i in rows)
+    return sorted(Found(lengths[i], (0,) * i + (1,) + (0,) * (n - 1 - i)) for i in rows)
 
 
 def in_input_basis(basis: WorkingBasis, found: Sequence[Found]) -> list[Found]:
@@ -124,7 +124,8 @@ def simplest_first(found: Sequence[Found], ties: Ties) -> list[Found]:
         sizes = [-abs(entry) for entry in vector.x]
         return shell, -sum(sizes), sizes, [-entry for entry in vector.x], vector
 
-    found = sorted(found)
+    if len(found := sorted(found)) == 1:
+        return found
     shells = ties.shells(vector.length for vector in found)
     return [ranked[-1] for ranked in sorted(map(rank, shells, found))]
 

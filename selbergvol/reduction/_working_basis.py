@@ -55,7 +55,10 @@ def largest(integers: NDArray[Any]) -> int:
 
 def identity(n: int) -> fmpz_mat:
     """Return the identity matrix."""
-    return fmpz_mat(n, n, [int(i == j) for i in range(n) for j in range(n)])
+    matrix = fmpz_mat(n, n)
+    for i in range(n):
+        matrix[i, i] = 1
+    return matrix
 
 
 def congruent(transform: fmpz_mat, gram: fmpz_mat) -> fmpz_mat:
@@ -141,7 +144,7 @@ class WorkingBasis:
     gram: fmpz_mat
     head: int = 0
 
-    @property
+    @cached_property
     def size(self) -> int:
         return int(self.gram.nrows())
 

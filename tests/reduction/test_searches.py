@@ -127,7 +127,7 @@ def test_vectors_up_to_a_length_agree_with_brute_force(n, seed):
     for k in 2, 10**6:
         some = reduction.short_vectors(scrambled, k, max_length=sp.sqrt(bound))
         assert (some == vectors[:k]).all()
-    for k in 1, min(len(vectors), 16), len(vectors):
+    for k in 1, len(vectors) // 2 + 1, len(vectors):
         assert (reduction.short_vectors(scrambled, k) == vectors[:k]).all()
 
 
