@@ -188,7 +188,9 @@ class LawTable:
     def _grid(self) -> Doubles:
         """Return points from which Newton's method converges, out to where a tail underflows."""
         near = np.geomspace(1e-100, 0.1, 400)
-        pieces = [np.linspace(low, high, 100) for low, high in pairwise(self._edges)]
+        pieces: list[Doubles | float] = [
+            np.linspace(low, high, 100) for low, high in pairwise(self._edges)
+        ]
         pieces.append(self._first - 800 if self._ends[0].rate else near * self._edges[1])
         pieces.append(self._last + 800 if self._ends[1].rate else near * self._edges[-2])
         points = np.unique(np.hstack(pieces))
