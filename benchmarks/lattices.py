@@ -1,7 +1,7 @@
 """Speed, memory and bias of random lattices.
 
 python benchmarks/lattices.py          throughput, and peak memory at 10^7 and 10^8 lattices
-python benchmarks/lattices.py bias     the tables of bias in docs/lattices.md; takes minutes
+python benchmarks/lattices.py bias     the tables of bias in the manual; takes minutes
 python benchmarks/lattices.py shortest the table in the docstring of laws.approximate_length
 
 Add --tiny to any of them for a smoke test.
