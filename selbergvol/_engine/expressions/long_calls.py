@@ -10,6 +10,7 @@ import pickle
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -20,17 +21,22 @@ _quick_up_to: dict[str, int] = {}  # By function, the bits at which it was last 
 
 
 def long_call(name: str, *arguments: Any, **flags: bool) -> Any:
-    """Call the first argument's method `name` with the rest, which are balls or lists of them."""
+    """Call the first argument's method `name`. The arguments are balls or lists of them."""
     if ctx.prec <= _MOST_BITS_IN_PROCESS:
-        return getattr(arguments[0], name)(*arguments[1:], **flags)
+        return _call(name, arguments, flags)
     start, value = time.monotonic(), None
     if ctx.prec > _quick_up_to.get(name, 0) and sys.executable and not hasattr(sys, "frozen"):
         with suppress(OSError, subprocess.CalledProcessError):  # Then the call is made here.
             value = _in_another_process(name, list(arguments), flags)
     if value is None:
-        value = getattr(arguments[0], name)(*arguments[1:], **flags)
+        value = _call(name, arguments, flags)
     _quick_up_to[name] = ctx.prec if time.monotonic() - start < 1 else 0
     return value
+
+
+def _call(name: str, arguments: Sequence[Any], flags: dict[str, bool]) -> Any:
+    # By way of the class, since FLINT's elliptic integrals of several arguments are static.
+    return getattr(type(arguments[0]), name)(*arguments, **flags)
 
 
 def _in_another_process(name: str, arguments: list[Any], flags: dict[str, bool]) -> Any:
@@ -62,5 +68,4 @@ def _unpacked(parts: Any) -> Any:
 
 if __name__ == "__main__":
     ctx.prec, method, packed, options = pickle.load(sys.stdin.buffer)
-    first, *others = _unpacked(packed)
-    print("\n" + pickle.dumps(_packed(getattr(first, method)(*others, **options))).hex())
+    print("\n" + pickle.dumps(_packed(_call(method, _unpacked(packed), options))).hex())
