@@ -25,7 +25,7 @@ def check(bases: Any, *, alpha: Any = 1e-4, ring: str | None = None) -> Report:
     """Test whether bases are the reduced bases of independent Haar lattices, for N = 2 to 4.
 
     Each basis must have covolume 1 and be Minkowski-reduced. Kolmogorov-Smirnov tests then take
-    each length, and the size of each cosine, against its exact law (docs/laws.md). For N = 4
+    each length, and the size of each cosine, against its exact law (docs/guides/laws.md). For N = 4
     only the first length has one, and it is tested up to 1.
 
     Over a complex ring N is 2, and the conditions are those of `lagrange_gauss`. The determinant

@@ -123,7 +123,7 @@ def _of_rank(
 def lagrange_gauss(
     basis: Any, *, gram: bool = False, workers: int | None = None, ring: str | None = None
 ) -> Reduction:
-    """Reduce two vectors, so that ``2 |b1 . b2| <= |b1|^2 <= |b2|^2``.
+    r"""Reduce two vectors, so that :math:`2 |b_1 \cdot b_2| \le |b_1|^2 \le |b_2|^2`.
 
     The longer vector is shortened by a multiple of the shorter until neither changes.
     Over a complex ring the condition is ``2 Re(u <b1, b2>) <= |b1|^2`` for each unit u, and the

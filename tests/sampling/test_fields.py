@@ -174,7 +174,7 @@ def test_a_small_job_draws_the_bits_of_a_large_one(monkeypatch, field):
 
 
 def opened(path, name):
-    """Return the field and the sample, as docs/sampling.md says to read them."""
+    """Return the field and the sample, as docs/guides/sampling.md says to read them."""
     if path.suffix == ".npy":
         with path.open("rb") as file:
             sample = np.load(file)
