@@ -131,7 +131,7 @@ def bias():
         for method in ({"method": "hecke"}, {"R": 10}, {"R": 4}, {"R": 2}):
             run = lattices.statistics(n, size // shrink, rng=next(seeds), **method)
             bias_row(run, np.abs(run["length_1"].cdf - exact["length_1"].cdf).max())
-    for n, size in ((10, 10**6), (20, 10**5), (30, 10**4), (40, 2000)):
+    for n, size in ((10, 10**6), (20, 10**5), (30, 10**4), (40, 8000)):
         bias_row(lattices.statistics(n, size // shrink, k=1, rng=next(seeds)), None)
 
 

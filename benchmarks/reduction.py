@@ -4,10 +4,6 @@ Each peer gets its input converted beforehand; our time is that of the whole pub
 """
 
 import argparse
-import os
-import subprocess
-import sys
-import tempfile
 from functools import partial
 
 import fpylll
@@ -75,20 +71,6 @@ def complex_lll_batch(n, size, ring, turn):
     qflll = looped(lambda matrix: matrix.qflll(), in_columns)
     job = f"lll, {ring}, N={n}, batch, one thread"
     compare(job, ours, f"PARI qflll, real {2 * n} by {2 * n}", qflll, 3)
-
-
-def first_run():
-    """Print the row for the command on one small basis, with no compiled kernel in the cache."""
-
-    def run(*arguments):
-        with tempfile.TemporaryDirectory() as cache:
-            options = {"env": os.environ | {"NUMBA_CACHE_DIR": cache}, "capture_output": True}
-            basis = b"7 3 1.5\n9 4 1\n1 1 8"
-            subprocess.run([sys.executable, *arguments], input=basis, check=True, **options)
-
-    ours = best_time(partial(run, "-m", "selbergvol", "reduce", "-"))
-    theirs = best_time(partial(run, "-c", "import sympy"))
-    compare("selbergvol reduce, first run", ours, "import sympy", theirs, 1 / 3)
 
 
 def fpylll_short_vectors(rows, k):
@@ -182,7 +164,6 @@ if __name__ == "__main__":
         lll_batch(dimension, 200 if quick else 10_000)
     for name, generator in (("gaussian", 1j), ("eisenstein", np.exp(2j * np.pi / 3))):
         complex_lll_batch(4, 200 if quick else 100_000, name, generator)
-    first_run()
     enumeration((10,) if quick else (5, 10, 30, 40, 50))
     for lattice in list(symmetric_lattices().items())[: 1 if quick else None]:
         symmetric(*lattice)
