@@ -23,7 +23,6 @@ myst_enable_extensions = ["dollarmath"]
 myst_fence_as_directive = ["math"]  # GitHub typesets these blocks too.
 myst_heading_anchors = 3
 nb_execution_mode = "off"
-nb_merge_streams = True
 
 default_role = "py:obj"
 autodoc_typehints = "none"
