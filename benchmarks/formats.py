@@ -30,7 +30,7 @@ READ = "import sys; from selbergvol.formats import read_basis; read_basis(sys.ar
 
 def run(*arguments):
     """Return the CPU time and the peak memory in bytes of Python with these arguments."""
-    quiet = [(os.POSIX_SPAWN_OPEN, 2, os.devnull, os.O_WRONLY, 0)]
+    quiet = [(os.POSIX_SPAWN_OPEN, stream, os.devnull, os.O_WRONLY, 0) for stream in (1, 2)]
     command = [sys.executable, *map(str, arguments)]
     child = os.posix_spawn(sys.executable, command, os.environ, file_actions=quiet)
     _, status, usage = os.wait4(child, 0)
@@ -58,6 +58,8 @@ def table(kind, size, folder):
         "read_basis": (["-c", READ], []),
         "reduce -o .npy": (command, ["-o", folder / "out.npy"]),
         "reduce -o .csv": (command, ["-o", folder / "out.csv"]),
+        "reduce, the report": (command, []),
+        "reduce --json": (command, ["--json"]),
     }
     for name, (before, after) in jobs.items():
         seconds, memory = cost(before, after, small, large)

@@ -177,10 +177,7 @@ def reduce(
         generators=generators,
         ring=ring,
     )
-    if is_written and not as_json:
-        result = in_parts(job, given, lambda part: report.print_notes(part, method))
-    else:
-        report.print_notes(result := job(given), method)
+    report.print_notes(result := in_parts(job, given), method)
 
     if is_written and not result.vectors.size:
         raise InputError(f"no vector has a length up to {max_length}, so nothing was written")

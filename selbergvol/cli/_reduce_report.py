@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import json
 import math
 import sys
+from collections.abc import Callable
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from selbergvol._base.text_tables import table_text
+from selbergvol._base.text_tables import right_aligned, table_text
 from selbergvol._family import checked_ring
-from selbergvol.cli._output import note, print_json, print_table
+from selbergvol.cli._output import note
+from selbergvol.cli._reduce_batch import slices
 from selbergvol.errors import InputError
 from selbergvol.formats._door import json_value, number_text
 from selbergvol.reduction import Summary
@@ -22,6 +26,7 @@ FORMAT_VERSION = 1
 REPORTED_DIGITS = 10
 
 Array = NDArray[Any]
+Section = tuple[str, Array]  # The template for one basis, and the cells that fill it for each.
 
 
 def check_shape(given: Array, *, gram: bool, columns: bool, generators: bool) -> None:
@@ -60,7 +65,7 @@ def print_notes(result: Summary, asked: str) -> None:
         note(
             "note: past 2 complex vectors the method is lll, whose vectors need not be the shortest"
         )
-    if (error := result.sensitivity()) > 10.0**-REPORTED_DIGITS:
+    if (error := max(part.sensitivity() for part in slices(result))) > 10.0**-REPORTED_DIGITS:
         digits = math.floor(-math.log10(min(error, 1)))
         loss = f"cancellation may leave as few as {digits} digits of a length"
         note(
@@ -95,25 +100,30 @@ def summary(result: Summary) -> str:
 def print_report(result: Summary, *, columns: bool) -> None:
     """Print each basis of the result, for a person."""
     print(summary(result))
-    angles = None if result.is_list else result.cosines()
-    for index in np.ndindex(result.given.shape[:-2]):
-        if index:
-            print(f"\n== index {', '.join(map(str, index))} ==")
-        if angles is None:
-            _print_list(result, index)
-        else:
-            _print_basis(result, index, angles[index], columns)
-        if result.minima is not None:
-            _section("successive minima", [list(map(_rounded, result.minima[index]))])
-        if result.squared_minima is not None:
-            _section("squared successive minima", _texts(result.squared_minima[index][None]))
+    batch, start = result.given.shape[:-2], 0
+    for part in slices(result):
+        count = math.prod(part.given.shape[:-2])
+        sections = []
+        if batch:
+            places = np.unravel_index(np.arange(start, start := start + count), batch)
+            heading = f"\n== index {', '.join(['%s'] * len(batch))} ==\n"
+            sections.append((heading, np.stack(places, axis=1).astype(object)))
+        sections += [_list_section(part)] if part.is_list else _basis_sections(part, columns)
+        if part.minima is not None:
+            sections.append(_section("successive minima", _rounded(part.minima)[..., None, :]))
+        if part.squared_minima is not None:
+            squares = _texts(part.squared_minima)[..., None, :]
+            sections.append(_section("squared successive minima", squares))
+        template = "".join(template for template, _ in sections)
+        cells = np.hstack([cells.reshape(count, -1) for _, cells in sections])
+        sys.stdout.write(template * count % tuple(cells.ravel().tolist()))
 
 
 def print_document(result: Summary, *, columns: bool) -> None:
     """Print the result as one JSON object; a batch gives each array its leading axes."""
 
-    def laid_out(matrices: Array) -> Any:
-        return _json_numbers(matrices.swapaxes(-1, -2) if columns else matrices)
+    def laid_out(matrices: Array) -> Array:
+        return matrices.swapaxes(-1, -2) if columns else matrices
 
     document: dict[str, Any] = {
         "format": "selbergvol-reduce",
@@ -124,87 +134,123 @@ def print_document(result: Summary, *, columns: bool) -> None:
     }
     if result.ring != "integers":
         document["ring"] = result.ring
+    arrays: dict[str, Callable[[Summary], Any]] = {}
     if not result.is_list:
-        document["gram" if result.gram else "basis"] = laid_out(result.vectors)
-        document["transform"] = laid_out(result.transform)
-        document["cosines"] = result.cosines().tolist()
+        arrays["gram" if result.gram else "basis"] = lambda part: laid_out(part.vectors)
+        arrays["transform"] = lambda part: laid_out(part.transform)
+        arrays["cosines"] = Summary.cosines
     else:
         if not result.gram:
-            document["shortest"] = laid_out(result.vectors)
-        document["coefficients"] = laid_out(result.transform)
-    sizes = {
-        "lengths": result.lengths,
-        "squared_lengths": result.squares,
-        "minima": result.minima,
-        "squared_minima": result.squared_minima,
-    }
-    document |= {name: _json_numbers(array) for name, array in sizes.items() if array is not None}
-    print_json(document)
+            arrays["shortest"] = lambda part: laid_out(part.vectors)
+        arrays["coefficients"] = lambda part: laid_out(part.transform)
+    arrays["lengths"] = attrgetter("lengths")
+    if result.is_exact:
+        arrays["squared_lengths"] = attrgetter("squares")
+    for name in ("minima", "squared_minima"):
+        if getattr(result, name) is not None:
+            arrays[name] = attrgetter(name)
+    write = sys.stdout.write
+    write(json.dumps(document, indent=2).removesuffix("\n}"))
+    for name, array_of in arrays.items():
+        write(f',\n  "{name}": [')
+        items = ""
+        for part in slices(result):
+            write("," * bool(items) + (items := _json_items(array_of(part))))
+        write("\n  ]" if items else "]")
+    write("\n}\n")
 
 
-def _print_basis(result: Summary, index: tuple[int, ...], angles: Array, columns: bool) -> None:
-    vectors, transform = result.vectors[index], result.transform[index]
+def _json_items(array: Array) -> str:
+    """Lay out the items of an array as `json.dumps` does with an indent, which it is slow at."""
+    item = "\n" + json.dumps(np.full(array.shape[1:], None).tolist(), indent=2)
+    template = item.replace("\n", "\n    ").replace("null", "%s")
+    values = array.ravel().tolist()
+    cells = values if array.dtype == float else map(_json_number, values)
+    return ",".join([template] * len(array)) % tuple(cells)
+
+
+def _basis_sections(result: Summary, columns: bool) -> list[Section]:
+    vectors, transform = (
+        x.swapaxes(-1, -2) if columns else x for x in (result.vectors, result.transform)
+    )
     if result.gram:
         name, rule = "reduced Gram matrix", "T' * input * T" if columns else "T * input * T'"
     else:
         name = f"reduced basis ({'columns' if columns else 'rows'})"
         rule = "input * T" if columns else "T * input"
-    _section(name, _texts(vectors.T if columns else vectors))
-    _section("lengths", [list(map(_rounded, result.lengths[index]))])
+    sections = [
+        _section(name, _texts(vectors)),
+        _section("lengths", _rounded(result.lengths)[..., None, :]),
+    ]
     if result.squares is not None:
-        _section("squared lengths", _texts(result.squares[index][None]))
+        sections.append(_section("squared lengths", _texts(result.squares)[..., None, :]))
     title = "cosines" if result.ring == "integers" else "moduli of the cosines"
-    _section(title, [[f"{c:z.{REPORTED_DIGITS}f}" for c in row] for row in angles.tolist()])
-    _section(f"transform T (reduced = {rule})", _texts(transform.T if columns else transform))
+    return [
+        *sections,
+        _section(title, _spelled_once(result.cosines(), f"{{:z.{REPORTED_DIGITS}f}}".format)),
+        _section(f"transform T (reduced = {rule})", _texts(transform)),
+    ]
 
 
-def _print_list(result: Summary, index: tuple[int, ...]) -> None:
+def _list_section(result: Summary) -> Section:
     if not result.lengths.size:
-        return
-    table = {"length": list(map(_rounded, result.lengths[index]))}
+        return "", np.empty(0, object)
+    table = {"length": _rounded(result.lengths)}
     if result.squares is not None:
-        table["squared"] = list(map(number_text, result.squares[index]))
+        table["squared"] = _texts(result.squares)
     if not result.gram:
-        table["vector"] = _bracketed(result.vectors[index])
-    table["coefficients"] = _bracketed(result.transform[index])
-    print()
-    print_table(list(table), list(zip(*table.values(), strict=True)))
+        table["vector"] = _bracketed(result.vectors)
+    table["coefficients"] = _bracketed(result.transform)
+    lists = np.stack(list(table.values()), axis=-1).reshape(
+        -1, result.lengths.shape[-1], len(table)
+    )
+    return "\n%s\n", np.array([table_text([list(table), *x]) for x in lists.tolist()], object)
 
 
-def _bracketed(rows: Array) -> list[str]:
-    return [f"[{line}]" for line in table_text(_texts(rows), right=True).split("\n")]
+def _bracketed(matrices: Array) -> Array:
+    rows = right_aligned(_texts(matrices)).reshape(-1, matrices.shape[-1]).tolist()
+    return np.array([f"[{'  '.join(row)}]" for row in rows], object).reshape(matrices.shape[:-1])
 
 
-def _section(title: str, rows: list[list[str]]) -> None:
-    print(f"\n{title}\n  " + table_text(rows, right=True).replace("\n", "\n  "))
+def _section(title: str, cells: Array) -> Section:
+    height, width = cells.shape[-2:]
+    return f"\n{title}\n" + ("  %s" * width + "\n") * height, right_aligned(cells)
 
 
-def _texts(matrix: Array) -> list[list[str]]:
-    return [list(map(number_text, row)) for row in matrix.tolist()]
+def _spelled(array: Array, spell: Callable[[Any], str]) -> Array:
+    return np.fromiter(map(spell, array.ravel().tolist()), object, array.size).reshape(array.shape)
+
+
+def _spelled_once(array: Array, spell: Callable[[Any], str]) -> Array:
+    """Do as `_spelled`, more quickly where values repeat."""
+    values, places = np.unique(array.ravel(), return_inverse=True)
+    return _spelled(values, spell)[places].reshape(array.shape)
+
+
+def _texts(array: Array) -> Array:
+    if array.dtype == np.int64:
+        return _spelled_once(array, str)
+    return _spelled(array, repr if array.dtype == float else number_text)
 
 
 def _counted(count: int, one: str, many: str) -> str:
     return f"{count} {one if count == 1 else many}"
 
 
-def _rounded(length: float | Decimal) -> str:
-    if isinstance(length, Decimal) and not _fits_double(length):
-        return f"{length:.{REPORTED_DIGITS - 1}e}"
-    return f"{float(length):.{REPORTED_DIGITS}g}"
+def _rounded(lengths: Array) -> Array:
+    short = f"{{:.{REPORTED_DIGITS}g}}".format
+
+    def spell(length: Decimal) -> str:
+        return short(float(length)) if _fits_double(length) else f"{length:.{REPORTED_DIGITS - 1}e}"
+
+    return _spelled(lengths, short if lengths.dtype == float else spell)
 
 
 def _fits_double(length: Decimal) -> bool:
     return sys.float_info.min <= float(length) <= sys.float_info.max
 
 
-def _json_numbers(array: Array) -> Any:
-    if array.dtype == np.float64:
-        return array.tolist()
-    values = [_json_number(value) for value in array.ravel().tolist()]
-    return np.array(values, dtype=object).reshape(array.shape).tolist()
-
-
 def _json_number(value: Any) -> int | float | str:
     if isinstance(value, Decimal):
-        return float(value) if _fits_double(value) else f"{value:.16e}"
-    return json_value(value)
+        return float(value) if _fits_double(value) else f'"{value:.16e}"'
+    return f'"{text}"' if isinstance(text := json_value(value), str) else text

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from selbergvol._base.arguments import check_choice, shown
 from selbergvol._base.files import atomic_writer
+from selbergvol._base.text_tables import right_aligned
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.formats._numbers import simplest
 
@@ -270,9 +271,7 @@ def _tables(cells: list[str], shape: tuple[int, ...], format: str) -> str:
     """Return matrices with a blank line between them; plain columns are aligned in each."""
     count, height, width = shape
     if format == "plain":
-        lengths = np.fromiter(map(len, cells), np.int64).reshape(shape)
-        widths = np.broadcast_to(lengths.max(axis=1, keepdims=True), shape)
-        cells = list(map(str.rjust, cells, widths.ravel().tolist()))
+        cells = right_aligned(np.array(cells, dtype=object).reshape(shape)).ravel().tolist()
     row = ("," if format == "csv" else "  ").join(["%s"] * width) + "\n"
     return "\n".join([row * height] * count) % tuple(cells)
 

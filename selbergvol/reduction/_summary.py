@@ -123,7 +123,9 @@ class Summary:
             basis = basis.astype(object)
             products = basis if self.gram else basis @ basis.swapaxes(-1, -2)
             quotient: Any = np.frompyfunc(_cosine, 3, 1)
-            values = quotient(products, lengths[..., :, None], lengths[..., None, :])
+            values, (i, j) = np.ones(products.shape), np.triu_indices(lengths.shape[-1], 1)
+            above = quotient(products[..., i, j], lengths[..., i], lengths[..., j])
+            values[..., i, j] = values[..., j, i] = above
         elif self.gram:
             values = basis / lengths[..., :, None] / lengths[..., None, :]
         else:

@@ -265,3 +265,21 @@ def test_complex_columns_and_their_gram_matrix(ring, saved, document):
 )
 def test_what_complex_entries_cannot_do(options, message, saved, refused):
     assert message in refused("reduce", saved("1 0\n1j 1"), *options.split())
+
+
+@pytest.mark.parametrize("scale", [1, 0.5])
+@pytest.mark.parametrize(
+    "options", ["--gram", "--minima --columns", "-k 2", "--ring gaussian", "--generators"]
+)
+def test_a_batch_prints_the_same_in_parts_and_whole(cli, saved, monkeypatch, scale, options):
+    matrices = [[[2, k], [k, k * k + 1]] for k in (1, 30, 2, 4, 500, 3)]
+    signs = np.array([1, 1, -1, 1, 1, 1])[:, None, None]
+    path = saved((scale * signs * matrices).reshape(3, 2, 2, 2))
+    calls = [("reduce", path, *options.split(), *more) for more in ([], ["--json"], ["-f", "csv"])]
+    whole = [cli(*call) for call in calls]
+    assert whole[0].out.count("== index") == 6
+    assert "== index 2, 1 ==" in whole[0].out
+    assert whole[1].out == json.dumps(json.loads(whole[1].out), indent=2) + "\n"
+    monkeypatch.setattr("selbergvol.cli._reduce_batch._BASES_PER_PART", 2)
+    monkeypatch.setattr("selbergvol.cli._reduce_batch._ENTRIES_PER_SLICE", 1)
+    assert [cli(*call) for call in calls] == whole
