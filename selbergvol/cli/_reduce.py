@@ -182,9 +182,9 @@ def reduce(
     if is_written and not result.vectors.size:
         raise InputError(f"no vector has a length up to {max_length}, so nothing was written")
     if is_written:
-        stdout = sys.stdout.buffer if format in BINARY_FORMATS else sys.stdout
+        target = output or (sys.stdout.buffer if format in BINARY_FORMATS else sys.stdout)
         is_gram = gram and not is_list
-        write_basis(result.vectors, output or stdout, format, columns=columns, gram=is_gram)
+        write_basis(result.vectors, target, format, columns=columns, gram=is_gram)
         note(report.summary(result) + (f"; written to {output}" if output else ""))
     if as_json:
         report.print_document(result, columns=columns)

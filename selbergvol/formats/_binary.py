@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from selbergvol._family import FIELDS
 from selbergvol.errors import InputError
-from selbergvol.formats._named import check_version, choose_name
+from selbergvol.formats._named import check_stamp, choose_name, note_field
 from selbergvol.formats._nested import nested_array
 from selbergvol.formats._numbers import simplest
 from selbergvol.formats._request import Request
@@ -33,7 +33,7 @@ def field_mark(field: str) -> bytes:
 
 def read_npy(data: bytes, request: Request) -> NDArray[Any]:
     """Return the array in a .npy file."""
-    return _as_basis(_load(data), request)
+    return _as_basis(_load(data, request), request)
 
 
 def read_npz(data: bytes, request: Request) -> NDArray[Any]:
@@ -45,10 +45,10 @@ def read_npz(data: bytes, request: Request) -> NDArray[Any]:
                 raise InputError("this archive holds no NumPy array; save a spreadsheet as CSV")
 
             def member(name: str) -> NDArray[Any]:
-                return _load(archive.read(f"{name}.npy"))
+                return _load(archive.read(f"{name}.npy"), request)
 
             if {"format", "version"} <= set(names):
-                check_version(member("format"), member("version"))
+                check_stamp(lambda name: member(name) if name in names else None, request)
             name = choose_name(names, lambda name: member(name).ndim >= 2, request)
             return _as_basis(member(name), request)
     except InputError:
@@ -57,7 +57,7 @@ def read_npz(data: bytes, request: Request) -> NDArray[Any]:
         raise InputError(f"this .npz file is damaged ({error})") from None
 
 
-def _load(data: bytes) -> NDArray[Any]:
+def _load(data: bytes, request: Request) -> NDArray[Any]:
     stream = io.BytesIO(data)
     try:
         array: NDArray[Any] = np.lib.format.read_array(stream, allow_pickle=False)
@@ -75,8 +75,9 @@ def _load(data: bytes) -> NDArray[Any]:
             ) from None
         cause = str(error).partition("\n")[0][:100]
         raise InputError(f"this .npy file is damaged or cut short ({cause})") from None
-    if stream.read() not in map(field_mark, FIELDS):
+    if (field := {field_mark(name): name for name in FIELDS}.get(stream.read())) is None:
         raise InputError("more data follow its first array; stack the arrays and save them once")
+    note_field(field, request)
     return array
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError
 from selbergvol.formats._decoding import tidy
-from selbergvol.formats._named import check_version, choose_name
+from selbergvol.formats._named import check_stamp, choose_name
 from selbergvol.formats._nested import nested_array
 from selbergvol.formats._request import Request
 
@@ -63,7 +63,7 @@ def _after_space(text: str, position: int) -> int:
 
 def _matrix(value: Any, request: Request) -> list[Any]:
     if isinstance(value, dict):
-        check_version(value.get("format"), value.get("version"))
+        check_stamp(value.get, request)
         name = choose_name(list(value), lambda name: _holds_rows(value[name]), request)
         layout = value.get("vectors")
         if layout in ("rows", "columns") and (layout == "columns") != request.columns:

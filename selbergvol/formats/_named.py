@@ -17,13 +17,27 @@ _OTHER_CONTENTS = {
 }
 
 
-def check_version(format: object, version: object) -> None:
-    """Refuse a file that a later release of this package wrote in a layout of its own."""
-    if str(format).startswith("selbergvol-") and str(version) != _KNOWN_VERSION:
+def check_stamp(item: Callable[[str], object], request: Request) -> None:
+    """Heed what a file of this package says of itself; `item` looks up a name, or gives None."""
+    format, version = str(item("format")), str(item("version"))
+    if not format.startswith("selbergvol-"):
+        return
+    if version != _KNOWN_VERSION:
         raise InputError(
-            f"it is version {shown(str(version))} of {shown(str(format))}, and this release "
+            f"it is version {shown(version)} of {shown(format)}, and this release "
             f"reads version {_KNOWN_VERSION}"
         )
+    note_field(str(item("field")), request)
+    if str(item("ring")) == "eisenstein":
+        request.note(
+            "it was reduced over Z[omega], and is that lattice only with --ring eisenstein"
+        )
+
+
+def note_field(field: str, request: Request) -> None:
+    """Say so if the matrices are not what they look like."""
+    if field == "quaternion":
+        request.note("its quaternion matrices are read as complex ones of twice the size")
 
 
 def choose_name(names: Sequence[str], is_matrix: Callable[[str], bool], request: Request) -> str:
@@ -40,6 +54,8 @@ def choose_name(names: Sequence[str], is_matrix: Callable[[str], bool], request:
         if any(name.lower() in ("basis", "bases") for name in usual):
             raise InputError("it holds a basis, not a Gram matrix; leave out --gram, or give --key")
     candidates = usual or [name for name in names if is_matrix(name)]
+    if sorted(candidates) == ["cosines", "gram", "transform"]:  # The report of ``reduce --gram``.
+        candidates = ["gram"]
     if len(candidates) != 1:
         raise InputError(f"say with --key which item is the basis; it holds {listed}")
     (name,) = candidates

@@ -24,7 +24,7 @@ from selbergvol.formats._headers import (
     skip_title,
     under_header,
 )
-from selbergvol.formats._named import check_version
+from selbergvol.formats._named import check_stamp
 from selbergvol.formats._numbers import to_array
 from selbergvol.formats._request import Request
 from selbergvol.formats._separators import (
@@ -44,7 +44,8 @@ FAILED_VALUE = re.compile(
 _COMMENT_LINE = re.compile(r"""\s*(?:"?#|%|//|!)""")
 _EMPTY_LINE = re.compile(r"""[\s,;"]*|[\s|:+]*[-=]{3}[-=\s|:+]*""")
 COMMON_FACTOR = re.compile(r"\s*(\d+\.?\d*(?:e[+-]?\d{1,3})?) *\*\s*")  # as MATLAB prints it
-_STAMP = re.compile(r'# \{"format": "([\w-]+)", "version": (\d+)')
+_STAMP = re.compile(r'# \{"format": "[\w-]+", "version": \d')
+_STAMP_ITEM = re.compile(r'"(\w+)": "?([\w-]+)')
 _DECLARED_BATCH = re.compile(r"# (\d{1,18}) x (\d{1,9}) x (\d{1,9}) batch[\s,;]*")
 
 
@@ -86,8 +87,8 @@ def parse_table(text: str, request: Request) -> Table:
     lines, comments = _content(text)
     if not any(re.search(r"\d", line.text) for line in lines):
         raise InputError("there are no numbers in it")
-    if comments and (stamp := _STAMP.match(comments[0].text)):
-        check_version(*stamp.groups())
+    if comments and _STAMP.match(comments[0].text):
+        check_stamp(dict(_STAMP_ITEM.findall(comments[0].text)).get, request)
     first = 0
     if request.skip is None:
         first = next((index for index, line in enumerate(lines) if is_numbers(line.text)), 0)

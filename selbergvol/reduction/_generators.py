@@ -11,7 +11,7 @@ from flint import fmpz_mat
 from numpy.typing import NDArray
 
 from selbergvol.errors import InputError
-from selbergvol.reduction._input import Batch, read_batch
+from selbergvol.reduction._input import Batch, as_entries, read_batch
 from selbergvol.reduction._lattice import (
     as_array,
     as_integers,
@@ -22,7 +22,7 @@ from selbergvol.reduction._lattice import (
 from selbergvol.reduction._reductions import Reduction, _packed
 from selbergvol.reduction._working_basis import integer_rows
 
-_MOST_CANCELLATION = 2**30
+_MOST_CANCELLED_BITS = {"float16": 5, "float32": 13, "float64": 30}
 
 Array = NDArray[Any]
 
@@ -50,10 +50,12 @@ def basis_of(generators: Any, *, gram: bool = False) -> Reduction:
     >>> abs(basis).tolist(), transform.shape
     ([[2, 0], [0, 3]], (2, 4))
     """
-    batch = read_batch(generators, gram, independent=False)
+    entries = as_entries(generators, gram)
+    batch = read_batch(entries, gram, independent=False)
+    bits = _MOST_CANCELLED_BITS.get(entries.dtype.name, _MOST_CANCELLED_BITS["float64"])
     batch.check_finite()
     count, rows, columns = batch.values.shape
-    found = [_basis_at(batch, index) for index in range(count)]
+    found = [_basis_at(batch, index, bits) for index in range(count)]
     rank = len(found[0][0]) if found else 0
     for index, (basis, _) in enumerate(found):
         if len(basis) != rank:
@@ -66,7 +68,7 @@ def basis_of(generators: Any, *, gram: bool = False) -> Reduction:
     )
 
 
-def _basis_at(batch: Batch, index: int) -> tuple[list[list[Any]], Array]:
+def _basis_at(batch: Batch, index: int, bits: int) -> tuple[list[list[Any]], Array]:
     """Return a basis and its transform, for one matrix of a batch."""
     if batch.kind == "symbolic":
         from sympy import radsimp
@@ -89,7 +91,7 @@ def _basis_at(batch: Batch, index: int) -> tuple[list[list[Any]], Array]:
         raise batch.fault(index, _why_no_lattice(batch)) from None
     change = lattice.lll_transform()
     transform = np.array(integer_rows(change), dtype=object) @ free
-    if batch.kind in ("float", "mpf") and _rests_on_rounding(transform, scaled, batch.gram):
+    if batch.kind in ("float", "mpf") and _rests_on_rounding(transform, scaled, batch.gram, bits):
         raise batch.fault(
             index,
             "has rows that are nearly dependent, so rounding decides what lattice they generate; "
@@ -152,8 +154,8 @@ def _image(transform: Array, matrix: Array, gram: bool) -> Array:
     return np.asarray(image[:, used] @ transform[:, used].T if gram else image)
 
 
-def _rests_on_rounding(transform: Array, matrix: Array, gram: bool) -> bool:
-    """Say whether forming some vector of the basis cancels most of the bits of a double."""
+def _rests_on_rounding(transform: Array, matrix: Array, gram: bool, bits: int) -> bool:
+    """Say whether forming some vector of the basis cancels more than so many bits."""
     net, gross = abs(_image(transform, matrix, gram)), _image(abs(transform), abs(matrix), gram)
     net, gross = (x.diagonal() if gram else x.max(axis=1) for x in (net, gross))
-    return bool((gross > net * _MOST_CANCELLATION).any())
+    return bool((gross > net * 2**bits).any())

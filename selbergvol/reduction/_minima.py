@@ -127,10 +127,14 @@ def short_vectors(
 
 
 def _listed(lattice: Lattice, k: int | None, max_length: Any) -> NDArray[Any]:
+    unit = lattice.squared_unit
+    if lattice.tie_bits is not None:
+        # The search allows for ties in whole units, which are coarse if the entries have few bits.
+        unit /= 1 + Fraction(1, 2 << lattice.tie_bits)
     if k is None:
-        bound = _squared_bound(max_length, lattice.squared_unit)
+        bound = _squared_bound(max_length, unit)
         return vectors_within(*prepared(lattice), bound)
-    limit = None if max_length is None else _squared_bound(max_length, lattice.squared_unit)
+    limit = None if max_length is None else _squared_bound(max_length, unit)
     return first_vectors(*prepared(lattice), k, limit)
 
 

@@ -209,7 +209,8 @@ def summarise(
             )
         return _over_ring(basis, batch, method, delta)
     given, gram = _entries(batch), batch.gram
-    basis, first = basis_of(given, gram=gram) if generators else (given, None)
+    rows = basis if batch.kind == "float" else given  # `basis_of` heeds the precision of floats.
+    basis, first = basis_of(rows, gram=gram) if generators else (given, None)
     if basis.shape[-2] == 0:
         raise InputError("the generators are all zero, so there is nothing to reduce")
     if is_list:

@@ -283,3 +283,27 @@ def test_a_batch_prints_the_same_in_parts_and_whole(cli, saved, monkeypatch, sca
     monkeypatch.setattr("selbergvol.cli._reduce_batch._BASES_PER_PART", 2)
     monkeypatch.setattr("selbergvol.cli._reduce_batch._ENTRIES_PER_SLICE", 1)
     assert [cli(*call) for call in calls] == whole
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "npy", "npz"])
+@pytest.mark.parametrize("field", ["complex", "quaternion"])
+def test_a_quaternion_sample_is_not_read_in_silence(cli, tmp_path, suffix, field):
+    path, matrices = tmp_path / f"sample.{suffix}", np.array([np.diag([1j, -1j])] * 2)
+    layout = SampleLayout("matrices", matrices.shape, {"field": field}, dtype="<c16")
+    write_sample(path, layout, [matrices])
+    code, _, err = cli("reduce", path)
+    assert (code, "quaternion" in err) == (0, field == "quaternion")
+
+
+def test_a_report_that_is_read_back_names_the_option_it_needs(cli, refused, saved):
+    def report(*options):
+        return saved(cli("reduce", saved("2 1\n1 2"), "--json", *options).out)
+
+    assert "--ring eisenstein" in cli("reduce", report("--ring", "eisenstein")).err
+    assert "say --gram" in refused("reduce", report("--gram"))
+
+
+def test_a_binary_file_needs_no_standard_output(cli, saved, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.StringIO())
+    assert cli("reduce", saved("2 0\n2 3"), "-o", tmp_path / "out.npy").code == 0
+    assert abs(np.load(tmp_path / "out.npy")).tolist() == [[2, 0], [0, 3]]

@@ -118,3 +118,13 @@ def test_matrices_of_pari_and_of_sympy_domains():
         reduction.minkowski(pari("[x, 0; 0, 1]"))
     with pytest.raises(InputTypeError, match=r"not in GF\(7\)"):
         reduction.minkowski(DomainMatrix.from_list([[1, 5], [0, 1]], sp.GF(7)))
+
+
+@pytest.mark.parametrize("dtype", [np.float16, np.float32])
+def test_short_floats_are_judged_by_their_own_precision(dtype):
+    rounded = np.array([[0.1], [0.3]], dtype)
+    with pytest.raises(InputError, match="rounding decides"):
+        reduction.basis_of(rounded)
+    with pytest.raises(InputError, match="rounding decides"):
+        reduction.summarise(rounded, generators=True)
+    assert abs(reduction.basis_of(np.array([[1], [1.5]], dtype)).basis).tolist() == [[0.5]]

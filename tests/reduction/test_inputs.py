@@ -229,3 +229,9 @@ def test_an_install_with_nowhere_to_cache_still_works(tmp_path):
     command = [sys.executable, "-c", script]
     run = subprocess.run(command, capture_output=True, cwd=tmp_path, env=os.environ | folders)
     assert run.stdout.split() == [b"13", b"1", b"None"]
+
+
+@pytest.mark.parametrize("name", ["lll", "successive_minima", "is_minkowski_reduced", "basis_of"])
+def test_a_reduction_is_not_taken_for_a_stack_of_two_bases(name):
+    with pytest.raises(TypeError, match=r"pass its \.basis"):
+        getattr(reduction, name)(reduction.minkowski([[1, 0], [7, 2]]))

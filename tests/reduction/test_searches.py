@@ -173,3 +173,16 @@ def test_the_command(cli, refused, tmp_path):
     assert "--max-length" in refused("reduce", path, "--max-length", "2", "-m", "lll")
     document = json.loads(cli("reduce", path, "-m", "hkz", "--json").out)
     assert gram_schmidt(document["basis"])[1] == [2, Fraction(3, 2), Fraction(4, 3)]
+
+
+@pytest.mark.parametrize("scale", [1.0, 0.1, 0.7, 3e140])
+def test_the_boundary_in_floats_that_have_a_coarse_unit(scale):
+    """Z^3 has 3, 6 and 4 pairs of squared lengths 1, 2 and 3."""
+    cube = scale * np.eye(3)
+    for square, count in ((1, 3), (2, 9), (3, 13)):
+        length = square**0.5 * scale
+        assert len(reduction.short_vectors(cube, max_length=length)) == count
+        assert len(reduction.short_vectors(cube, 50, max_length=length)) == count
+        assert len(reduction.short_vectors(cube, max_length=length * (1 - 1e-12))) < count
+    assert len(reduction.short_vectors(0.1 * np.eye(2), max_length="0.1")) == 2
+    assert len(reduction.short_vectors([[1e-5, 0], [0, 0.1]], max_length="0.1")) == 10001
