@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy import stats
+from scipy import integrate, stats
 
 from selbergvol._base.arrays import Doubles
-from selbergvol.errors import InputError
+from selbergvol.errors import AccuracyError, InputError
 
 Frozen: TypeAlias = Any  # SciPy has no public name for the class of a frozen distribution.
-
-_BREAKS = (1e-4, 1e-8, 1e-16)
 
 
 def _real(x: Any) -> Any:
@@ -23,6 +22,9 @@ def _real(x: Any) -> Any:
 
 class Distribution(stats.rv_continuous):  # type: ignore[misc]
     """A distribution with fixed parameters, whose quantiles are found from the nearer tail."""
+
+    #: The shares of the mass, from each end, at which `expect` cuts its integral.
+    _BREAKS: tuple[float, ...] = (1e-1, 1e-4, 1e-8, 1e-16)
 
     def __init__(self, parameters: dict[str, Any], **options: Any) -> None:
         super().__init__(**options)
@@ -42,14 +44,48 @@ class Distribution(stats.rv_continuous):  # type: ignore[misc]
     def _open_support_mask(self, x: Any, *shapes: Any) -> Any:
         return super()._open_support_mask(_real(x), *shapes)
 
-    def expect(self, *arguments: Any, **options: Any) -> Any:
-        """Integrate as SciPy does, but with breaks in a steep tail, which it would step over."""
-        if np.isfinite(self.b) and "weight" not in options:
-            low, high = self.ppf(_BREAKS), self.isf(_BREAKS)
-            steep = [low] * int(low[-1] - self.a > low[0] - low[-1])
-            steep += [high] * int(self.b - high[-1] > high[-1] - high[0])
-            options.setdefault("points", np.concatenate(steep) if steep else None)
-        return super().expect(*arguments, **options)
+    def expect(
+        self,
+        func: Any = None,
+        args: Any = (),
+        loc: Any = 0,
+        scale: Any = 1,
+        lb: Any = None,
+        ub: Any = None,
+        conditional: bool = False,
+        **options: Any,
+    ) -> Any:
+        """Integrate as SciPy does, but between quantiles, so as not to step over the mass."""
+        low = -np.inf if lb is None else (lb - loc) / scale
+        high = np.inf if ub is None else (ub - loc) / scale
+        if "weight" in options or not (low <= high and scale > 0):
+            return super().expect(func, args, loc, scale, lb, ub, conditional, **options)
+        low, high = np.clip([low, high], self.a, self.b)
+        below, above = self.cdf(low), self.sf(high)
+        mass = self.sf(low) - above if below > 1 / 2 else self.cdf(high) - below
+        if not mass >= sys.float_info.min:
+            if conditional:
+                raise AccuracyError("the probability between lb and ub is 0, or underflows")
+            return np.float64(0)
+
+        def integrand(x: float, unit: float = 1) -> Any:
+            weight = np.exp(self.logpdf(x * unit) + np.log(unit) - np.log(mass))
+            point = loc + scale * x * unit
+            return weight and weight * (point if func is None else func(point))
+
+        shares = mass * np.array(self._BREAKS)
+        given = options.pop("points", None)
+        breaks = np.r_[self.ppf(below + shares), self.isf(above + shares), self.median()]
+        breaks = np.r_[breaks, (np.ravel([] if given is None else given) - loc) / scale]
+        end = breaks[breaks < high].max(initial=low) if np.isinf(high) else high
+        if np.isinf(self.b):  # A power can fall over many decades between two quantiles.
+            breaks = np.r_[breaks, 10 ** np.arange(1, np.log10(max(end, 10)))]
+        breaks = breaks[(breaks > low) & (breaks < end)]
+        options.setdefault("limit", 200 + len(breaks))
+        total = integrate.quad(integrand, low, end, points=breaks, **options)[0]
+        if np.isinf(high):
+            total += integrate.quad(integrand, 1, np.inf, args=(end,), **options)[0]
+        return np.array(total if conditional else total * mass)[()]
 
     def _quantile(self, tail: Doubles, upper: bool) -> Doubles:
         """Return the points that leave each mass of `tail`, at most 1/2, above or below."""

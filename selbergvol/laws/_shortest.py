@@ -22,7 +22,6 @@ DIMENSIONS = range(4, 1001)
 _NEWTON_STEPS = 8
 _TINY_LOG_VOLUME = -50.0
 _MOMENT_NODES = 4096
-_TAILS = np.array([1e-300, 1e-16, 1e-8, 1e-4])
 
 
 class _Hazard(NamedTuple):
@@ -84,6 +83,8 @@ class ApproximateVolume:
 
 class _ShortestLength(Distribution):
     """The radius of a ball whose volume has the law of `_Hazard`."""
+
+    _BREAKS = (*Distribution._BREAKS, 1e-300)  # The upper tail is too steep to be left whole.
 
     def __init__(self, *, n: int, **options: Any) -> None:
         options.update(a=0.0, b=math.inf)
@@ -148,25 +149,6 @@ class _ShortestLength(Distribution):
     def _entropy(self) -> float:
         s, log_weights = self._rule()
         return -float(np.exp(log_weights) @ self._logpdf(s))
-
-    def expect(
-        self,
-        func: Any = None,
-        args: Any = (),
-        loc: Any = 0,
-        scale: Any = 1,
-        lb: Any = None,
-        ub: Any = None,
-        conditional: bool = False,
-        **options: Any,
-    ) -> Any:
-        """Integrate as SciPy does, but with breaks in both tails, which it would step over."""
-        low, high = loc + scale * self.ppf(_TAILS[1:]), loc + scale * self.isf(_TAILS)
-        lb = loc if lb is None else max(lb, loc)
-        ub = max(lb, high[0]) if ub is None else min(ub, max(lb, high[0]))
-        if "weight" not in options:
-            options.setdefault("points", np.concatenate([low, high]))
-        return super().expect(func, args, loc, scale, lb, ub, conditional, **options)
 
 
 def poisson_length(n: int) -> Frozen:

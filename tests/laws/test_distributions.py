@@ -10,7 +10,7 @@ from laws.space_routes import KINKS
 from scipy import integrate, stats
 
 from selbergvol import laws, numeric
-from selbergvol.errors import InputError, LimitError
+from selbergvol.errors import AccuracyError, InputError, LimitError
 
 LAWS = {
     "first": lambda: laws.length(1),
@@ -206,3 +206,20 @@ def test_make_distribution_takes_a_law(law):
     assert variable.kurtosis(convention="excess") == pytest.approx(law.stats("k"))
     assert variable.sample(rng=0).shape == ()
     assert stats.kstest((2 * variable).sample(500, rng=0) / 2, law.cdf).pvalue > 1e-5
+
+
+def test_expect_finds_the_mass_between_distant_limits():
+    first, third = laws.length(1, n=3), laws.length(3, n=3)
+    assert first.expect(lb=-1e4, ub=1e4) == pytest.approx(first.mean(), rel=1e-8)
+    assert third.expect(ub=1e6) == pytest.approx(third.mean(), rel=1e-8)
+    assert first.expect(lb=2) == 0
+    with pytest.raises(AccuracyError, match="probability"):
+        first.expect(lb=2, conditional=True)
+
+
+def test_expect_in_a_far_tail():
+    # Each density is a pure power there: s^-3, s^-7 and s^7.
+    assert laws.length(2).expect(lb=1e6, conditional=True) == pytest.approx(2e6, rel=1e-8)
+    assert laws.length(2, n=3).expect(lb=100, conditional=True) == pytest.approx(120, rel=1e-8)
+    short = laws.approximate_length(8).expect(ub=0.01, conditional=True)
+    assert short == pytest.approx(0.08 / 9, rel=1e-8)
