@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from math import floor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz
@@ -46,6 +46,19 @@ def _balanced_product(factors: Sequence[fmpz]) -> fmpz:
     if not half:
         return factors[0]
     return _balanced_product(factors[:half]) * _balanced_product(factors[half:])
+
+
+def quotient(above: Iterable[Any], below: Iterable[Any] = ()) -> sp.Expr:
+    """Return ``prod(above) / prod(below)``. SymPy would take minutes over the rational parts."""
+    tops, bottoms, others = [fmpz(1)], [fmpz(1)], []
+    for factors, sign in ((above, 1), (below, -1)):
+        for factor in factors:
+            rational, rest = sp.S(factor).as_coeff_Mul(rational=True)
+            top, bottom = (rational.p, rational.q)[::sign]
+            tops.append(fmpz(top))
+            bottoms.append(fmpz(bottom))
+            others.append(rest**sign)
+    return sp.Mul(to_rational(fmpq(_balanced_product(tops), _balanced_product(bottoms))), *others)
 
 
 def gamma_ratio(above: Iterable[sp.Expr], below: Iterable[sp.Expr]) -> sp.Expr:

@@ -7,8 +7,8 @@ from typing import Any
 import sympy as sp
 
 from selbergvol._base.arguments import check_norm
-from selbergvol._engine.gamma_products import gamma_ratio
-from selbergvol._engine.guards import guarded
+from selbergvol._engine.gamma_products import gamma_ratio, quotient
+from selbergvol._engine.guards import guarded, plain
 from selbergvol._family import Family, check_field, checked_family, checked_ring
 from selbergvol.exact._dedekind import dedekind_factors
 from selbergvol.exact._mellin import (
@@ -80,11 +80,11 @@ def covolume(n: Any, *, ring: str = "integers") -> sp.Expr:
     n, discriminant = dimension_or_symbol(n), checked_ring(ring).discriminant
     cell = sp.sqrt(-discriminant) / 2 if discriminant < 0 else sp.S.One
     if isinstance(n, int):
-        zetas = sp.Mul(*(f for k in range(2, n + 1) for f in dedekind_factors(k, discriminant)))
+        zetas = quotient(f for k in range(2, n + 1) for f in dedekind_factors(k, discriminant))
     else:
         k = index_symbol(n)
         zetas = sp.Product(sp.Mul(*dedekind_factors(k, discriminant)), (k, 2, n))
-    return cell ** (n * n - 1) * zetas
+    return quotient([cell ** (n * n - 1), zetas])
 
 
 def gl_angular_factor(n: Any) -> sp.Expr:
@@ -97,14 +97,14 @@ def sl_angular_factor(family: Family) -> sp.Expr:
     n, beta = family.n, family.beta
     units = _unitary_volume(1, beta)
     phases = 1 if family.field == "quaternion" else units  # That determinant is always positive.
-    return _unitary_volume(n, beta) ** 2 / units**n / phases
+    return quotient([_unitary_volume(n, beta)] * 2, [units**n, phases])
 
 
 def _unit_transform(family: Family, s: sp.Expr, first: int = 0) -> sp.Expr:
     """Return the Mellin transform at R = 1, less its factors before `first`."""
     n, product, gamma = family.n, product_of(family), sp.Rational(family.beta, 2)
     factors = gamma_product(lambda j: product.factor(j, n, s / 2, gamma), first, n)
-    return factors * gamma_ratio([], product.divisors(n, s / 2, gamma)) / 2**n
+    return quotient([factors, gamma_ratio([], product.divisors(n, s / 2, gamma))], [2**n])
 
 
 def symbolic_transform(family: Family, radius: sp.Expr, s: sp.Expr) -> sp.Expr:
@@ -142,7 +142,7 @@ def leading_constant(n: Any, norm: str = "operator", *, field: str = "real") -> 
     # The rightmost pole is that of gamma(s/2), the first of factor 0, with residue 2 at s = 0.
     gamma = sp.Rational(family.beta, 2)
     (_, *above), below = product_of(family).factor(0, family.n, sp.S.Zero, gamma)
-    return 2 * gamma_ratio(above, below) * _unit_transform(family, sp.S.Zero, first=1)
+    return quotient([2, gamma_ratio(above, below), _unit_transform(family, sp.S.Zero, first=1)])
 
 
 @guarded
@@ -173,7 +173,7 @@ def counting_constant(n: Any, norm: str = "operator", *, ring: str = "integers")
     field = checked_ring(ring).field
     constant = leading_constant(n, norm, field=field)
     family = Family(dimension_or_symbol(n), field=field)
-    return sl_angular_factor(family) * constant / covolume(n, ring=ring)
+    return quotient([sl_angular_factor(family), plain(constant)], [plain(covolume(n, ring=ring))])
 
 
 @guarded
