@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
 
 import sympy as sp
 from flint import arb
@@ -111,6 +111,14 @@ class _OverBall(FunctionOfRadius, sp.Function):  # type: ignore[misc]
     def _eval_derivative(self, x: sp.Symbol) -> sp.Expr | None:
         n, radius = self.args[:2]
         return None if n.has(x) else self._with(radius, self._order + 1) * radius.diff(x)
+
+    def _eval_is_commutative(self) -> bool:
+        return True  # SymPy would ask the name of the norm, which does not say.
+
+    def _eval_nseries(self, *_: Any, **__: Any) -> NoReturn:
+        raise InputTypeError(f"a series or a limit of {self._formula_name} needs a number for N")
+
+    _eval_as_leading_term = _eval_nseries
 
     def _ball_(self, enclose: Callable[[sp.Expr], Ball]) -> Ball:
         size, radius = enclose(self.args[0]), enclose(self.args[1])

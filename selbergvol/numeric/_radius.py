@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
-import mpmath
 import sympy as sp
 from flint import arb
 
@@ -16,7 +16,7 @@ from selbergvol._engine.number_text import MAX_EXPONENT, exponent_error
 from selbergvol._engine.proved_numbers import result_bits
 from selbergvol._engine.reals import exact_radius, exact_real
 from selbergvol._family import Family, evaluated_family
-from selbergvol.errors import AccuracyError, InputError
+from selbergvol.errors import AccuracyError, InputError, LimitError
 from selbergvol.numeric._profiles import angular_factor
 from selbergvol.numeric._routes import sl_profile
 from selbergvol.numeric._values import Value, as_value, elementwise
@@ -140,10 +140,13 @@ def sl_radius(
 
     def proved(value: Any) -> Value:
         if log:
-            is_empty = isinstance(value, float | sp.Expr | mpmath.mpf) and value == -math.inf
+            is_empty = isinstance(value, Real | sp.Expr) and value == -math.inf
             logarithm = sp.S.Zero if is_empty else exact_real(value, "volume")
         else:
-            number = exact_radius(value, "volume")
+            try:
+                number = exact_radius(value, "volume")
+            except LimitError as error:  # At large N most volumes are past the limit.
+                raise LimitError(f"{error}; sl_radius takes its logarithm, with log=True") from None
             is_empty, logarithm = sign_of(number) == 0, sp.log(number, evaluate=False)
         equation = _Equation(family, logarithm)
         with working_precision(bits + 32):

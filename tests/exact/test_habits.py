@@ -14,7 +14,7 @@ import sympy as sp
 from independent import close, frobenius_talbot
 
 from selbergvol import exact, numeric
-from selbergvol.errors import AccuracyError, RangeWarning
+from selbergvol.errors import AccuracyError, InputTypeError, RangeWarning
 
 R, x, N = sp.symbols("R x N")
 SPARE_DIGITS = 500
@@ -379,3 +379,29 @@ def test_piecewise_is_zero_where_the_ball_is_empty():
         np.testing.assert_allclose(sp.lambdify(R, volume)(radii), expected, rtol=1e-12)
     assert exact.gl_volume(2, R, x, piecewise=True).subs({R: 0.5, x: 1.5}) == 0
     assert "piecewise" in inspect.signature(exact.gl_integral).parameters
+
+
+def test_the_derivative_of_a_product_gives_right_digits():
+    def selberg(a):
+        return mp.fprod(
+            mp.gammaprod([a + j, 1 + j, 2 + j], [a + 12 + j]) for j in map(mp.mpf, range(12))
+        )
+
+    with mp.workdps(40):
+        expected = float(mp.diff(selberg, 1.5))
+    slope = exact.selberg(N, x, 1, 1).diff(x)
+    values = (
+        slope.subs({N: 12, x: 1.5}),
+        slope.subs(N, 12).doit().subs(x, 1.5),
+        slope.evalf(subs={N: 12, x: sp.Rational(3, 2)}),
+        sp.lambdify((N, x), pickle.loads(pickle.dumps(slope)))(12, 1.5),
+    )
+    assert [float(value) / expected for value in values] == pytest.approx([1] * 4, rel=1e-14)
+
+
+def test_an_integral_for_a_symbolic_n_commutes_and_has_no_series():
+    integral, volume = exact.sl_integral(N, R, field="complex"), exact.sl_volume(N, R)
+    assert integral * volume - volume * integral == 0
+    for expand in (sp.limit, sp.series):
+        with pytest.raises(InputTypeError, match="needs a number for N"):
+            expand(integral, R, sp.oo)

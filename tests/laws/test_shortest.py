@@ -11,7 +11,7 @@ import pytest
 import sympy as sp
 from scipy import integrate, special, stats
 
-from selbergvol import exact, lattices, laws, numeric
+from selbergvol import claims, exact, lattices, laws, numeric
 from selbergvol.errors import InputError, InputTypeError, LimitError
 from selbergvol.exact._clusters import clusters_in_four_dimensions
 from selbergvol.laws import _clusters, _shortest
@@ -159,7 +159,7 @@ def test_a_run_that_rejects_the_approximate_law_passes():
 
 
 def test_the_manuals_table_of_mean_lengths():
-    page = (Path(__file__).parents[2] / "docs" / "laws.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "guides" / "laws.md").read_text("utf-8")
     rows = re.findall(r"(?m)^\| (\d+) \|((?: \d\.\d{4} \|){5})$", page)
     assert len(rows) == 8
     for size, cells in rows:
@@ -168,3 +168,17 @@ def test_the_manuals_table_of_mean_lengths():
         root = math.sqrt(n / (2 * math.pi * math.e))
         values = law.mean(), law.std(), heuristic, law.mean() / heuristic, root
         assert cells == "".join(f" {value:.4f} |" for value in values)
+
+
+@pytest.mark.parametrize("module", ["numpy", "scipy", "math", "mpmath"])
+def test_the_series_for_a_symbolic_n_lambdifies(module):
+    n, s = sp.symbols("n s")
+    series = sp.lambdify((n, s), exact.length_series(n, s), module)
+    # At N = 2 the second term is divided by zeta(1).
+    assert series(2, 0.5) == pytest.approx(0.75 / math.pi, rel=1e-14)
+    assert series(3, 1) == pytest.approx((2 * math.pi / 3 - 11 / 12) / special.zeta(3), rel=1e-14)
+
+
+def test_the_series_for_a_symbolic_n_compares():
+    n, s = sp.symbols("n s")
+    assert claims.compare(exact.length_series(n, s).subs(n, 6), exact.length_series(6, s))

@@ -144,3 +144,8 @@ def test_bad_input():
     ):
         with pytest.raises(InputTypeError):
             call()
+
+
+def test_a_derivative_without_a_formula_is_refused():
+    with pytest.raises(AccuracyError, match="no formula for the derivative"):
+        numeric.evaluate(sp.zeta(x).diff(x), {x: 3})

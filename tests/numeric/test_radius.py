@@ -44,3 +44,9 @@ def test_the_command(cli, refused):
     assert json.loads(out)["radius_value"] == "2.5" + "0" * 18
     assert "-R" in refused("volume", 3, "--volume", 2, "-R", 2)
     assert "negative" in refused("volume", 3, "--volume=-2")
+
+
+def test_a_volume_past_the_limit_is_sent_to_its_logarithm():
+    with pytest.raises(LimitError, match="log=True"):
+        numeric.sl_radius(200, numeric.sl_volume(200, 2, digits=20))
+    assert numeric.sl_radius(3, np.float32("-inf"), log=True) == 1

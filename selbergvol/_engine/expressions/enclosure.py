@@ -110,6 +110,8 @@ class _Walk:
         if node.is_Add or node.is_Mul:
             return self._folded(operator.add if node.is_Add else operator.mul, node.args)
         if node.is_Pow:
+            if node.exp.is_Number and node.exp < 0 and self._is_pole(node.base):
+                return fmpq(0)
             return power(self.number(node.base), self.number(node.exp))
         if kind in FUNCTIONS:
             arguments = list(map(self.number, node.args))
@@ -125,6 +127,13 @@ class _Walk:
         if node in CONSTANTS:
             return CONSTANTS[node]()
         return self._compound(node)
+
+    def _is_pole(self, node: sp.Expr) -> bool:
+        """Return whether this is gamma or zeta at a pole, whose reciprocal SymPy takes for 0."""
+        if node.func not in (sp.gamma, sp.zeta):
+            return False
+        n = as_integer(self.number(node.args[0]))
+        return n is not None and (n == 1 if node.func is sp.zeta else n <= 0)
 
     def _compound(self, node: sp.Expr) -> Number:
         if isinstance(node, sp.Piecewise):

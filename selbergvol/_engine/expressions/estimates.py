@@ -33,6 +33,8 @@ def estimate(node: sp.Expr, values: Mapping[sp.Symbol, Number]) -> Number:
         sp.oo, -sp.oo
     ):
         raise AccuracyError(f"{shown(node)} has no estimate that can be trusted; try its doit()")
+    if node.has(sp.Derivative):  # Its evalf would recurse without end.
+        raise AccuracyError(f"SymPy has no formula for the derivative in {shown(node)}")
     used = {symbol: values[symbol] for symbol in node.free_symbols if symbol in values}
     if not all(map(is_finite, used.values())):
         return NAN

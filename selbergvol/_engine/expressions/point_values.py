@@ -157,7 +157,11 @@ class Formula:
         return enclose_complex(self.outline, values, estimated=estimated)
 
     def _failure(self, ball: arb | acb, point: Point, estimated: set[str]) -> AccuracyError:
-        place = ", ".join(f"{symbol} = {shown(x, 24)}" for symbol, x in point.items())
+        # The symbol that carries a float has no name that a user would know.
+        place = ", ".join(
+            f"{symbol} = " * getattr(symbol, "is_named", True) + shown(x, 24)
+            for symbol, x in point.items()
+        )
         if estimated:
             reason = f"the estimate of {', '.join(sorted(estimated))} does not settle"
         elif not ball.is_finite():

@@ -17,6 +17,7 @@ class Given(sp.Symbol):  # type: ignore[misc]
     """A float that SymPy cannot compute with. Its name holds its bits."""
 
     __slots__ = ()
+    is_named = False
 
     @staticmethod
     def of(number: sp.Float) -> sp.Expr:

@@ -29,9 +29,9 @@ _evalf = import_module("sympy.core.evalf")
 
 # The nodes whose parts are guarded too, so that a coefficient or a branch is safe by itself.
 _ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, sp.Piecewise, ExprCondPair)
-_FRAGILE = (sp.Add, sp.Piecewise, sp.Product)
+_FRAGILE = (sp.Add, sp.Piecewise, sp.Product, sp.Sum)  # A Sum is the derivative of a Product.
 _FUNCTIONS = (sp.log, sp.exp, sp.atan, sp.asin, sp.gamma, sp.polygamma, sp.zeta, sp.floor, sp.Mod)
-_VOCABULARY = {*_FRAGILE, sp.Mul, sp.Pow, *_FUNCTIONS}
+_VOCABULARY = {*_FRAGILE, sp.Mul, sp.Pow, *_FUNCTIONS, sp.betainc_regularized}
 
 
 class LikeParent:

@@ -76,7 +76,8 @@ def _gauges(gap: sp.Expr) -> Iterator[tuple[tuple[sp.Expr, ...], Depths]]:
             *others, last = part.args
             yield (part,), partial(_smallness, last)
             if not isinstance(part, _SMOOTH_ALWAYS):
-                nudged = part.func(*others, last * _NUDGE, evaluate=False)
+                # Not every function takes evaluate=False.
+                nudged = sp.Basic.__new__(part.func, *others, last * _NUDGE)
                 yield (part,), partial(_flatness, part, nudged)
 
 
