@@ -22,6 +22,6 @@ expect(0, "1.0807363958399179641", "volume", "3", "-R", "2", "--digits", "20")
 expect(0, "580", "count", "2", "-R", "10")
 expect(0, "25  61", "reduce", "-", text="3 4\n0 13\n")
 expect(
-    0, "1 proved, 0 confirmed, 0 erratum, 0 evidence, 0 failed, 1 skipped", "verify", "2.22", "lll"
+    0, "1 proved, 1 confirmed, 0 erratum, 0 evidence, 0 failed, 0 skipped", "verify", "2.22", "lll"
 )
 expect(2, 'pip install ".[plot]"', "figures", "pictures", "--quick")
