@@ -27,6 +27,7 @@ from selbergvol.reduction._working_basis import (
     congruent,
     identity,
     integer_rows,
+    lll_of_rows,
     lll_transform,
     proper,
 )
@@ -91,7 +92,7 @@ def _transform_on_grid(lattice: Lattice, delta: float, eta: float) -> fmpz_mat:
     if lattice.rows is None:
         return lll_transform(coarse + units * lattice.size, delta, eta)
     padded = [left + right for left, right in zip(coarse.tolist(), units.tolist(), strict=True)]
-    return fmpz_mat(padded).lll(transform=True, delta=delta, eta=eta)[1]
+    return lll_of_rows(fmpz_mat(padded), delta, eta)[1]
 
 
 def is_lll_reduced(gram: fmpz_mat, delta: float, eta: float) -> bool:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from selbergvol.errors import InputError
 from selbergvol.reduction._input import Batch, as_entries, read_batch
+from selbergvol.reduction._large_matrices import interruptible
 from selbergvol.reduction._lattice import (
     as_array,
     as_integers,
@@ -20,7 +21,7 @@ from selbergvol.reduction._lattice import (
     sympy_matrix,
 )
 from selbergvol.reduction._reductions import Reduction, _packed
-from selbergvol.reduction._working_basis import integer_rows
+from selbergvol.reduction._working_basis import integer_rows, lll_of_rows
 
 _MOST_CANCELLED_BITS = {"float16": 5, "float32": 13, "float64": 30}
 
@@ -124,7 +125,7 @@ def _without_relations(rows: list[list[int]]) -> Array:
     This serves a semidefinite Gram matrix too, whose rows have the same relations as its vectors.
     """
     needed = _spanning(rows)
-    reduced, change = fmpz_mat([rows[i] for i in needed]).lll(transform=True)
+    reduced, change = lll_of_rows(fmpz_mat([rows[i] for i in needed]))
     kept = [x for x, row in zip(integer_rows(change), reduced.tolist(), strict=True) if any(row)]
     combinations = np.zeros((len(kept), len(rows)), dtype=object)
     combinations[:, needed] = np.array(kept, dtype=object).reshape(-1, len(needed))
@@ -135,9 +136,9 @@ def _spanning(rows: list[list[int]]) -> list[int]:
     """Choose few rows that generate the rest, since a transform of all would be a huge square."""
     width = len(rows[0])
     needed, start, step = list(range(min(len(rows), 2 * width))), 2 * width, width
-    span = fmpz_mat(rows[:start]).hnf().tolist()[:width] if start < len(rows) else []
+    span = _echelon(rows[:start]) if start < len(rows) else []
     while chunk := rows[start : start + step]:
-        wider = fmpz_mat(span + chunk).hnf().tolist()[:width]
+        wider = _echelon(span + chunk)
         if wider == span:
             start, step = start + step, 2 * step
         elif step > width:
@@ -146,6 +147,10 @@ def _spanning(rows: list[list[int]]) -> list[int]:
             needed += range(start, start + len(chunk))
             span, start = wider, start + step
     return needed
+
+
+def _echelon(rows: list[list[int]]) -> list[list[int]]:
+    return integer_rows(interruptible(fmpz_mat(rows), "hnf")[0])[: len(rows[0])]
 
 
 def _image(transform: Array, matrix: Array, gram: bool) -> Array:

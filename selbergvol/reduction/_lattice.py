@@ -22,6 +22,7 @@ from selbergvol.reduction._working_basis import (
     integer_rows,
     is_positive_definite,
     largest,
+    lll_of_rows,
     lll_transform,
     product,
 )
@@ -62,7 +63,7 @@ class Lattice:
         """Return the change of basis that LLL-reduces the lattice."""
         if self.rows is None:
             return lll_transform(self.gram, delta, eta)
-        return self.rows.lll(transform=True, delta=delta, eta=eta)[1]
+        return lll_of_rows(self.rows, delta, eta)[1]
 
     def lll_basis(self) -> WorkingBasis:
         transform = self.lll_transform()
