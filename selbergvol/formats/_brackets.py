@@ -29,7 +29,8 @@ _ASSIGNMENT = (
 )
 _OPENING = re.compile(
     rf"""\s*(?:{_ASSIGNMENT}\s*)*(?:{_WRAPPER}|[\[{{(]\s*(?:$|[\[{{(\]}}"'#+.\d-]
-        |(?i:sqrt|pi|nan|inf)\b|(?:I|im)[\s,;*/+-]|[\w.]+\())""".replace("\n        ", "")
+        |(?i:sqrt|pi|nan|inf)\b|(?:I|im)[\s,;*/+-]|[\w.]+\(
+        |i[\s,;*/+-]+(?:[\d.]|i\b)|j[\s,;*/+-]+(?:[\d.]|j\b)))""".replace("\n        ", "")
 )
 _COMMENT = re.compile(
     r"\(\*.*?\*\)|/\*.*?\*/|(?:#(?!INF|IND|QNAN)|\\\\|(?<![^\n])[ \t]*(?://|%(?!\d)))[^\n]*",

@@ -217,7 +217,7 @@ def largest_singular_value(
     Parameters
     ----------
     singular_values : array_like of shape (..., N), or sampling.Chains
-        Those of Haar matrices whose operator norm is at most `R`.
+        Those of real Haar matrices whose operator norm is at most `R`. The law is the real one.
     R : real
     ax, bins
         As for `histogram`.

@@ -115,3 +115,8 @@ def test_other_programs_read_what_is_written():
     assert ast.literal_eval(written(BASIS, "python").decode()) == BASIS
     assert np.loadtxt(io.BytesIO(written(BASIS, "plain")), dtype=complex).tolist() == BASIS
     assert written(sp.Matrix([[1 - 2 * sp.I, 3]]), "pari") == b"Mat([1-2*I, 3+0*I])\n"
+
+
+@pytest.mark.parametrize("text", ["[i -i]\n[1 2]", "[i, -1i; 1, 2]", "[j -j\n1 2]"])
+def test_a_first_row_may_open_with_the_unit(text):
+    assert read_basis(io.StringIO(text)).tolist() == [[1j, -1j], [1, 2]]
