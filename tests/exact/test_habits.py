@@ -405,3 +405,10 @@ def test_an_integral_for_a_symbolic_n_commutes_and_has_no_series():
     for expand in (sp.limit, sp.series):
         with pytest.raises(InputTypeError, match="needs a number for N"):
             expand(integral, R, sp.oo)
+
+
+@pytest.mark.parametrize("radius", [R, sp.Symbol("R", positive=True)])
+def test_a_conjugate_gives_right_digits(radius):
+    conjugate = sp.conjugate(exact.sl_integral(6, radius))
+    for value in conjugate.subs(radius, 1.1), *sp.lambdify(radius, conjugate)(np.array([1.1])):
+        assert float(value) == pytest.approx(2.0882865726659e-19, rel=1e-12, abs=0)

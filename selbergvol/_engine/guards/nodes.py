@@ -31,7 +31,7 @@ _evalf = import_module("sympy.core.evalf")
 _ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, sp.Piecewise, ExprCondPair)
 _FRAGILE = (sp.Add, sp.Piecewise, sp.Product, sp.Sum)  # A Sum is the derivative of a Product.
 _FUNCTIONS = (sp.log, sp.exp, sp.atan, sp.asin, sp.gamma, sp.polygamma, sp.zeta, sp.floor, sp.Mod)
-_VOCABULARY = {*_FRAGILE, sp.Mul, sp.Pow, *_FUNCTIONS, sp.betainc_regularized}
+_VOCABULARY = {*_FRAGILE, sp.Mul, sp.Pow, *_FUNCTIONS, sp.betainc_regularized, sp.conjugate}
 
 
 class LikeParent:
@@ -279,6 +279,11 @@ class Guarded(LikeParent):
         if self._base_ is sp.Piecewise:  # It takes the power into its branches.
             return _redone(sp.Pow, self, exponent)
         return super()._eval_power(exponent)  # type: ignore[misc]
+
+    def _eval_conjugate(self) -> Any:
+        if self._base_ in _FRAGILE:  # It is taken term by term.
+            return _redone(sp.conjugate, self)
+        return super()._eval_conjugate()  # type: ignore[misc]
 
     def _eval_simplify(self, **options: Any) -> Any:
         return _redone(lambda expression: sp.simplify(expression, **options), self)
