@@ -8,8 +8,8 @@ import textwrap
 import pytest
 from flint import acb, arb
 
+from selbergvol._engine import long_calls
 from selbergvol._engine.balls import working_precision
-from selbergvol._engine.expressions import long_calls
 from selbergvol.cli._app import _COMMANDS
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")

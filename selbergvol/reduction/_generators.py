@@ -10,9 +10,9 @@ import numpy as np
 from flint import fmpz_mat
 from numpy.typing import NDArray
 
+from selbergvol._engine.long_calls import long_matrix_call
 from selbergvol.errors import InputError
 from selbergvol.reduction._input import Batch, as_entries, read_batch
-from selbergvol.reduction._large_matrices import interruptible
 from selbergvol.reduction._lattice import (
     as_array,
     as_integers,
@@ -150,7 +150,7 @@ def _spanning(rows: list[list[int]]) -> list[int]:
 
 
 def _echelon(rows: list[list[int]]) -> list[list[int]]:
-    return integer_rows(interruptible(fmpz_mat(rows), "hnf")[0])[: len(rows[0])]
+    return integer_rows(long_matrix_call("hnf", fmpz_mat(rows)))[: len(rows[0])]
 
 
 def _image(transform: Array, matrix: Array, gram: bool) -> Array:

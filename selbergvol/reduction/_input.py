@@ -88,8 +88,8 @@ def read_batch(matrices: Any, gram: Any = False, *, independent: bool = True) ->
 
 def as_entries(matrices: Any, gram: bool) -> NDArray[Any]:
     """Return the input as an array: of machine numbers where that loses nothing."""
-    if getattr(matrices, "_fields", None) == ("basis", "transform"):  # It looks like a stack.
-        raise InputTypeError("this is a reduction, a basis with its transform; pass its .basis")
+    if getattr(matrices, "_fields", None) == ("basis", "transform"):  # A `Reduction` is no stack.
+        matrices = matrices.basis
     array = _plain_array(matrices)
     return _object_array(matrices, gram) if array is None else array
 

@@ -13,7 +13,7 @@ import numpy as np
 from flint import fmpz, fmpz_mat
 from numpy.typing import NDArray
 
-from selbergvol.reduction._large_matrices import interruptible
+from selbergvol._engine.long_calls import long_matrix_call
 
 Vector = tuple[int, ...]
 Reducer = Callable[[fmpz_mat], fmpz_mat]
@@ -70,19 +70,19 @@ def congruent(transform: fmpz_mat, gram: fmpz_mat) -> fmpz_mat:
 
 def is_positive_definite(gram: fmpz_mat) -> bool:
     """Apply Sylvester's criterion; elimination with no pivoting yields the leading minors."""
-    permutation, _, _, upper = interruptible(gram, "fflu")
+    permutation, _, _, upper = long_matrix_call("fflu", gram)
     return bool(permutation.is_one()) and all(upper[i, i] > 0 for i in range(gram.nrows()))
 
 
 def lll_transform(gram: fmpz_mat, delta: float = 0.99, eta: float = 0.51) -> fmpz_mat:
     """Return the change of basis that LLL-reduces a positive definite Gram matrix."""
     options = {"delta": delta, "eta": eta, "rep": "gram", "gram": "exact"}
-    return interruptible(gram, "lll", transform=True, **options)[1]
+    return long_matrix_call("lll", gram, transform=True, **options)[1]
 
 
 def lll_of_rows(rows: fmpz_mat, delta: float = 0.99, eta: float = 0.51) -> tuple[fmpz_mat, ...]:
     """Return the LLL-reduced rows, which may be dependent, and the change of basis."""
-    return interruptible(rows, "lll", transform=True, delta=delta, eta=eta)
+    return tuple(long_matrix_call("lll", rows, transform=True, delta=delta, eta=eta))
 
 
 def proper(transform: fmpz_mat) -> fmpz_mat:

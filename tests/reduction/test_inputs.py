@@ -233,5 +233,5 @@ def test_an_install_with_nowhere_to_cache_still_works(tmp_path):
 
 @pytest.mark.parametrize("name", ["lll", "successive_minima", "is_minkowski_reduced", "basis_of"])
 def test_a_reduction_is_not_taken_for_a_stack_of_two_bases(name):
-    with pytest.raises(TypeError, match=r"pass its \.basis"):
-        getattr(reduction, name)(reduction.minkowski([[1, 0], [7, 2]]))
+    call, reduced = getattr(reduction, name), reduction.minkowski([[1, 0], [7, 2]])
+    assert np.array_equal(call(reduced), call(reduced.basis))

@@ -104,22 +104,22 @@ print("numba" in sys.modules)
 
 
 def test_a_large_matrix_goes_to_a_process_that_ctrl_c_can_end(monkeypatch):
-    from selbergvol.reduction import _large_matrices
+    from selbergvol._engine import long_calls
 
     rows = np.random.default_rng(0).integers(-9, 9, (12, 5)).astype(object) * 2**70 + 1
     jobs = [(reduction.basis_of, rows, False), (reduction.lll, rows[:5] @ rows[:5].T, True)]
     expected = [call(matrix, gram=gram).transform.tolist() for call, matrix, gram in jobs]
     called = set()
-    remote = _large_matrices._in_another_process
+    remote = long_calls._in_another_process
 
-    def watched(matrix, name, options):
-        result = remote(matrix, name, options)
+    def watched(name, arguments, options):
+        result = remote(name, arguments, options)
         called.add((name, options.get("rep")))
         return result
 
-    monkeypatch.setattr(_large_matrices, "_in_another_process", watched)
-    monkeypatch.setattr(_large_matrices, "_MOST_WORK_IN_PROCESS", 0)
+    monkeypatch.setattr(long_calls, "_in_another_process", watched)
+    monkeypatch.setattr(long_calls, "_MOST_WORK_IN_PROCESS", 0)
     for (call, matrix, gram), transform in zip(jobs, expected, strict=True):
-        monkeypatch.setattr(_large_matrices, "_quick_up_to", {})
+        monkeypatch.setattr(long_calls, "_quick_up_to", {})
         assert call(matrix, gram=gram).transform.tolist() == transform
     assert called == {("hnf", None), ("lll", None), ("fflu", None), ("lll", "gram")}

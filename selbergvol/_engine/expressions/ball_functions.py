@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import sympy as sp
 from flint import acb, arb, ctx, fmpq, fmpz
 
-from selbergvol._engine.expressions.long_calls import long_call
+from selbergvol._engine.long_calls import long_call
 
 Ball: TypeAlias = arb | acb
 Number: TypeAlias = fmpq | arb | acb
