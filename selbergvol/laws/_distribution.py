@@ -20,6 +20,17 @@ def _real(x: Any) -> Any:
     return x
 
 
+def _integral(function: Any, low: float, high: float, **options: Any) -> Any:
+    """Return SciPy's quadrature, which alone would give a divergent integral a finite value."""
+    if options.pop("complex_func", False):
+        real = _integral(lambda *x: np.real(function(*x)), low, high, **options)
+        return real + 1j * _integral(lambda *x: np.imag(function(*x)), low, high, **options)
+    value, error, _, *complaint = integrate.quad(function, low, high, full_output=1, **options)
+    if complaint and ("divergent" in complaint[0] or error > 1e-7 * max(abs(value), 1)):
+        raise AccuracyError("the integral of this expectation diverges, or converges too slowly")
+    return value
+
+
 class Distribution(stats.rv_continuous):  # type: ignore[misc]
     """A distribution with fixed parameters, whose quantiles are found from the nearer tail."""
 
@@ -82,9 +93,9 @@ class Distribution(stats.rv_continuous):  # type: ignore[misc]
             breaks = np.r_[breaks, 10 ** np.arange(1, np.log10(max(end, 10)))]
         breaks = breaks[(breaks > low) & (breaks < end)]
         options.setdefault("limit", 200 + len(breaks))
-        total = integrate.quad(integrand, low, end, points=breaks, **options)[0]
+        total = _integral(integrand, low, end, points=breaks, **options)
         if np.isinf(high):
-            total += integrate.quad(integrand, 1, np.inf, args=(end,), **options)[0]
+            total += _integral(integrand, 1, np.inf, args=(end,), **options)
         return np.array(total if conditional else total * mass)[()]
 
     def _quantile(self, tail: Doubles, upper: bool) -> Doubles:

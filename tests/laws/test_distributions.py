@@ -223,3 +223,9 @@ def test_expect_in_a_far_tail():
     assert laws.length(2, n=3).expect(lb=100, conditional=True) == pytest.approx(120, rel=1e-8)
     short = laws.approximate_length(8).expect(ub=0.01, conditional=True)
     assert short == pytest.approx(0.08 / 9, rel=1e-8)
+
+
+@pytest.mark.parametrize(("k", "n", "power"), [(2, 2, 2), (2, 2, 2.5), (3, 3, 4), (1, 2, -2.5)])
+def test_a_divergent_expectation_has_no_finite_value(k, n, power):
+    with pytest.raises(AccuracyError, match="diverges"):
+        laws.length(k, n=n).expect(lambda s: s**power)
