@@ -1,3 +1,4 @@
+import gc
 import os
 from typing import NamedTuple
 
@@ -8,6 +9,8 @@ from selbergvol.cli._app import run
 
 # gmpy2 would switch the back end of mpmath, which is loaded later; most users have the default.
 os.environ.setdefault("MPMATH_NOGMPY", "1")
+
+gc.set_threshold(100_000)  # SymPy makes many objects and few cycles.
 
 settings.register_profile(
     "seeded",

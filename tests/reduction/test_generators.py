@@ -7,7 +7,6 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
-from cypari import pari
 from reduction.lattice_oracles import rotation, rounded_cell, spanned, squares, twice_e8, unimodular
 from sympy.polys.matrices import DomainMatrix
 
@@ -106,6 +105,7 @@ def test_the_command(cli, refused, tmp_path):
 
 
 def test_matrices_of_pari_and_of_sympy_domains():
+    pari = pytest.importorskip("cypari").pari
     rows = [[1, 0, 10**30], [Fraction(7, 2), 2, 0]]
     expected = reduction.minkowski(rows).basis
     domain = DomainMatrix.from_Matrix(sp.Matrix(rows))
