@@ -4,8 +4,8 @@ Run ``python benchmarks/sampling.py``; ``--quick`` only shows that the script wo
 """
 
 import argparse
-import time
 import warnings
+from functools import partial
 
 import numpy as np
 from scipy.stats import special_ortho_group, unitary_group
@@ -59,9 +59,8 @@ def effective_samples(scale: float) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", MixingWarning)
             sampling.metropolis(n, 4, 10, warmup=0)
-            start = time.perf_counter()
-            run = sampling.metropolis(n, 4, steps, thin=thin, rng=0)
-            elapsed = time.perf_counter() - start
+            chains = partial(sampling.metropolis, n, 4, steps, thin=thin, rng=0)
+            run, elapsed = chains(), best_time(chains)
         exact = size / best_time(lambda n=n, size=size: sampling.singular_values(n, 4, size, rng=0))
         chain = run.ess / elapsed
         print(

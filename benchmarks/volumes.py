@@ -78,7 +78,7 @@ def against_peers() -> None:
     ours = best_time(uncached(lambda: numeric.sl_integral(3, 3, "fro", digits=1000)))
     compare("Î_3(3), 1000 digits, uncached", ours, "mpmath.meijerg", peer, 100)
 
-    plain_sum = sp.Add(*exact.sl_integral(3, R).args)
+    plain_sum = R**6 / 24 - R**3 / 3 + 3 * sp.log(R) / 2 + 1 / (3 * R**3) - 1 / (24 * R**6)
     grid, plain = np.linspace(1, 100, 10**6), sp.lambdify(R, plain_sum, "numpy")
     peer = best_time(lambda: plain(grid), repeats=20)
     on_grid = lambda: numeric.sl_integral(3, grid)  # noqa: E731

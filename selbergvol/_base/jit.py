@@ -50,9 +50,11 @@ class Kernel(Generic[Arguments, Result]):
 
         Small jobs add up, so a process that does many of them comes to use the compiled kernel.
         """
-        self._seconds_interpreted += seconds
-        is_small = "compiled" not in self._forms and self._seconds_interpreted <= _SECONDS_TO_LOAD
-        chosen: Any = self.interpreted if is_small else self.compiled
+        chosen: Any = self._forms.get("compiled")
+        if chosen is None:
+            self._seconds_interpreted += seconds
+            is_small = self._seconds_interpreted <= _SECONDS_TO_LOAD
+            chosen = self.interpreted if is_small else self.compiled
         return chosen  # type: ignore[no-any-return]
 
     @property
