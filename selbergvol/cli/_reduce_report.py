@@ -18,7 +18,7 @@ from selbergvol._family import checked_ring
 from selbergvol.cli._output import note
 from selbergvol.cli._reduce_batch import slices
 from selbergvol.errors import InputError
-from selbergvol.formats._door import json_value, number_text
+from selbergvol.formats._door import json_text, number_text
 from selbergvol.reduction import Summary
 from selbergvol.reduction._door import MOST_VECTORS_FOR_AUTO
 
@@ -250,7 +250,7 @@ def _fits_double(length: Decimal) -> bool:
     return sys.float_info.min <= float(length) <= sys.float_info.max
 
 
-def _json_number(value: Any) -> int | float | str:
+def _json_number(value: Any) -> float | str:
     if isinstance(value, Decimal):
         return float(value) if _fits_double(value) else f'"{value:.16e}"'
-    return f'"{text}"' if isinstance(text := json_value(value), str) else text
+    return json_text(value)

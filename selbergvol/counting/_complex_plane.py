@@ -23,8 +23,8 @@ LARGEST_SQUARE = 10**6
 def count_complex_plane(ball: Ball, advance: Callable[[float], None]) -> int:
     """Return the count for N=2, in a ball that is not empty."""
     # The squared modulus is x**2 + cross * x * y + y**2, whose discriminant is cross**2 - 4.
-    cross, trace = 4 + ball.ring.discriminant, largest_trace(ball)
-    units, stop = 4 + 2 * cross, trace * trace // 4
+    cross, trace = -ball.ring.trace, largest_trace(ball)
+    units, stop = ball.ring.units, trace * trace // 4
     segment = _count_segment.choose(2e-6 * stop)
     grams = sum_over_segments(lambda start, end: segment(start, end, trace, cross), stop, advance)
     return 2 * units * (1 + units * grams)

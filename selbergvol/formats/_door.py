@@ -6,7 +6,7 @@ from selbergvol.formats._samples import checked_stream, write_stream
 from selbergvol.formats._write import (
     BINARY_FORMATS,
     choose_format,
-    json_value,
+    json_text,
     number_text,
 )
 
@@ -14,7 +14,7 @@ __all__ = [
     "BINARY_FORMATS",
     "checked_stream",
     "choose_format",
-    "json_value",
+    "json_text",
     "number_text",
     "read_basis_or_gram",
     "simplest",

@@ -139,13 +139,13 @@ def _complex_text(value: complex, spell: Callable[[float], str], unit: str) -> s
     return f"{real}{'' if value.imag < 0 else '+'}{imaginary}{unit}"
 
 
-def json_value(value: Number) -> int | float | str:
-    """Return a string for a number that a double may not hold."""
+def json_text(value: Number) -> str:
+    """Return a number as JSON, in quotes if a double may not hold it."""
     if isinstance(value, float):
-        return value
-    if isinstance(value, complex):
-        return number_text(value)
-    return int(value) if value.denominator == 1 and -(2**53) < value < 2**53 else number_text(value)
+        return repr(value)
+    if isinstance(value, complex) or value.denominator != 1 or not -(2**53) < value < 2**53:
+        return f'"{number_text(value)}"'
+    return str(int(value))
 
 
 def _checked(basis: Any) -> NDArray[Any]:
@@ -317,14 +317,10 @@ def _python_entry(value: Number) -> str:
     return f"Fraction({text.replace('/', ', ')})" if "/" in text else text
 
 
-def _json_entry(value: Number) -> str:
-    return f'"{text}"' if isinstance(text := json_value(value), str) else repr(text)
-
-
 _SPELLINGS: dict[str, Callable[[Number], str]] = {
     "fplll": _fplll_entry,
     "pari": _pari_entry,
     "mathematica": _mathematica_entry,
     "python": _python_entry,
-    "json": _json_entry,
+    "json": json_text,
 }

@@ -14,7 +14,6 @@ from selbergvol.errors import InputError, LimitError
 from selbergvol.reduction._complex_batch import is_reduced_pair
 from selbergvol.reduction._complex_input import ComplexBatch, read_over
 from selbergvol.reduction._predicate import is_minkowski_reduced
-from selbergvol.reduction._reductions import Reduction
 
 _FEWEST_BASES = 20
 _COVOLUME_ERROR = 1e-3
@@ -53,7 +52,7 @@ def check(bases: Any, *, alpha: Any = 1e-4, ring: str | None = None) -> Report:
     (True, False)
     """
     level = check_alpha(alpha)
-    values, over = _sample(bases.basis if isinstance(bases, Reduction) else bases, ring)
+    values, over = _sample(bases, ring)
     size = len(values)
     if over.field == "complex":
         is_reduced = is_reduced_pair(values, over, _REDUCED_RTOL)
@@ -74,12 +73,11 @@ def _sample(bases: Any, ring: Any) -> tuple[NDArray[Any], Ring]:
     from selbergvol.laws._door import exact_dimensions  # SciPy's laws are slow to load.
 
     read = read_over(bases, False, ring)
-    is_complex = isinstance(read, ComplexBatch)
-    batch, over = (
-        (read.parts, read.ring)
-        if isinstance(read, ComplexBatch)
-        else (read, checked_ring("integers"))
-    )
+    if isinstance(read, ComplexBatch):
+        batch, over = read.parts, read.ring
+    else:
+        batch, over = read, checked_ring("integers")
+    is_complex = over.field == "complex"
     batch.check_finite()
     if batch.rank not in (known := exact_dimensions(over.name)):
         listed = ", ".join(map(str, known))

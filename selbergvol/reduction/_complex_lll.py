@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from selbergvol._base.arrays import Doubles
 from selbergvol._base.jit import fma, inlined, kernel
 from selbergvol.reduction._gram_schmidt import exchange, orthogonalise, subtract
-from selbergvol.reduction._lll import MAX_PASSES, Rule, error_of_excess, rebuild
+from selbergvol.reduction._lll import MAX_PASSES, Rule, error_of_excess, rebuild, start_transform
 
 #: Below this, every product in a row operation on a transform is exact.
 LIMIT = 2.0**49
@@ -136,13 +136,6 @@ def _add_rest(rows: Doubles, rest: Doubles, basis: Doubles) -> None:
             basis[i, c] += total
 
 
-@inlined
-def _start(rows: Doubles) -> None:
-    for i in range(len(rows)):
-        for j in range(len(rows)):
-            rows[i, j] = 1.0 if i == j else 0.0
-
-
 @kernel
 def complex_lll_all(
     bases: Doubles,
@@ -166,7 +159,7 @@ def complex_lll_all(
     for index in range(count):
         trusted[index] = False
         _pair_up(bases[index], trace, given, rest)
-        _start(rows)
+        start_transform(rows)
         for _ in range(MAX_PASSES):
             accurate = rebuild(rows, given, basis, low, sizes)
             if trace != 0:
@@ -179,7 +172,7 @@ def complex_lll_all(
                 trusted[index] = accurate and excess + error < 0
                 break
             if not _reduce(rows, trace, rule):
-                _start(rows)
+                start_transform(rows)
                 break
         for i in range(rank):
             for j in range(n):

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selbergvol._base.arrays import Doubles
-from selbergvol._base.jit import fma, kernel
+from selbergvol._base.jit import fma, inlined, kernel
 from selbergvol.reduction._gram_schmidt import exchange, orthogonalise, subtract
 
 MAX_PASSES = 6
@@ -69,6 +69,14 @@ def lll(rows: Doubles, start: int, end: int, rule: Rule) -> bool:
         else:
             i += 1
     return True
+
+
+@inlined
+def start_transform(rows: Doubles) -> None:
+    """Set the carried transform to the identity."""
+    for i in range(len(rows)):
+        for j in range(len(rows)):
+            rows[i, j] = 1.0 if i == j else 0.0
 
 
 @kernel
@@ -161,9 +169,7 @@ def lll_all(
     low, sizes = np.empty((2, d)), np.empty(n)
     for index in range(count):
         basis, trusted[index] = reduced[index], False
-        for i in range(n):
-            for j in range(n):
-                rows[i, j] = 1.0 if i == j else 0.0
+        start_transform(rows)
         for _ in range(MAX_PASSES):
             accurate = rebuild(rows, bases[index], basis, low, sizes)
             orthogonalise(basis, rows, scratch)

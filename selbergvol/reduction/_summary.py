@@ -238,8 +238,7 @@ def _over_ring(basis: Any, batch: ComplexBatch, method: str, delta: Any) -> Summ
             f"over {batch.ring.symbol} the methods are lll and lagrange-gauss, not {method}"
         )
     gram, ring = batch.parts.gram, batch.ring.name
-    options = {} if delta is None else {"delta": delta}
-    vectors, transform = _METHODS[method](basis, gram=gram, ring=ring, **options)
+    _, (vectors, transform) = _reduced(basis, gram, method, delta, ring=ring)
     given = batch.parts.unflattened(batch.doubles())
     result = Summary(given, gram, method, vectors, transform, ring=ring)
     if not np.isfinite(result.lengths).all():
@@ -263,10 +262,13 @@ def _entries(batch: Batch) -> Array:
     return batch.unflattened(values if is_float else values.astype(np.int64).astype(object))
 
 
-def _reduced(basis: Array, gram: bool, method: str, delta: Any) -> tuple[str, Reduction]:
+def _reduced(
+    basis: Array, gram: bool, method: str, delta: Any, **options: Any
+) -> tuple[str, Reduction]:
     if method == "auto":
         method = "minkowski" if basis.shape[-2] <= MOST_VECTORS_FOR_AUTO else "lll"
-    options = {} if delta is None else {"delta": delta}
+    if delta is not None:
+        options["delta"] = delta
     return method, _METHODS[method](basis, gram=gram, **options)
 
 
