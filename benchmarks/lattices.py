@@ -17,7 +17,7 @@ from timing import best_time, compare
 
 from selbergvol import lattices
 from selbergvol._base.seeds import chunk_generator, drawn_entropy
-from selbergvol._engine.unit_ball import unit_ball_volume
+from selbergvol._engine.numbers.unit_ball import unit_ball_volume
 from selbergvol.lattices import _hecke, _methods, _vectors
 from selbergvol.reduction import _door
 

@@ -17,7 +17,11 @@ Each part is loaded on first use:
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
+from selbergvol import _moved
+
 __version__ = "0.2.0"
+
+_moved.install()
 
 __all__ = [
     "claims",

@@ -8,8 +8,8 @@ import textwrap
 import pytest
 from flint import acb, arb
 
-from selbergvol._engine import long_calls
-from selbergvol._engine.balls import working_precision
+from selbergvol._engine.numbers import long_calls
+from selbergvol._engine.numbers.balls import working_precision
 from selbergvol.cli._app import _COMMANDS
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
@@ -26,7 +26,7 @@ def test_a_child_is_free_of_the_locks_and_precision_of_other_threads():
         from functools import cached_property
         from selbergvol import numeric
         from selbergvol._base import compiler, threads
-        from selbergvol._engine.balls import mpmath_digits, working_precision
+        from selbergvol._engine.numbers.balls import mpmath_digits, working_precision
 
         class Slow:
             def __init__(self, wait): self.wait = wait
@@ -68,7 +68,7 @@ def test_threads_leave_the_precision_and_the_signal_handlers_alone():
         from selbergvol import claims, reduction
         from selbergvol._base.termination import sigterm_as_interrupt
         from selbergvol._base.threads import thread_map
-        from selbergvol._engine.balls import mpmath_digits
+        from selbergvol._engine.numbers.balls import mpmath_digits
 
         def verify(digits):
             return claims.verify(["2.22", "4.17"], digits=digits)[1].status

@@ -10,7 +10,7 @@ import numpy as np
 import sympy as sp
 
 from selbergvol._base.arguments import shown
-from selbergvol.claims._symbolic import is_zero
+from selbergvol._identities._door import is_zero
 
 #: The chance that one statistical claim fails although it is true.
 LEVEL = 1e-4

@@ -10,7 +10,7 @@ import mpmath as mp
 import sympy as sp
 from flint import acb
 
-from selbergvol._engine.balls import working_precision
+from selbergvol._engine.numbers.balls import working_precision
 from selbergvol.claims._symbolic import DETERMINANT, DIFFERENCES, N, R, X, at, s, sigma
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from selbergvol.claims._compare.sides import written_out
+from selbergvol._identities._door import written_out
 
 N = sp.Symbol("N", integer=True, positive=True)
 j, k = sp.symbols("j k", integer=True)
@@ -15,8 +15,6 @@ R, X, r, s, t, u, w, x, mu = sp.symbols("R X r s t u w x mu", positive=True)
 sigma = sp.IndexedBase("sigma", positive=True)
 HALF = sp.S.Half
 DETERMINANT = sp.Symbol("det_G")
-
-_MAX_OPERATIONS_TO_SIMPLIFY = 400
 
 
 def product(factor: sp.Expr, first: Any, last: Any) -> sp.Expr:
@@ -63,14 +61,3 @@ def at(expression: sp.Expr, **values: Any) -> sp.Expr:
 def both_ways(formula: Callable[..., sp.Expr], n: int, *arguments: Any) -> list[sp.Expr]:
     """Return a formula of the package at a size: asked for that size, and for a symbolic N."""
     return [formula(n, *arguments), at(formula(N, *arguments), N=n)]
-
-
-def is_zero(difference: sp.Expr) -> bool:
-    """Return whether SymPy reduces an expression to zero; False leaves it undecided."""
-    if difference.has(sp.gamma):
-        difference = difference.replace(sp.gamma, lambda z: sp.expand_func(sp.gamma(sp.expand(z))))
-    if difference == 0 or sp.expand(sp.numer(sp.together(difference))) == 0:
-        return True
-    if sp.count_ops(difference) > _MAX_OPERATIONS_TO_SIMPLIFY:
-        return False
-    return bool(sp.simplify(difference) == 0)

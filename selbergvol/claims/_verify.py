@@ -19,7 +19,7 @@ from selbergvol._base.arguments import check_digits, check_integer, check_worker
 from selbergvol._base.html_tables import formula, joined, table_html
 from selbergvol._base.progress import progress_bar
 from selbergvol._base.threads import core_count
-from selbergvol._engine.balls import mpmath_digits
+from selbergvol._engine.numbers.balls import mpmath_digits
 from selbergvol.claims._ledger import chosen, ledger
 from selbergvol.claims._model import BEYOND, Claim, Scope
 from selbergvol.claims._outcomes import Outcome

@@ -25,7 +25,7 @@ def decimal_text(value: Any, digits: int) -> str:
     """Return an mpmath number rounded to `digits` significant digits, trailing zeros and all."""
     if not value:
         return "0"
-    from selbergvol._engine.proved_numbers import decimal_digits
+    from selbergvol._engine.numbers.proved_numbers import decimal_digits
 
     sign, text, first = decimal_digits(value, digits)
     number = Decimal(f"{sign}{text}e{first - digits + 1}")

@@ -25,7 +25,7 @@ RADIUS_HELP = "The radius, taken exactly: 1.5, 3/2, 1e6 or sqrt(10)."
 
 def whole_number(text: str, option: str) -> int:
     """Return the value of an option that is a count, which may be written as 1e6."""
-    from selbergvol._engine.reals import exact_real
+    from selbergvol._engine.expressions.reals import exact_real
 
     number = exact_real(text, option)
     if not number.is_Integer:

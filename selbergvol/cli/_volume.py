@@ -53,7 +53,7 @@ def volume(
 
     Example: selbergvol volume 4 --group gl --R1 2 --R2 3/2
     """
-    from selbergvol._engine.reals import exact_radius
+    from selbergvol._engine.expressions.reals import exact_radius
     from selbergvol.exact._door import MAX_GL_FORMULA_N, gl_formulas, sl_formulas
 
     group, norm = check_choice(group, "--group", ("sl", "gl")), check_norm(norm)

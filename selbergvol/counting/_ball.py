@@ -19,8 +19,10 @@ from flint import fmpz_mat
 from numpy.typing import NDArray
 
 from selbergvol._base.arguments import CountingNorm, check_counting_norm, check_dimension
-from selbergvol._engine.balls import enclose, refine, sign_of, to_fraction
-from selbergvol._engine.reals import exact_radius
+from selbergvol._engine.expressions.enclosure import enclose
+from selbergvol._engine.expressions.reals import exact_radius
+from selbergvol._engine.expressions.signs import sign_of
+from selbergvol._engine.numbers.balls import refine, to_fraction
 from selbergvol._family import Ring, checked_ring
 from selbergvol.errors import InputError
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import mpmath
 
-from selbergvol._engine.reals import exact_radius
+from selbergvol._engine.expressions.reals import exact_radius
 from selbergvol._family import checked_family, checked_ring
 from selbergvol.counting._ball import has_volume
 from selbergvol.counting._count import count

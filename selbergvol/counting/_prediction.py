@@ -8,8 +8,9 @@ import mpmath
 import sympy as sp
 
 from selbergvol import exact, numeric
-from selbergvol._engine.balls import bits_for, enclose, from_mpf, refine, to_mpf
-from selbergvol._engine.proved_numbers import DOUBLE_DIGITS, result_bits
+from selbergvol._engine.expressions.enclosure import enclose
+from selbergvol._engine.numbers.balls import bits_for, from_mpf, refine, to_mpf
+from selbergvol._engine.numbers.proved_numbers import DOUBLE_DIGITS, result_bits
 from selbergvol._family import Family, checked_family, checked_ring
 from selbergvol.numeric._door import as_value, elementwise
 

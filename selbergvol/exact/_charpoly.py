@@ -7,9 +7,9 @@ from typing import Any
 import sympy as sp
 
 from selbergvol._base.arguments import shown
-from selbergvol._engine.balls import sign_of
+from selbergvol._engine.expressions.reals import exact_radius, exact_variable
+from selbergvol._engine.expressions.signs import sign_of
 from selbergvol._engine.guards import guarded
-from selbergvol._engine.reals import exact_radius, exact_variable
 from selbergvol.errors import InputError
 from selbergvol.exact._tables import charpoly_family, symmetric_function_integrals
 

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from selbergvol._base.arguments import check_integer, shown
-from selbergvol._engine.balls import mpmath_digits
+from selbergvol._engine.expressions.reals import exact_radius
 from selbergvol._engine.guards import guarded
-from selbergvol._engine.reals import exact_radius
-from selbergvol._engine.unit_ball import exact_unit_ball_volume
+from selbergvol._engine.numbers.balls import mpmath_digits
+from selbergvol._engine.numbers.unit_ball import exact_unit_ball_volume
 from selbergvol.errors import InputError, LimitError
 from selbergvol.exact._laws_derivation import Law, Piece, S
 from selbergvol.exact._selberg import dimension_or_symbol

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from selbergvol._base.arguments import check_norm
-from selbergvol._engine.gamma_products import gamma_ratio, quotient
+from selbergvol._engine.barnes.gamma_products import gamma_ratio, quotient
 from selbergvol._engine.guards import guarded, plain
 from selbergvol._family import Family, check_field, checked_family, checked_ring
 from selbergvol.exact._dedekind import dedekind_factors

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz
 
-from selbergvol._engine.log_sums import to_rational
+from selbergvol._engine.barnes.log_sums import to_rational
 
 
 def dedekind_factors(k: Any, discriminant: int) -> list[sp.Expr]:

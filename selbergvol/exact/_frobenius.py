@@ -12,11 +12,12 @@ import sympy as sp
 from flint import arb, ctx
 
 from selbergvol._base.arguments import check_digits, check_integer, shown
-from selbergvol._engine.balls import bits_for, sign_of
+from selbergvol._engine.approximation.profiles import Profile
+from selbergvol._engine.barnes.gamma_residues import laurent_series, monomial_count, pole_order
 from selbergvol._engine.expressions.ball_functions import NAN, Ball
-from selbergvol._engine.gamma_residues import laurent_series, monomial_count, pole_order
-from selbergvol._engine.profiles import Profile
-from selbergvol._engine.reals import exact_radius
+from selbergvol._engine.expressions.reals import exact_radius
+from selbergvol._engine.expressions.signs import sign_of
+from selbergvol._engine.numbers.balls import bits_for
 from selbergvol._family import Family, checked_family
 from selbergvol.errors import InputError, LimitError
 from selbergvol.exact._frobenius_edge import edge_series

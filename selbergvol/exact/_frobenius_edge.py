@@ -5,9 +5,9 @@ from __future__ import annotations
 import sympy as sp
 from flint import fmpq, fmpq_series
 
-from selbergvol._engine.balls import series_length
-from selbergvol._engine.gamma_products import to_fmpq
-from selbergvol._engine.log_sums import to_rational
+from selbergvol._engine.barnes.gamma_products import to_fmpq
+from selbergvol._engine.barnes.log_sums import to_rational
+from selbergvol._engine.numbers.balls import series_length
 from selbergvol._family import Family
 from selbergvol.exact._tables import frobenius_series
 

@@ -7,9 +7,9 @@ from typing import Any
 import sympy as sp
 
 from selbergvol._base.arguments import check_flag
-from selbergvol._engine.balls import sign_of
+from selbergvol._engine.expressions.reals import exact_radius
+from selbergvol._engine.expressions.signs import sign_of
 from selbergvol._engine.guards import guarded, plain
-from selbergvol._engine.reals import exact_radius
 from selbergvol.exact._constants import gl_angular_factor
 from selbergvol.exact._tables import check_gl_dimension, gl_closed_form
 

@@ -7,9 +7,9 @@ from typing import Any, Literal
 import sympy as sp
 
 from selbergvol._base.arguments import check_dimension, check_integer, shown
-from selbergvol._engine.balls import sign_of
+from selbergvol._engine.expressions.reals import exact_real
+from selbergvol._engine.expressions.signs import sign_of
 from selbergvol._engine.guards import guarded
-from selbergvol._engine.reals import exact_real
 from selbergvol._family import checked_ring
 from selbergvol.errors import InputError, LimitError
 from selbergvol.exact import _laws_derivation as derivation

@@ -11,8 +11,8 @@ from functools import cache
 import sympy as sp
 from sympy.integrals.rationaltools import ratint
 
-from selbergvol._engine.balls import mpmath_digits
-from selbergvol._engine.unit_ball import exact_unit_ball_volume
+from selbergvol._engine.numbers.balls import mpmath_digits
+from selbergvol._engine.numbers.unit_ball import exact_unit_ball_volume
 
 S = sp.Dummy("s", real=True)
 _s, _r, _x, _t, _u = sp.symbols("s r x t u", positive=True, cls=sp.Dummy)

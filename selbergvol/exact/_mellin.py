@@ -17,9 +17,9 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from selbergvol._base.arguments import Norm
-from selbergvol._engine.gamma_products import GammaProduct
-from selbergvol._engine.log_sums import LogSum
-from selbergvol._engine.residues import Denominator
+from selbergvol._engine.barnes.gamma_products import GammaProduct
+from selbergvol._engine.barnes.log_sums import LogSum
+from selbergvol._engine.barnes.residues import Denominator
 from selbergvol._family import Family
 from selbergvol.errors import InputTypeError
 from selbergvol.exact._selberg import (

@@ -10,8 +10,8 @@ from functools import cache
 
 import sympy as sp
 
-from selbergvol._engine.balls import mpmath_digits
-from selbergvol._engine.clausen import Clausen
+from selbergvol._engine.expressions.clausen import Clausen
+from selbergvol._engine.numbers.balls import mpmath_digits
 from selbergvol._family import Ring
 from selbergvol.exact._dedekind import dedekind_factors
 from selbergvol.exact._laws_derivation import Law, Piece, S

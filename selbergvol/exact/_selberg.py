@@ -9,10 +9,10 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from selbergvol._base.arguments import check_dimension, shown
-from selbergvol._engine.balls import sign_of
-from selbergvol._engine.gamma_products import gamma_ratio
+from selbergvol._engine.barnes.gamma_products import gamma_ratio
+from selbergvol._engine.expressions.reals import exact_complex
+from selbergvol._engine.expressions.signs import sign_of
 from selbergvol._engine.guards import guarded
-from selbergvol._engine.reals import exact_complex
 from selbergvol.errors import InputError, LimitError
 
 MAX_PRODUCT_N = 1000

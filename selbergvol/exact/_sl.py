@@ -9,9 +9,9 @@ import sympy as sp
 from sympy.core.symbol import Str
 
 from selbergvol._base.arguments import check_flag, check_integer, check_norm
-from selbergvol._engine.balls import sign_of
+from selbergvol._engine.expressions.reals import exact_radius, exact_variable
+from selbergvol._engine.expressions.signs import sign_of
 from selbergvol._engine.guards import guard, guarded, plain
-from selbergvol._engine.reals import exact_radius, exact_variable
 from selbergvol._family import Family, check_field, checked_family
 from selbergvol.errors import InputError
 from selbergvol.exact._constants import sl_angular_factor, symbolic_transform

@@ -9,9 +9,9 @@ from itertools import islice
 import sympy as sp
 from flint import arb
 
-from selbergvol._engine.balls import enclose
-from selbergvol._engine.log_sums import to_rational
-from selbergvol._engine.profiles import Profile, closed_profile
+from selbergvol._engine.approximation.profiles import Profile, closed_profile
+from selbergvol._engine.barnes.log_sums import to_rational
+from selbergvol._engine.expressions.enclosure import enclose
 from selbergvol._family import Family
 from selbergvol.errors import InputError
 from selbergvol.exact._frobenius import (

@@ -9,9 +9,9 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from selbergvol._base.arguments import check_dimension
-from selbergvol._engine.log_sums import LogSum
-from selbergvol._engine.meijer_series import MeijerSeries
-from selbergvol._engine.residues import Denominator
+from selbergvol._engine.barnes.log_sums import LogSum
+from selbergvol._engine.barnes.meijer_series import MeijerSeries
+from selbergvol._engine.barnes.residues import Denominator
 from selbergvol._family import Family, check_field, checked_family
 from selbergvol.exact._mellin import (
     RationalTransform,

@@ -190,7 +190,7 @@ def _decimal(match: re.Match[str]) -> Entry:
     mantissa, exponent = match["mantissa"], match["exponent"] or "0"
     if len(exponent.lstrip("+-0")) > 3:
         # SymPy is slow to load, and only such rare entries need it.
-        from selbergvol._engine.number_text import parse_number
+        from selbergvol._engine.numbers.number_text import parse_number
 
         number = parse_number(f"{mantissa}e{exponent}", shown(match[0]))
         value = simplest(Fraction(number.p, number.q))
@@ -214,7 +214,7 @@ def _claims_precision(match: re.Match[str]) -> bool:
 
 
 def _complex_formula(cell: str) -> Entry:
-    from selbergvol._engine.number_text import parse_number
+    from selbergvol._engine.numbers.number_text import parse_number
 
     if re.search(r"[/^][\d.]+[ij]", cell, re.IGNORECASE):
         raise InputError(f"{shown(cell)} can be read in two ways; write * before the unit")
@@ -226,13 +226,13 @@ def _complex_formula(cell: str) -> Entry:
 
 
 def _formula(cell: str, exact: bool) -> Entry:
-    from selbergvol._engine.reals import exact_real
+    from selbergvol._engine.expressions.reals import exact_real
 
     return _value(exact_real(cell, "an entry"), cell, exact)
 
 
 def _value(number: Any, cell: str, exact: bool) -> Entry:
-    from selbergvol._engine.balls import sign_of
+    from selbergvol._engine.expressions.signs import sign_of
 
     if number.is_Rational:
         return _rational(simplest(Fraction(number.p, number.q)))

@@ -207,7 +207,7 @@ def _number(value: Any) -> Number:
         return complex(*(_complex_double(_number(part)) for part in value.as_real_imag()))
     if not isinstance(value, bool) and (isinstance(value, Rational) or hasattr(value, "numer")):
         return simplest(Fraction(int(value.numerator), int(value.denominator)))
-    from selbergvol._engine.reals import exact_real  # SymPy is slow to load.
+    from selbergvol._engine.expressions.reals import exact_real  # SymPy is slow to load.
 
     number = exact_real(value, "an entry")
     if not number.is_Rational:

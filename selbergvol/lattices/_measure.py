@@ -9,7 +9,7 @@ import numpy as np
 from selbergvol._base.arrays import Doubles
 from selbergvol._base.jit import kernel
 from selbergvol._base.seeds import chunk_generator
-from selbergvol._engine.unit_ball import unit_ball_volume
+from selbergvol._engine.numbers.unit_ball import unit_ball_volume
 from selbergvol.lattices._methods import row_signs
 from selbergvol.lattices._plan import Plan
 from selbergvol.lattices._tally import Tally, tallied

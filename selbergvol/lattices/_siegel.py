@@ -11,7 +11,7 @@ from selbergvol import exact
 from selbergvol._base.arguments import check_dimension
 from selbergvol._base.arrays import Doubles
 from selbergvol._base.jit import kernel
-from selbergvol._engine.unit_ball import exact_unit_ball_volume
+from selbergvol._engine.numbers.unit_ball import exact_unit_ball_volume
 from selbergvol.reduction._door import SHAPE, Flag, never, search, workspace
 
 _MAX_DIMENSION_OF_RATE = 24  # Soon after, the rate underflows.

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from selbergvol._base.arrays import Doubles
-from selbergvol._engine.unit_ball import unit_ball_volume
+from selbergvol._engine.numbers.unit_ball import unit_ball_volume
 from selbergvol.reduction._door import Flag, search_batch
 
 COUNTED_VOLUME = 4

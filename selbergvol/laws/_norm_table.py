@@ -19,8 +19,9 @@ from flint import arb
 
 from selbergvol import numeric
 from selbergvol._base.arrays import Doubles
-from selbergvol._engine.balls import enclose, from_mpf, to_mpf, working_precision
-from selbergvol._engine.chebyshev import BITS, Piecewise
+from selbergvol._engine.approximation.chebyshev import BITS, Piecewise
+from selbergvol._engine.expressions.enclosure import enclose
+from selbergvol._engine.numbers.balls import from_mpf, to_mpf, working_precision
 from selbergvol._family import Family
 from selbergvol.errors import AccuracyError
 from selbergvol.laws._radius import Radius

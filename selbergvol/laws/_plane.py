@@ -12,7 +12,7 @@ import numpy as np
 import sympy as sp
 
 from selbergvol._base.arrays import Doubles
-from selbergvol._engine.balls import mpmath_digits
+from selbergvol._engine.numbers.balls import mpmath_digits
 from selbergvol.exact._door import Kind, Law, S, cosine_law, length_law
 from selbergvol.laws._distribution import Distribution, Frozen
 from selbergvol.numeric._door import law_doubles

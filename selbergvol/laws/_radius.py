@@ -10,8 +10,10 @@ from typing import Any
 import sympy as sp
 
 from selbergvol._base.arguments import shown
-from selbergvol._engine.balls import enclose, refine, sign_of
-from selbergvol._engine.reals import exact_radius
+from selbergvol._engine.expressions.enclosure import enclose
+from selbergvol._engine.expressions.reals import exact_radius
+from selbergvol._engine.expressions.signs import sign_of
+from selbergvol._engine.numbers.balls import refine
 from selbergvol._family import Family
 from selbergvol.errors import InputError, LimitError
 

@@ -12,7 +12,7 @@ from scipy import special, stats
 
 from selbergvol._base.arguments import check_dimension
 from selbergvol._base.arrays import Doubles
-from selbergvol._engine.unit_ball import log_unit_ball_volume
+from selbergvol._engine.numbers.unit_ball import log_unit_ball_volume
 from selbergvol.exact._door import Clusters, series_coefficients
 from selbergvol.laws import _clusters
 from selbergvol.laws._distribution import Distribution, Frozen

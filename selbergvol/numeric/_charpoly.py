@@ -13,16 +13,12 @@ from flint import arb, arb_poly, ctx, fmpz_poly
 from numpy.typing import NDArray
 
 from selbergvol._base.arguments import check_digits
-from selbergvol._engine.balls import (
-    enclose,
-    log2_size,
-    positive_ball,
-    refine,
-    working_precision,
-)
-from selbergvol._engine.log_sums import LogSum
-from selbergvol._engine.profiles import cancellation
-from selbergvol._engine.proved_numbers import result_bits
+from selbergvol._engine.approximation.profiles import cancellation
+from selbergvol._engine.barnes.log_sums import LogSum
+from selbergvol._engine.expressions.enclosure import enclose
+from selbergvol._engine.expressions.signs import positive_ball
+from selbergvol._engine.numbers.balls import log2_size, refine, working_precision
+from selbergvol._engine.numbers.proved_numbers import result_bits
 from selbergvol._family import Family
 from selbergvol.errors import AccuracyError, LimitError
 from selbergvol.exact._door import (

@@ -11,11 +11,11 @@ from flint import arb
 from sympy.core.function import AppliedUndef
 
 from selbergvol._base.arguments import check_digits, shown
-from selbergvol._engine.doubles import warn_at_caller
 from selbergvol._engine.expressions.point_values import MAYBE_NOT_ZERO, Formula, Point
+from selbergvol._engine.expressions.reals import exact_complex
 from selbergvol._engine.guards import unrounded
-from selbergvol._engine.proved_numbers import result_bits
-from selbergvol._engine.reals import exact_complex
+from selbergvol._engine.numbers.doubles import warn_at_caller
+from selbergvol._engine.numbers.proved_numbers import result_bits
 from selbergvol.errors import InputError, InputTypeError, UnprovedWarning
 from selbergvol.numeric._values import Value, as_objects, as_value, broadcast, narrowed
 

@@ -10,8 +10,10 @@ import sympy as sp
 from flint import arb
 
 from selbergvol._base.arrays import Doubles
-from selbergvol._engine.balls import enclose, refine, sign_of
+from selbergvol._engine.expressions.enclosure import enclose
 from selbergvol._engine.expressions.running_errors import Inexact, in_doubles
+from selbergvol._engine.expressions.signs import sign_of
+from selbergvol._engine.numbers.balls import refine
 from selbergvol.exact._door import Kind, Law, Piece, S, out_of_range
 
 

@@ -14,9 +14,11 @@ from flint import arb
 
 from selbergvol._base.arguments import check_digits, check_dimension, check_flag, shown
 from selbergvol._base.arrays import Doubles
-from selbergvol._engine.balls import enclose, refine, sign_of
-from selbergvol._engine.doubles import warn_out_of_range
-from selbergvol._engine.reals import exact_real
+from selbergvol._engine.expressions.enclosure import enclose
+from selbergvol._engine.expressions.reals import exact_real
+from selbergvol._engine.expressions.signs import sign_of
+from selbergvol._engine.numbers.balls import refine
+from selbergvol._engine.numbers.doubles import warn_out_of_range
 from selbergvol.errors import InputError, LimitError
 from selbergvol.exact._door import Kind, Law, S, check_minimum, cosine_law, length_law, piece_at
 from selbergvol.numeric._law_doubles import law_doubles

@@ -10,7 +10,7 @@ from functools import partial
 
 from flint import arb
 
-from selbergvol._engine.profiles import Profile, cancellation
+from selbergvol._engine.approximation.profiles import Profile, cancellation
 
 
 def pfaffian_profile(n: int) -> Profile:

@@ -8,9 +8,11 @@ from functools import cache, lru_cache, partial
 import sympy as sp
 from flint import arb, ctx
 
-from selbergvol._engine.balls import enclose, positive_ball, sign_of, working_precision
-from selbergvol._engine.profiles import Choice, Profile
-from selbergvol._engine.proved_numbers import result_bits
+from selbergvol._engine.approximation.profiles import Choice, Profile
+from selbergvol._engine.expressions.enclosure import enclose
+from selbergvol._engine.expressions.signs import positive_ball, sign_of
+from selbergvol._engine.numbers.balls import working_precision
+from selbergvol._engine.numbers.proved_numbers import result_bits
 from selbergvol._family import Family
 from selbergvol.exact._door import gl_angular_factor, sl_angular_factor
 from selbergvol.numeric._pfaffian import pfaffian_profile

@@ -11,10 +11,12 @@ import sympy as sp
 from flint import arb
 
 from selbergvol._base.arguments import check_flag
-from selbergvol._engine.balls import enclose, refine, sign_of, working_precision
-from selbergvol._engine.number_text import MAX_EXPONENT, exponent_error
-from selbergvol._engine.proved_numbers import result_bits
-from selbergvol._engine.reals import exact_radius, exact_real
+from selbergvol._engine.expressions.enclosure import enclose
+from selbergvol._engine.expressions.reals import exact_radius, exact_real
+from selbergvol._engine.expressions.signs import sign_of
+from selbergvol._engine.numbers.balls import refine, working_precision
+from selbergvol._engine.numbers.number_text import MAX_EXPONENT, exponent_error
+from selbergvol._engine.numbers.proved_numbers import result_bits
 from selbergvol._family import Family, evaluated_family
 from selbergvol.errors import AccuracyError, InputError, LimitError
 from selbergvol.numeric._profiles import angular_factor

@@ -6,8 +6,8 @@ from functools import cache, partial
 
 from flint import arb
 
-from selbergvol._engine.contour import Contour
-from selbergvol._engine.profiles import Choice, Profile, cancellation
+from selbergvol._engine.approximation.profiles import Choice, Profile, cancellation
+from selbergvol._engine.barnes.contour import Contour
 from selbergvol._family import Family
 from selbergvol.exact._door import ball_gammas, has_closed_form, residue_sum
 

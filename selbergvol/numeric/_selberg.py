@@ -9,11 +9,12 @@ import sympy as sp
 from flint import acb, arb
 
 from selbergvol._base.arguments import check_digits, check_dimension, check_flag
-from selbergvol._engine.balls import refine_parts, sign_of
 from selbergvol._engine.expressions.enclosure import enclose_complex
-from selbergvol._engine.long_calls import long_call
-from selbergvol._engine.proved_numbers import result_bits
-from selbergvol._engine.reals import exact_complex
+from selbergvol._engine.expressions.reals import exact_complex
+from selbergvol._engine.expressions.signs import sign_of
+from selbergvol._engine.numbers.balls import refine_parts
+from selbergvol._engine.numbers.long_calls import long_call
+from selbergvol._engine.numbers.proved_numbers import result_bits
 from selbergvol.exact._door import MAX_PRODUCT_N, check_convergence, collected, selberg_factor
 from selbergvol.numeric._values import Value, as_value, elementwise, rounded
 

@@ -10,7 +10,7 @@ import mpmath
 import numpy as np
 
 from selbergvol._base.arrays import Doubles
-from selbergvol._engine.gauss_rules import Rule, plain_rule
+from selbergvol._engine.approximation.gauss_rules import Rule, plain_rule
 
 _NODES = 9
 _GRADED_NODES = 32

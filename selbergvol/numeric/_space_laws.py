@@ -9,7 +9,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from selbergvol._base.arrays import Doubles
-from selbergvol._engine.law_table import End, Kind, LawTable
+from selbergvol.numeric._law_table import End, Kind, LawTable
 from selbergvol.numeric._space_cosines import doubled_cosine_density
 from selbergvol.numeric._space_lengths import KINKS, log_length_density
 

@@ -13,8 +13,8 @@ import mpmath
 import numpy as np
 
 from selbergvol._base.arrays import Doubles
-from selbergvol._engine.gauss_rules import Indices, between_kinks, plain_rule
-from selbergvol._engine.voronoi_cell import Cell
+from selbergvol._engine.approximation.gauss_rules import Indices, between_kinks, plain_rule
+from selbergvol.numeric._voronoi_cell import Cell
 
 #: The values of log s at which a density is not smooth.
 KINKS = tuple(math.log(sixth_power) / 6 for sixth_power in (1, 4 / 3, 27 / 16, 16 / 9, 2))

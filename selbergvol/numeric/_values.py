@@ -12,9 +12,9 @@ from flint import acb, arb
 from numpy.typing import NDArray
 
 from selbergvol._base.arrays import Doubles
-from selbergvol._engine.balls import BELOW_EVERY_DOUBLE, MAX_BITS, refine
-from selbergvol._engine.doubles import to_double
-from selbergvol._engine.proved_numbers import proved_number, result_bits
+from selbergvol._engine.numbers.balls import BELOW_EVERY_DOUBLE, MAX_BITS, refine
+from selbergvol._engine.numbers.doubles import to_double
+from selbergvol._engine.numbers.proved_numbers import proved_number, result_bits
 from selbergvol.errors import InputError
 
 # A float, a complex or an array of them; with digits, mpmath numbers in their place.

@@ -12,10 +12,10 @@ import sympy as sp
 
 from selbergvol._base.arguments import check_digits, check_flag
 from selbergvol._base.arrays import Doubles
-from selbergvol._engine import panels
-from selbergvol._engine.doubles import warn_out_of_range
-from selbergvol._engine.profiles import Choice, Profile
-from selbergvol._engine.reals import exact_radius
+from selbergvol._engine.approximation import panels
+from selbergvol._engine.approximation.profiles import Choice, Profile
+from selbergvol._engine.expressions.reals import exact_radius
+from selbergvol._engine.numbers.doubles import warn_out_of_range
 from selbergvol._family import Family, check_gl_size, evaluated_family
 from selbergvol.numeric._profiles import (
     gl_profile,

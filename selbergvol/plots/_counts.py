@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from selbergvol import counting
 from selbergvol._base.arguments import check_norm, shown
-from selbergvol._engine.reals import exact_radius
+from selbergvol._engine.expressions.reals import exact_radius
 from selbergvol._family import NORMS, Family
 from selbergvol.counting._door import countable_ball
 from selbergvol.errors import InputError, InputTypeError

@@ -12,7 +12,7 @@ import numpy as np
 from selbergvol import laws
 from selbergvol._base.arguments import check_integer, shown
 from selbergvol._base.arrays import Doubles
-from selbergvol._engine.reals import exact_radius
+from selbergvol._engine.expressions.reals import exact_radius
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.lattices import Quantity, Statistics
 from selbergvol.lattices._door import COUNTED_VOLUME

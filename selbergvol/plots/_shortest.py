@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from selbergvol import laws
-from selbergvol._engine.unit_ball import unit_ball_volume
+from selbergvol._engine.numbers.unit_ball import unit_ball_volume
 from selbergvol.lattices import Statistics
 from selbergvol.laws._door import known_laws
 from selbergvol.plots._canvas import BARS, CURVES

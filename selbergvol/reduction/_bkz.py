@@ -10,7 +10,7 @@ from flint import fmpz_mat
 
 from selbergvol._base.arrays import Doubles
 from selbergvol._base.jit import kernel
-from selbergvol._engine.unit_ball import log_unit_ball_volume
+from selbergvol._engine.numbers.unit_ball import log_unit_ball_volume
 from selbergvol.reduction._enumeration import SHAPE, Flag, load_shape, search, workspace
 from selbergvol.reduction._gram_schmidt import exchange, subtract
 from selbergvol.reduction._lll import STRONG, lll

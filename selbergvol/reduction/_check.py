@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selbergvol._base.reports import Finding, Report
-from selbergvol._engine.real_options import check_alpha
+from selbergvol._engine.expressions.real_options import check_alpha
 from selbergvol._family import Ring, checked_ring
 from selbergvol.errors import InputError, LimitError
 from selbergvol.reduction._complex_batch import is_reduced_pair

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from selbergvol._base.arguments import shown
 from selbergvol._base.arrays import Doubles
 from selbergvol._base.threads import thread_map
-from selbergvol._engine.real_options import check_real
+from selbergvol._engine.expressions.real_options import check_real
 from selbergvol._family import Ring
 from selbergvol.errors import InputError
 from selbergvol.reduction._batch import LLL_WORK_PER_TASK, Arrays, seconds_interpreted

@@ -26,7 +26,7 @@ def complex_parts(item: Any) -> tuple[Any, Any] | None:
     if is_from_pari(item):
         return (item.real(), item.imag()) if item.type() == "t_COMPLEX" else None
     if isinstance(item, str) and _UNIT.search(item):
-        from selbergvol._engine.reals import exact_complex  # SymPy is slow to load.
+        from selbergvol._engine.expressions.reals import exact_complex  # SymPy is slow to load.
 
         try:
             item = exact_complex(_UNIT.sub("i", item), "an entry")

@@ -14,7 +14,8 @@ import numpy as np
 from flint import acb, acb_mat, arb, fmpq
 
 from selbergvol._base.arrays import Doubles
-from selbergvol._engine.balls import MAX_BITS, enclose, to_fraction, working_precision
+from selbergvol._engine.expressions.enclosure import enclose
+from selbergvol._engine.numbers.balls import MAX_BITS, to_fraction, working_precision
 from selbergvol.errors import AccuracyError, LimitError
 from selbergvol.reduction._complex_input import ComplexBatch
 from selbergvol.reduction._complex_lll import nearest

@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpz_mat
 from numpy.typing import NDArray
 
-from selbergvol._engine.long_calls import long_matrix_call
+from selbergvol._engine.numbers.long_calls import long_matrix_call
 from selbergvol.errors import InputError
 from selbergvol.reduction._input import Batch, as_entries, read_batch
 from selbergvol.reduction._lattice import (

@@ -244,7 +244,9 @@ def _entry(item: Any) -> tuple[Any, Kind]:
     if isinstance(item, arb) and not item.is_exact():
         raise InputError("a ball has no one value: pass the matrix of midpoints, .mid()")
 
-    from selbergvol._engine.reals import exact_real  # SymPy is slow to load, and seldom needed.
+    from selbergvol._engine.expressions.reals import (
+        exact_real,  # SymPy is slow to load, and seldom needed.
+    )
 
     number = exact_real(item, "an entry")
     if not number.is_Rational:
@@ -285,8 +287,8 @@ def _positive(batch: Batch) -> Batch:
     """Negate each Gram matrix that has a negative entry on its diagonal, and no positive one."""
     diagonals = batch.values.diagonal(0, 1, 2)
     if batch.kind == "symbolic":
-        from selbergvol._engine.balls import sign_of
-        from selbergvol._engine.reals import exact_real
+        from selbergvol._engine.expressions.reals import exact_real
+        from selbergvol._engine.expressions.signs import sign_of
 
         diagonals = np.vectorize(lambda entry: sign_of(exact_real(entry, "")))(diagonals)
     if not (negated := (diagonals < 0).any(axis=1) & (diagonals <= 0).all(axis=1)).any():
@@ -297,8 +299,8 @@ def _positive(batch: Batch) -> Batch:
 
 def _nearly_equal(matrix: NDArray[Any], i: int, j: int, kind: Kind) -> bool:
     if kind == "symbolic":
-        from selbergvol._engine.balls import sign_of
-        from selbergvol._engine.reals import exact_real
+        from selbergvol._engine.expressions.reals import exact_real
+        from selbergvol._engine.expressions.signs import sign_of
 
         return sign_of(exact_real(matrix[i, j], "") - exact_real(matrix[j, i], "")) == 0
     gap = Fraction(matrix[i, j]) - Fraction(matrix[j, i])

@@ -208,7 +208,8 @@ def _symbolic_lattice(batch: Batch, index: int) -> Lattice:
 
 def _rounded(gram: Any, bits: int) -> tuple[fmpz_mat, Fraction]:
     """Return a symbolic Gram matrix in a unit that is no less than the error of any entry."""
-    from selbergvol._engine.balls import enclose, to_fraction, working_precision
+    from selbergvol._engine.expressions.enclosure import enclose
+    from selbergvol._engine.numbers.balls import to_fraction, working_precision
 
     n = gram.rows
     with working_precision(bits):

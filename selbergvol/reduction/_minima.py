@@ -146,8 +146,10 @@ def _squared_bound(length: Any, unit: Fraction) -> int:
         return math.floor(Fraction(length) ** 2 / unit)
 
     # SymPy is slow to load, and seldom needed.
-    from selbergvol._engine.balls import enclose, refine, sign_of, to_fraction
-    from selbergvol._engine.reals import exact_radius
+    from selbergvol._engine.expressions.enclosure import enclose
+    from selbergvol._engine.expressions.reals import exact_radius
+    from selbergvol._engine.expressions.signs import sign_of
+    from selbergvol._engine.numbers.balls import refine, to_fraction
 
     square = exact_radius(length, "max_length") ** 2 * unit.denominator / unit.numerator
     if square.is_Rational:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selbergvol._base.arguments import check_dimension, shown
-from selbergvol._engine.real_options import check_real
+from selbergvol._engine.expressions.real_options import check_real
 from selbergvol.errors import InputError
 from selbergvol.reduction._ball_points import Limits
 from selbergvol.reduction._batch import suits_doubles

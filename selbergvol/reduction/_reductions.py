@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selbergvol._base.arguments import check_dimension, check_workers, shown
-from selbergvol._engine.real_options import check_real
+from selbergvol._engine.expressions.real_options import check_real
 from selbergvol._family import checked_ring
 from selbergvol.errors import InputError
 from selbergvol.reduction._batch import (

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flint import fmpz_mat
 
-from selbergvol._engine.unit_ball import log_unit_ball_volume
+from selbergvol._engine.numbers.unit_ball import log_unit_ball_volume
 from selbergvol.reduction._ball_points import Limits, lattice_points
 from selbergvol.reduction._lattice import FLOAT_TIE_BITS
 from selbergvol.reduction._working_basis import Vector, WorkingBasis, integer_rows

@@ -13,7 +13,7 @@ import numpy as np
 from flint import fmpz, fmpz_mat
 from numpy.typing import NDArray
 
-from selbergvol._engine.long_calls import long_matrix_call
+from selbergvol._engine.numbers.long_calls import long_matrix_call
 
 Vector = tuple[int, ...]
 Reducer = Callable[[fmpz_mat], fmpz_mat]

@@ -14,7 +14,7 @@ from selbergvol import laws
 from selbergvol._base.arguments import check_flag
 from selbergvol._base.arrays import Doubles
 from selbergvol._base.reports import Finding, Report
-from selbergvol._engine.real_options import check_alpha
+from selbergvol._engine.expressions.real_options import check_alpha
 from selbergvol._family import checked_family
 from selbergvol.errors import InputError, InputTypeError, LimitError
 from selbergvol.laws._door import fit_levels, fit_scores

@@ -8,7 +8,8 @@ import numpy as np
 
 from selbergvol import numeric
 from selbergvol._base.arrays import Doubles
-from selbergvol._engine.balls import enclose, from_mpf, working_precision
+from selbergvol._engine.expressions.enclosure import enclose
+from selbergvol._engine.numbers.balls import from_mpf, working_precision
 from selbergvol.sampling._ball import Ball
 from selbergvol.sampling._diagnostics import effective_size
 

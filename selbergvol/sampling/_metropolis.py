@@ -14,7 +14,7 @@ from selbergvol._base.arrays import Doubles, require_memory
 from selbergvol._base.jit import kernel
 from selbergvol._base.seeds import check_rng, chunk_generator, drawn_entropy
 from selbergvol._base.threads import thread_map
-from selbergvol._engine.reals import exact_real
+from selbergvol._engine.expressions.reals import exact_real
 from selbergvol.errors import InputError, LimitError, MixingWarning
 from selbergvol.sampling._ball import Ball, checked_ball
 from selbergvol.sampling._diagnostics import effective_size, rhat

@@ -10,7 +10,8 @@ import numpy as np
 from flint import acb, acb_mat, arb, arb_mat
 from numpy.typing import NDArray
 
-from selbergvol._engine.balls import bits_for, enclose, to_mpf, working_precision
+from selbergvol._engine.expressions.enclosure import enclose
+from selbergvol._engine.numbers.balls import bits_for, to_mpf, working_precision
 from selbergvol.errors import LimitError
 from selbergvol.sampling._ball import Ball
 from selbergvol.sampling._entries import block_size

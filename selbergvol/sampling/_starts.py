@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from selbergvol import numeric
 from selbergvol._base.arguments import check_choice
 from selbergvol._base.arrays import Doubles
-from selbergvol._engine.balls import from_mpf, working_precision
+from selbergvol._engine.numbers.balls import from_mpf, working_precision
 from selbergvol.errors import InputError, LimitError
 from selbergvol.sampling._ball import Ball
 from selbergvol.sampling._input import positive_values

@@ -10,9 +10,9 @@ from flint import ctx
 from sympy import Abs, Eq, I, Max, Piecewise, Rational, atan, cos, exp, floor, log, pi, sin, sqrt
 
 from selbergvol import exact
+from selbergvol._engine.expressions.budget import within
+from selbergvol._identities import search
 from selbergvol.claims import compare
-from selbergvol.claims._compare import search
-from selbergvol.claims._compare.budget import within
 from selbergvol.errors import AccuracyError, InputError, InputTypeError
 
 R, s, M = sp.symbols("R s M")

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from selbergvol._base.arguments import check_dimension, check_norm
 from selbergvol._base.files import atomic_writer
-from selbergvol._engine.balls import sign_of
-from selbergvol._engine.reals import exact_radius
+from selbergvol._engine.expressions.reals import exact_radius
+from selbergvol._engine.expressions.signs import sign_of
 from selbergvol.errors import InputError, LimitError, SelbergvolError
 
 

@@ -6,9 +6,9 @@ import pytest
 import sympy as sp
 from flint import acb, arb, fmpq
 
-from selbergvol._engine.balls import working_precision
 from selbergvol._engine.expressions.ball_functions import FUNCTIONS
 from selbergvol._engine.expressions.enclosure import enclose, enclose_complex
+from selbergvol._engine.numbers.balls import working_precision
 from selbergvol.errors import AccuracyError
 
 x, y, k = sp.symbols("x y k")

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from selbergvol._engine.voronoi_cell import Cell
+from selbergvol.numeric._voronoi_cell import Cell
 
 
 @pytest.mark.parametrize(("square", "inner"), [(1, 0), (2 / 3**0.5, 3**-0.5), (0.6, 0.2), (2, 0.1)])

@@ -11,7 +11,7 @@ from flint import arb
 from independent import close, sl_quadrature
 
 from selbergvol import claims, exact, laws, numeric
-from selbergvol._engine.balls import working_precision
+from selbergvol._engine.numbers.balls import working_precision
 from selbergvol._family import Family
 from selbergvol.errors import InputError, LimitError
 from selbergvol.exact._tables import frobenius_series

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from selbergvol import laws
-from selbergvol._engine.clausen import clausen_doubles
+from selbergvol._engine.expressions.clausen import clausen_doubles
 from selbergvol.errors import InputError, LimitError
 
 #: The units, the character of the field, and the fourth power of the longest first minimum.

@@ -9,9 +9,9 @@ from laws import space_routes
 from laws.space_routes import KINKS, PLANES, ZETA, gram_moment
 
 from selbergvol import laws, numeric
-from selbergvol._engine.law_table import End, LawTable
 from selbergvol.errors import AccuracyError, InputError, InputTypeError, LimitError, RangeWarning
 from selbergvol.numeric import _space_cosines, _space_lengths
+from selbergvol.numeric._law_table import End, LawTable
 from selbergvol.numeric._space_laws import space_cosine, space_length
 
 PAIRS = (1, 2), (1, 3), (2, 3)

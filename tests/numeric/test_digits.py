@@ -8,7 +8,7 @@ from independent import close, frobenius_talbot
 from reference_values import CHARPOLY_ZEROS, GL_INTEGRALS, SL_INTEGRALS
 
 from selbergvol import exact, numeric
-from selbergvol._engine import balls
+from selbergvol._engine.numbers import balls
 from selbergvol._family import Family
 from selbergvol.errors import AccuracyError, LimitError
 from selbergvol.exact._tables import frobenius_series
@@ -82,8 +82,10 @@ def test_tail_bounds_hold_when_they_are_the_larger_error(n, exponent, order):
     with balls.working_precision(600):
         sharp = series.enclose(radius, order)
     with pytest.MonkeyPatch.context() as patch, balls.working_precision(600):
-        patch.setattr("selbergvol._engine.meijer_series.ctx", type("Coarse", (), {"prec": 10}))
-        patch.setattr("selbergvol._engine.meijer_series._MAX_CACHED_BITS", 0)
+        patch.setattr(
+            "selbergvol._engine.barnes.meijer_series.ctx", type("Coarse", (), {"prec": 10})
+        )
+        patch.setattr("selbergvol._engine.barnes.meijer_series._MAX_CACHED_BITS", 0)
         assert series.enclose(radius, order).contains(sharp.mid())
 
 
@@ -113,7 +115,7 @@ def test_global_precisions_survive_an_interrupt(monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("selbergvol._engine.meijer_series.arb_series", interrupt)
+    monkeypatch.setattr("selbergvol._engine.barnes.meijer_series.arb_series", interrupt)
     with pytest.raises(KeyboardInterrupt):
         numeric.sl_integral(3, 3, "fro", digits=100)
     assert (mp.mp.prec, flint.ctx.prec, flint.ctx.cap) == before

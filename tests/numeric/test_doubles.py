@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 from selbergvol import numeric
-from selbergvol._engine import panels
+from selbergvol._engine.approximation import panels
 from selbergvol.errors import InputError, InputTypeError, RangeWarning
 
 

@@ -10,11 +10,12 @@ import sympy as sp
 from flint import acb, arb
 
 from selbergvol import exact, numeric
-from selbergvol._engine import contour
-from selbergvol._engine.balls import enclose, refine, working_precision
-from selbergvol._engine.contour_plan import Plan, Planner
-from selbergvol._engine.gamma_products import Linear
-from selbergvol._engine.gamma_runs import GammaRuns
+from selbergvol._engine.barnes import contour
+from selbergvol._engine.barnes.contour_plan import Plan, Planner
+from selbergvol._engine.barnes.gamma_products import Linear
+from selbergvol._engine.barnes.gamma_runs import GammaRuns
+from selbergvol._engine.expressions.enclosure import enclose
+from selbergvol._engine.numbers.balls import refine, working_precision
 from selbergvol._family import Family
 from selbergvol.errors import LimitError, RangeWarning
 from selbergvol.numeric import _routes

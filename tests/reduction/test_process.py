@@ -104,7 +104,7 @@ print("numba" in sys.modules)
 
 
 def test_a_large_matrix_goes_to_a_process_that_ctrl_c_can_end(monkeypatch):
-    from selbergvol._engine import long_calls
+    from selbergvol._engine.numbers import long_calls
 
     rows = np.random.default_rng(0).integers(-9, 9, (12, 5)).astype(object) * 2**70 + 1
     jobs = [(reduction.basis_of, rows, False), (reduction.lll, rows[:5] @ rows[:5].T, True)]

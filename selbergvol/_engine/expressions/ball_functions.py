@@ -13,7 +13,8 @@ from typing import Any, TypeAlias
 import sympy as sp
 from flint import acb, arb, ctx, fmpq, fmpz
 
-from selbergvol._engine.long_calls import long_call
+from selbergvol._engine.numbers.long_calls import long_call
+from selbergvol.errors import AccuracyError
 
 Ball: TypeAlias = arb | acb
 Number: TypeAlias = fmpq | arb | acb
@@ -29,6 +30,10 @@ _ELEMENTARY = {"__pow__", *_ELEMENTARY_NAMES.split()}  # These are quick at any 
 
 class NotInFlintError(Exception):
     """FLINT cannot enclose this function at these arguments, at any precision."""
+
+
+class DivergenceError(AccuracyError):
+    """An integral, a sum or a product is shown to diverge."""
 
 
 def exact_bits() -> int:

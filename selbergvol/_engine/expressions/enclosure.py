@@ -12,6 +12,7 @@ import sympy as sp
 from flint import acb, arb, fmpq
 
 from selbergvol._base.arguments import shown
+from selbergvol._engine.expressions import mellin_barnes
 from selbergvol._engine.expressions.ball_functions import (
     CONSTANTS,
     FUNCTIONS,
@@ -144,6 +145,9 @@ class _Walk:
             return self._repeated(node)
         if isinstance(node, sp.Integral):
             return self._integral(node)
+        for kind, rule in mellin_barnes.NODES.items():
+            if isinstance(node, kind):
+                return rule(node, self.number)
         if isinstance(node, sp.hyper):
             above, below = (list(map(self.number, row)) for row in (node.ap, node.bq))
             return hypergeometric(above, below, self.number(node.argument))

@@ -11,17 +11,17 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from selbergvol._base.arguments import check_digits, shown
-from selbergvol._engine.balls import (
+from selbergvol._engine.expressions.ball_functions import Ball, Number, as_ball
+from selbergvol._engine.expressions.enclosure import enclose_complex
+from selbergvol._engine.expressions.tabulated import tabulated
+from selbergvol._engine.expressions.zero_test import can_substitute, is_exactly_zero
+from selbergvol._engine.numbers.balls import (
     BELOW_EVERY_DOUBLE,
     BITS_TO_TELL_FROM_ZERO,
     bits_for,
     refine_parts,
     working_precision,
 )
-from selbergvol._engine.expressions.ball_functions import Ball, Number, as_ball
-from selbergvol._engine.expressions.enclosure import enclose_complex
-from selbergvol._engine.expressions.tabulated import tabulated
-from selbergvol._engine.expressions.zero_test import can_substitute, is_exactly_zero
 from selbergvol.errors import AccuracyError
 
 Point: TypeAlias = Mapping[sp.Symbol, sp.Expr]

@@ -13,7 +13,7 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb
 
-from selbergvol._engine.clausen import Clausen, clausen_doubles
+from selbergvol._engine.expressions.clausen import Clausen, clausen_doubles
 from selbergvol._engine.expressions.point_values import formula
 
 TOLERANCE = 1e-12

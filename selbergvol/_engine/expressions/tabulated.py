@@ -8,8 +8,8 @@ from typing import NamedTuple
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
-from selbergvol._engine.log_sums import LogSum
-from selbergvol._engine.profiles import Profile, closed_profile
+from selbergvol._engine.approximation.profiles import Profile, closed_profile
+from selbergvol._engine.barnes.log_sums import LogSum
 
 
 class Table(NamedTuple):

@@ -9,8 +9,8 @@ import mpmath
 import sympy as sp
 from flint import acb, arb
 
-from selbergvol._engine.balls import to_mpf
 from selbergvol._engine.expressions.point_values import formula
+from selbergvol._engine.numbers.balls import to_mpf
 
 
 class Given(sp.Symbol):  # type: ignore[misc]

@@ -14,15 +14,15 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb
 
-from selbergvol._engine import panels
-from selbergvol._engine.balls import to_mpf
-from selbergvol._engine.doubles import to_double
+from selbergvol._engine.approximation import panels
 from selbergvol._engine.expressions.point_values import Formula, formula
+from selbergvol._engine.expressions.reals import exact_complex
 from selbergvol._engine.expressions.running_errors import Inexact, in_doubles
 from selbergvol._engine.expressions.tabulated import Table
 from selbergvol._engine.guards.floats import Given, Source
 from selbergvol._engine.guards.nodes import guard, is_known, plain
-from selbergvol._engine.reals import exact_complex
+from selbergvol._engine.numbers.balls import to_mpf
+from selbergvol._engine.numbers.doubles import to_double
 from selbergvol.errors import InputError
 
 _DOUBLE_BITS = 60

@@ -1,0 +1,1 @@
+"""Products of gamma functions: their residues, series and contour integrals."""

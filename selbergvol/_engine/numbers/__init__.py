@@ -1,0 +1,1 @@
+"""Balls, working precision, and numbers in and out."""
