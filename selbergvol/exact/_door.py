@@ -3,6 +3,7 @@
 from selbergvol.exact._charpoly import averaging_radius
 from selbergvol.exact._clusters import Clusters, series_coefficients
 from selbergvol.exact._constants import gl_angular_factor, sl_angular_factor
+from selbergvol.exact._held import Held, opened
 from selbergvol.exact._laws import Kind, check_minimum, length_law, out_of_range, piece_at
 from selbergvol.exact._laws_derivation import Law, Piece, S, siegel_mean
 from selbergvol.exact._laws_derivation import cosine as cosine_law
@@ -20,6 +21,7 @@ __all__ = [
     "MAX_GL_FORMULA_N",
     "MAX_PRODUCT_N",
     "Clusters",
+    "Held",
     "Kind",
     "Law",
     "Piece",
@@ -36,6 +38,7 @@ __all__ = [
     "gl_formulas",
     "has_closed_form",
     "length_law",
+    "opened",
     "out_of_range",
     "piece_at",
     "residue_sum",

@@ -17,14 +17,15 @@ from selbergvol._engine.barnes.gamma_residues import laurent_series, monomial_co
 from selbergvol._engine.expressions.ball_functions import NAN, Ball
 from selbergvol._engine.expressions.reals import exact_radius
 from selbergvol._engine.expressions.signs import sign_of
+from selbergvol._engine.guards import GuardedFunction
 from selbergvol._engine.numbers.balls import bits_for
 from selbergvol._family import Family, checked_family
 from selbergvol.errors import InputError, LimitError
 from selbergvol.exact._frobenius_edge import edge_series
+from selbergvol.exact._held import FunctionOfRadius, field_of
 from selbergvol.exact._meijer import meijer_form
 from selbergvol.exact._mellin import TRANSFORMS, ball_gammas, radius_power
 from selbergvol.exact._tables import frobenius_series
-from selbergvol.exact._unevaluated import FunctionOfRadius, field_of
 
 # SymPy asks for some digits more than its caller did, and the series loses some.
 _SPARE_DIGITS = 1000
@@ -81,7 +82,7 @@ class _End(NamedTuple):
     is_empty: bool
 
 
-class FrobeniusIntegral(FunctionOfRadius, sp.Function):  # type: ignore[misc]
+class FrobeniusIntegral(GuardedFunction, FunctionOfRadius):
     r"""The integral :math:`\hat I_N(R)` of (2.33), or its k-th derivative in R.
 
     It is zero for :math:`R^2 \le N`. It supports ``evalf`` at any precision, ``diff``, ``subs``,

@@ -11,15 +11,15 @@ from sympy.core.symbol import Str
 from selbergvol._base.arguments import check_flag, check_integer, check_norm
 from selbergvol._engine.expressions.reals import exact_radius, exact_variable
 from selbergvol._engine.expressions.signs import sign_of
-from selbergvol._engine.guards import guard, guarded, plain
+from selbergvol._engine.guards import GuardedFunction, guard, guarded, plain
 from selbergvol._family import Family, check_field, checked_family
 from selbergvol.errors import InputError
 from selbergvol.exact._constants import sl_angular_factor, symbolic_transform
+from selbergvol.exact._held import Held, NamedFormula
 from selbergvol.exact._meijer import meijer_form
 from selbergvol.exact._mellin import TRANSFORMS
 from selbergvol.exact._selberg import dimension_or_symbol
 from selbergvol.exact._sums import residue_sum
-from selbergvol.exact._unevaluated import SLIntegral, SLVolume
 
 
 def _checked(n: Any, norm: Any, field: Any) -> Family:
@@ -42,7 +42,13 @@ def _positive_radius(R: Any) -> sp.Expr:
 
 @guarded
 def sl_integral(
-    n: Any, R: Any, norm: str = "operator", *, field: str = "real", piecewise: bool = False
+    n: Any,
+    R: Any,
+    norm: str = "operator",
+    *,
+    field: str = "real",
+    piecewise: bool = False,
+    evaluate: bool = True,
 ) -> sp.Expr:
     r"""Return the integral over the singular values of a ball in SL_N.
 
@@ -68,6 +74,9 @@ def sl_integral(
         Or "R", "C" or "H". The two-sided norm is for real matrices only.
     piecewise : bool
         Return a ``Piecewise`` that is 0 where the ball is empty, and so holds for every R.
+    evaluate : bool
+        If false, return one held function, which SymPy's algebra cannot take apart. It is 0 where
+        the ball is empty, takes ``diff``, ``evalf`` and ``lambdify``, and opens under ``doit()``.
 
     Returns
     -------
@@ -91,19 +100,25 @@ def sl_integral(
     2.30015691621822e-5
     >>> sl_integral(2, R, "frobenius", piecewise=True)
     Piecewise((0, R < sqrt(2)), (R**2/2 - 1, True))
+    >>> held = sl_integral(2, R, evaluate=False)
+    >>> held.diff(R)
+    HeldSLIntegral(2, R, operator, 1)
+    >>> held.doit()
+    R**2/2 - 1 + 1/(2*R**2)
     """
-    return _over_ball(_integral, SLIntegral, _checked(n, norm, field), R, piecewise)
+    kind = SLIntegral if check_flag(evaluate, "evaluate") else HeldSLIntegral
+    return _over_ball(_integral, kind, _checked(n, norm, field), R, piecewise)
 
 
 def _over_ball(
     formula: Callable[[Family, sp.Expr], sp.Expr],
-    unevaluated: type[sp.Function],
+    unevaluated: type[NamedFormula],
     family: Family,
     R: Any,
     piecewise: Any,
 ) -> sp.Expr:
     radius, piecewise = exact_radius(R, symbolic=True), check_flag(piecewise, "piecewise")
-    if isinstance(family.n, int):
+    if isinstance(family.n, int) and not issubclass(unevaluated, Held):
         value = formula(family, radius)
     else:
         value = unevaluated(family.n, radius, Str(family.norm), field=family.field)
@@ -122,7 +137,13 @@ def _integral(family: Family, radius: sp.Expr) -> sp.Expr:
 
 @guarded
 def sl_volume(
-    n: Any, R: Any, norm: str = "operator", *, field: str = "real", piecewise: bool = False
+    n: Any,
+    R: Any,
+    norm: str = "operator",
+    *,
+    field: str = "real",
+    piecewise: bool = False,
+    evaluate: bool = True,
 ) -> sp.Expr:
     r"""Return the Haar volume of the ball of radius R in SL_N.
 
@@ -136,7 +157,7 @@ def sl_volume(
 
     Parameters
     ----------
-    n, R, norm, field, piecewise
+    n, R, norm, field, piecewise, evaluate
         As for `sl_integral`.
 
     Returns
@@ -148,7 +169,55 @@ def sl_volume(
     >>> sl_volume(3, 2)
     16*pi**4*(21/512 + 3*log(2)/2)
     """
-    return _over_ball(_volume, SLVolume, _checked(n, norm, field), R, piecewise)
+    kind = SLVolume if check_flag(evaluate, "evaluate") else HeldSLVolume
+    return _over_ball(_volume, kind, _checked(n, norm, field), R, piecewise)
+
+
+class _Integral(NamedFormula):
+    """`sl_integral` as a function of (N, R, norm)."""
+
+    nargs, _required = (3, 4, 5), 3
+
+    @classmethod
+    def _formula(cls, n: int, radius: sp.Expr, *others: Any, **options: Any) -> sp.Expr:
+        return sl_integral(n, radius, others[0].name, **options)
+
+    def _letter(self) -> str:
+        return TRANSFORMS[self.args[2].name].letter
+
+
+class _Volume(_Integral):
+    """`sl_volume` as a function of (N, R, norm)."""
+
+    @classmethod
+    def _formula(cls, n: int, radius: sp.Expr, *others: Any, **options: Any) -> sp.Expr:
+        return sl_volume(n, radius, others[0].name, **options)
+
+    def _letter(self) -> str:
+        return rf"\operatorname{{vol}}_{{\text{{{self.args[2].name}}}}}{{}}"
+
+
+class _UntilSized(GuardedFunction, NamedFormula):
+    @classmethod
+    def eval(cls, n: sp.Expr, *rest: Any) -> sp.Expr | None:
+        """Return the formula once N is a number."""
+        return None if n.free_symbols else cls(n, *rest, evaluate=False)._written_out()
+
+
+class SLIntegral(_UntilSized, _Integral):
+    """`sl_integral` for a symbolic N."""
+
+
+class SLVolume(_UntilSized, _Volume):
+    """`sl_volume` for a symbolic N."""
+
+
+class HeldSLIntegral(Held, _Integral):
+    """`sl_integral` with ``evaluate=False``."""
+
+
+class HeldSLVolume(Held, _Volume):
+    """`sl_volume` with ``evaluate=False``."""
 
 
 @guarded

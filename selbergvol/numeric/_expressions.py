@@ -17,6 +17,7 @@ from selbergvol._engine.guards import unrounded
 from selbergvol._engine.numbers.doubles import warn_at_caller
 from selbergvol._engine.numbers.proved_numbers import result_bits
 from selbergvol.errors import InputError, InputTypeError, UnprovedWarning
+from selbergvol.exact._door import opened
 from selbergvol.numeric._values import Value, as_objects, as_value, broadcast, narrowed
 
 
@@ -99,7 +100,9 @@ class _Function:
 
     def __init__(self, symbols: list[sp.Symbol], entries: Any, digits: int | None) -> None:
         self._symbols, self._shape, self._digits = symbols, entries.shape, digits
-        self._formulas = [Formula(unrounded(entry)) for entry in entries.flat]
+        self._formulas = [
+            Formula(opened(unrounded(entry), piecewise=True)) for entry in entries.flat
+        ]
         for formula in self._formulas:
             _check_determined(formula.expression, symbols)
 

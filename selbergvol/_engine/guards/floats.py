@@ -60,9 +60,9 @@ class Source(NamedTuple):
         """Return whether no variable is left."""
         return _is_number(self.expression)
 
-    def value(self, bits: int) -> sp.Expr:
-        """Return the number, each part of it to `bits` bits."""
-        value = formula(self.expression).value(self.givens(), bits + 4)
+    def value(self, bits: int, point: dict[sp.Symbol, sp.Expr] | None = None) -> sp.Expr:
+        """Return the number, or the value at an exact point, each part of it to `bits` bits."""
+        value = formula(self.expression).value(self.givens() | (point or {}), bits + 4)
         if not isinstance(value, arb | acb):
             return value
         real, imaginary = (

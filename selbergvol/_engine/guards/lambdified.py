@@ -39,7 +39,8 @@ def call_text(source: Source, printer: Any, namespace: dict[str, Any]) -> str:
     # Kept as it is if it can be, so that the same formula finds its tables again.
     renamed = {part: dummy for part, dummy in inputs.items() if not part.is_Symbol}
     symbols = [renamed.get(part, part) for part in inputs]
-    namespace[name] = Evaluator(plain(expression.xreplace(renamed)), symbols, givens, printer)
+    expression = plain(expression.xreplace(renamed))
+    namespace[name] = Evaluator(expression, symbols, givens, printer.printmethod)
     floats = {given: given.number for given in givens}
     return f"{name}({', '.join(printer._print(plain(part).xreplace(floats)) for part in inputs)})"
 
@@ -68,10 +69,10 @@ class Evaluator:
         expression: sp.Expr,
         symbols: list[sp.Symbol],
         givens: dict[sp.Symbol, sp.Rational],
-        printer: Any,
+        back_end: str,
     ) -> None:
         self.expression, self.symbols, self.givens = expression, symbols, givens
-        self.back_end: str = printer.printmethod
+        self.back_end = back_end
         self.is_complex = bool(expression.has(sp.I)) or self.back_end == "_cmathcode"
 
     def __getstate__(self) -> dict[str, Any]:
