@@ -1,8 +1,9 @@
-"""Turn a batch of bands into singular values, or into matrices."""
+"""Draw the bands of `_bidiagonal` for a ball, and turn them into singular values or matrices."""
 
 from __future__ import annotations
 
 import ctypes
+import math
 from functools import cache
 from typing import Any
 
@@ -14,7 +15,39 @@ from selbergvol._base.arrays import Doubles
 from selbergvol._base.jit import kernel
 from selbergvol.errors import AccuracyError
 from selbergvol.sampling._ball import Ball
+from selbergvol.sampling._bidiagonal import Model, best_tilt
 from selbergvol.sampling._rotations import rotated_on_both_sides
+
+
+def draw_bands(ball: Ball, size: int, rng: np.random.Generator) -> Doubles:
+    """Return `size` independent bands. The last diagonal entry may have underflowed."""
+    bands, model = np.zeros((size, 2, ball.n)), ball.method.model
+    assert model
+    if ball.n == 1:
+        bands[:, 0, 0] = 1 / ball.radius.below
+    elif ball.n == 2 and ball.beta == 1:
+        _fill_plane(bands, model, ball, rng)
+    else:
+        # Near the least radius, a draw takes about N sqrt(pi beta) proposals.
+        fill = model.fill.choose(1e-5 * size * ball.beta * ball.n**2)
+        fill(
+            bands,
+            ball.beta,
+            best_tilt(model, ball.n, ball.beta, ball.radius.depth),
+            ball.radius.depth,
+            rng,
+        )
+    return bands
+
+
+def _fill_plane(bands: Doubles, model: Model, ball: Ball, rng: np.random.Generator) -> None:
+    """Prop. 4.1, over R: the square of sigma_1 - 1/sigma_1 is uniform, up to (width R)^2."""
+    width = model.plane_width(-math.expm1(-2 * ball.radius.depth))
+    half = np.sqrt(1 - rng.random(len(bands))) * (width / 2)
+    inverse = 1 / ball.radius.below
+    bands[:, 0, 0] = half + np.hypot(half, inverse)
+    with np.errstate(under="ignore"):
+        bands[:, 0, 1] = inverse * inverse / bands[:, 0, 0]
 
 
 @cache

@@ -14,7 +14,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -22,9 +22,6 @@ from scipy.special import digamma
 
 from selbergvol._base.arrays import Doubles
 from selbergvol._base.jit import Kernel, inlined, kernel
-
-if TYPE_CHECKING:
-    from selbergvol.sampling._ball import Ball
 
 _FLUSH = 1e100  # A running product this far from 1 moves into a logarithm.
 
@@ -38,52 +35,28 @@ class Model(NamedTuple):
     plane_width: Callable[[float], float]  # from 1 - (least radius / R)^2
 
 
-def draw_bands(ball: Ball, size: int, rng: np.random.Generator) -> Doubles:
-    """Return `size` independent bands. The last diagonal entry may have underflowed."""
-    bands, model = np.zeros((size, 2, ball.n)), ball.method.model
-    assert model
-    if ball.n == 1:
-        bands[:, 0, 0] = 1 / ball.radius.below
-    elif ball.n == 2 and ball.beta == 1:
-        _fill_plane(bands, model, ball, rng)
-    else:
-        # Near the least radius, a draw takes about N sqrt(pi beta) proposals.
-        fill = model.fill.choose(1e-5 * size * ball.beta * ball.n**2)
-        fill(bands, ball.beta, _tilt(model, ball), ball.radius.depth, rng)
-    return bands
-
-
-def _fill_plane(bands: Doubles, model: Model, ball: Ball, rng: np.random.Generator) -> None:
-    """Prop. 4.1, over R: the square of sigma_1 - 1/sigma_1 is uniform, up to (width R)^2."""
-    width = model.plane_width(-math.expm1(-2 * ball.radius.depth))
-    half = np.sqrt(1 - rng.random(len(bands))) * (width / 2)
-    inverse = 1 / ball.radius.below
-    bands[:, 0, 0] = half + np.hypot(half, inverse)
-    with np.errstate(under="ignore"):
-        bands[:, 0, 1] = inverse * inverse / bands[:, 0, 0]
-
-
 def _digamma_less_log(x: Doubles) -> Doubles:
     return np.where(x < 1e4, digamma(x) - np.log(x), -(0.5 + 1 / (12 * x)) / x)
 
 
 @lru_cache(maxsize=64)
-def _tilt(model: Model, ball: Ball) -> float:
+def best_tilt(model: Model, n: int, beta: int, depth: float) -> float:
     """Return the whole s >= 0 at which most proposals are accepted.
 
     The rate is proportional to 1 / (s E[det^s]), and E[det^s] is a ratio of gamma functions.
+    `depth` is the logarithm of R over the least radius.
     """
-    n, index = ball.n, np.arange(ball.n)
+    index = np.arange(n)
     first = index == 0  # The factor s raises the argument of the first gamma function by 1.
-    scale, excess = model.divisors(n, ball.beta, index)
+    scale, excess = model.divisors(n, beta, index)
     excess = excess - first
 
     def slope(log1p_tilt: float) -> float:
-        shapes = (math.expm1(log1p_tilt) + ball.beta * index) / 2 + first
+        shapes = (math.expm1(log1p_tilt) + beta * index) / 2 + first
         wholes = scale * (shapes + excess)
         # Split in this way, the differences of digamma functions do not cancel for large s.
         terms = _digamma_less_log(shapes) - _digamma_less_log(wholes) - np.log1p(excess / shapes)
-        return float(terms.sum()) / 2 + n * ball.radius.depth
+        return float(terms.sum()) / 2 + n * depth
 
     # The peak is flat, and a whole number makes the gamma variables quicker to draw.
     return 0.0 if slope(0) >= 0 else float(round(math.expm1(brentq(slope, 0, 45, xtol=1e-6))))

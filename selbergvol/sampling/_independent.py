@@ -16,8 +16,7 @@ from selbergvol._base.seeds import check_rng, chunk_generator, drawn_entropy
 from selbergvol._base.threads import core_count, thread_map
 from selbergvol.errors import InputError, LimitError
 from selbergvol.sampling._ball import Ball, checked_ball
-from selbergvol.sampling._bands import band_matrices, band_singular_values
-from selbergvol.sampling._bidiagonal import draw_bands
+from selbergvol.sampling._bands import band_matrices, band_singular_values, draw_bands
 from selbergvol.sampling._entries import entry_type
 from selbergvol.sampling._precise import entry_bits, precise_matrix, require_affordable
 

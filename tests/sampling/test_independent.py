@@ -12,8 +12,7 @@ from selbergvol._base.jit import Kernel
 from selbergvol.errors import InputError, InputTypeError, LimitError
 from selbergvol.sampling import _bands, _independent
 from selbergvol.sampling._ball import checked_ball
-from selbergvol.sampling._bands import band_singular_values
-from selbergvol.sampling._bidiagonal import draw_bands
+from selbergvol.sampling._bands import band_singular_values, draw_bands
 from selbergvol.sampling._rotations import rotated_rows
 
 LEVEL = 1e-5
