@@ -11,9 +11,8 @@ from selbergvol._base.reports import Finding, Report
 from selbergvol._engine.expressions.real_options import check_alpha
 from selbergvol._family import Ring, checked_ring
 from selbergvol.errors import InputError, LimitError
-from selbergvol.reduction._complex_batch import is_reduced_pair
 from selbergvol.reduction._complex_input import ComplexBatch, read_over
-from selbergvol.reduction._predicate import is_minkowski_reduced
+from selbergvol.reduction._predicate import is_minkowski_reduced, is_reduced_pair
 
 _FEWEST_BASES = 20
 _COVOLUME_ERROR = 1e-3

@@ -1,4 +1,4 @@
-"""LLL reduction over Z[i] and Z[omega], of a batch of doubles, with a verdict on each result.
+"""LLL reduction over Z[i] and Z[omega] in doubles.
 
 The ring is Z[theta], and a kernel knows it by the trace of theta, 0 or -1. The tableau is that of
 the real basis b_1, theta b_1, b_2, theta b_2, ..., whose rows move in pairs. So the row operations,
@@ -11,15 +11,11 @@ import math
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
 from selbergvol._base.arrays import Doubles
 from selbergvol._base.jit import fma, inlined, kernel
-from selbergvol.reduction._gram_schmidt import exchange, orthogonalise, subtract
-from selbergvol.reduction._lll import MAX_PASSES, Rule, error_of_excess, rebuild, start_transform
-
-#: Below this, every product in a row operation on a transform is exact.
-LIMIT = 2.0**49
+from selbergvol.reduction._gram_schmidt import exchange, subtract
+from selbergvol.reduction._lll import Rule
 
 # The imaginary part of omega, as a double and the remainder.
 _SINE = math.sqrt(3) / 2
@@ -64,7 +60,7 @@ def _lovasz_ratio(rows: Doubles, i: int) -> float:
 
 
 @kernel
-def _reduce(rows: Doubles, trace: float, rule: Rule) -> bool:
+def complex_lll(rows: Doubles, trace: float, rule: Rule) -> bool:
     """Make one pass. It fails, and spoils the transform, if an entry of that reaches the limit."""
     n, i = len(rows), 2
     swaps = _SWAPS_PER_ENTRY * n * n
@@ -91,7 +87,7 @@ def _reduce(rows: Doubles, trace: float, rule: Rule) -> bool:
 
 
 @kernel
-def _excess(rows: Doubles, trace: float, delta: float, eta: float) -> float:
+def complex_excess(rows: Doubles, trace: float, delta: float, eta: float) -> float:
     """Return by how much a fresh triangle breaks the conditions; negative if it does not."""
     worst = -1.0
     for i in range(2, len(rows), 2):
@@ -117,7 +113,7 @@ def _turned(x: float, y: float, trace: float) -> tuple[float, float]:
 
 
 @kernel
-def _pair_up(parts: Doubles, trace: float, given: Doubles, rest: Doubles) -> None:
+def pair_up(parts: Doubles, trace: float, given: Doubles, rest: Doubles) -> None:
     """Follow each row by theta times it. `rest` gets what the doubles of those rows leave out."""
     for i in range(len(parts)):
         for c in range(parts.shape[1]):
@@ -127,55 +123,11 @@ def _pair_up(parts: Doubles, trace: float, given: Doubles, rest: Doubles) -> Non
 
 
 @kernel
-def _add_rest(rows: Doubles, rest: Doubles, basis: Doubles) -> None:
+def add_rest(rows: Doubles, rest: Doubles, basis: Doubles) -> None:
+    """Add to `basis` the carried transform times the `rest` of `pair_up`."""
     for i in range(len(basis)):
         for c in range(basis.shape[1]):
             total = 0.0
             for j in range(len(rest)):
                 total += rows[i, 2 * j + 1] * rest[j, c]
             basis[i, c] += total
-
-
-@kernel
-def complex_lll_all(
-    bases: Doubles,
-    trace: float,
-    delta: float,
-    eta: float,
-    rule: Rule,
-    reduced: Doubles,
-    transforms: Doubles,
-    trusted: NDArray[np.bool_],
-) -> None:
-    """Reduce bases with entries below 1. Every array holds a number as two adjacent coordinates.
-
-    Where `trusted` is false the basis means nothing, but the transform still has determinant 1.
-    """
-    count, rank, d = bases.shape
-    n = 2 * rank
-    given, basis, scratch = np.empty((n, d)), np.empty((n, d)), np.empty((n, d))
-    rows, rest = np.empty((n, 2 * n)), np.empty((rank, d))
-    low, sizes = np.empty((2, d)), np.empty(n)
-    for index in range(count):
-        trusted[index] = False
-        _pair_up(bases[index], trace, given, rest)
-        start_transform(rows)
-        for _ in range(MAX_PASSES):
-            accurate = rebuild(rows, given, basis, low, sizes)
-            if trace != 0:
-                _add_rest(rows, rest, basis)
-            orthogonalise(basis, rows, scratch)
-            excess = _excess(rows, trace, delta, eta)
-            if excess < 0:
-                # A coefficient has two real coordinates, and so twice the error.
-                error = 2 * error_of_excess(rows, sizes, scratch)
-                trusted[index] = accurate and excess + error < 0
-                break
-            if not _reduce(rows, trace, rule):
-                start_transform(rows)
-                break
-        for i in range(rank):
-            for j in range(n):
-                transforms[index, i, j] = rows[2 * i, j]
-            for c in range(d):
-                reduced[index, i, c] = basis[2 * i, c]

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from selbergvol._base.arguments import check_dimension, shown
 from selbergvol._engine.expressions.real_options import check_real
+from selbergvol._family import Ring
 from selbergvol.errors import InputError
 from selbergvol.reduction._ball_points import Limits
 from selbergvol.reduction._batch import suits_doubles
@@ -73,6 +74,19 @@ def is_minkowski_reduced(basis: Any, *, gram: bool = False, rtol: Any = None) ->
         rounded = rtol is None and batch.kind == "symbolic" and lattice.tie_bits is not None
         reduced[index] = _test_exactly(lattice, Fraction(_SYMBOLIC_RTOL if rounded else tolerance))
     return batch.unflattened(reduced) if batch.shape else bool(reduced[0])
+
+
+def is_reduced_pair(bases: NDArray[np.complex128], ring: Ring, rtol: float) -> NDArray[np.bool_]:
+    """Say for each basis of two rows whether it meets the conditions of Lagrange and Gauss."""
+    first, second = bases[:, 0], bases[:, 1]
+    units = np.exp(2j * np.pi * np.arange(ring.units) / ring.units)
+    with np.errstate(all="ignore"):
+        lengths = np.hypot.reduce(np.abs(bases), axis=2)
+        along = np.vecdot(first / lengths[:, :1], second)
+        reach = (along[:, None] * units).real.max(axis=1)
+        slack = rtol * lengths[:, 1]
+        shorter = lengths[:, 0] <= lengths[:, 1] + slack
+        return np.asarray(shorter & (2 * reach <= lengths[:, 0] + slack) & (lengths[:, 0] > 0))
 
 
 def _test_in_doubles(batch: Batch, part: slice, rtol: float) -> tuple[NDArray[Any], NDArray[Any]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,18 +14,19 @@ from selbergvol._family import checked_ring
 from selbergvol.errors import InputError
 from selbergvol.reduction._batch import (
     Arrays,
+    reduce_complex,
     reduce_exactly,
     reduce_lll,
     reduce_minkowski,
     reduce_one_array,
 )
-from selbergvol.reduction._complex_batch import complex_lagrange_gauss, complex_lll
 from selbergvol.reduction._complex_input import ComplexBatch, read_over
 from selbergvol.reduction._hkz import hkz_transform
 from selbergvol.reduction._input import Batch, read_batch
 
 MAX_MINKOWSKI_ROWS = 32
 _MAX_SEARCH_ROWS = 60
+_TIE = 2.0**-41
 
 
 class Reduction(NamedTuple):
@@ -114,7 +116,10 @@ def _of_rank(
     workers = check_workers(workers)
     batch = read_over(basis, gram, ring)
     if isinstance(batch, ComplexBatch):
-        return Reduction(*complex_lagrange_gauss(batch, workers))
+        if batch.rank != 2:
+            raise InputError(f"lagrange_gauss reduces 2 vectors, not {batch.rank}; use lll")
+        # As its slack falls to nothing, LLL attains both minima.
+        return Reduction(*reduce_complex(batch, 1 - _TIE, 0.5 + _TIE, workers))
     if batch.rank != rank:
         raise InputError(f"{name} reduces {rank} vectors, not {batch.rank}; use minkowski")
     return _packed(batch, reduce_minkowski(batch, workers))
@@ -219,7 +224,15 @@ def lll(
     factor, workers = check_real(delta, "delta"), check_workers(workers)
     batch = read_over(basis, gram, ring)
     if isinstance(batch, ComplexBatch):
-        return Reduction(*complex_lll(batch, delta, workers))
+        least = batch.ring.covering_square
+        if not float(least) < factor < 1:
+            raise InputError(
+                f"over {batch.ring.symbol}, delta must be strictly between {least} and 1, "
+                f"not {shown(delta)}"
+            )
+        # The largest coefficient is then smaller than the square root of delta.
+        eta = min(0.51, (1 + math.sqrt(factor / least)) / 4)
+        return Reduction(*reduce_complex(batch, factor, max(eta, 0.5 + _TIE), workers))
     if not 0.25 < factor < 1:
         raise InputError(f"delta must be strictly between 1/4 and 1, not {shown(delta)}")
     return _packed(batch, reduce_lll(batch, factor, workers))

@@ -10,7 +10,7 @@ import sympy as sp
 
 from selbergvol import reduction, sampling
 from selbergvol.errors import InputError, InputTypeError, LimitError
-from selbergvol.reduction._complex_lll import complex_lll_all
+from selbergvol.reduction._checked_lll import lll_all
 
 UNITS = {"gaussian": 4, "eisenstein": 6}
 OMEGA = (-1 + sp.sqrt(3) * sp.I) / 2
@@ -20,7 +20,7 @@ every_ring = pytest.mark.parametrize("ring", UNITS)
 @pytest.fixture(autouse=True)
 def _interpreted(monkeypatch):
     """The claims compile the kernel, and test it on large samples."""
-    monkeypatch.setattr(complex_lll_all, "choose", lambda seconds: complex_lll_all.interpreted)
+    monkeypatch.setattr(lll_all, "choose", lambda seconds: lll_all.interpreted)
 
 
 def normal(*shape, seed=0):
@@ -110,7 +110,7 @@ def test_two_vectors_attain_the_minima_of_the_real_lattice(ring):
 def test_the_compiled_kernel_gives_the_same_bits(monkeypatch):
     given = np.array([*normal(3, 3, 3), HARD["skew"], HARD["ties"], skewed(3, 1e15)])
     plain = [reduction.lll(given, ring=ring) for ring in UNITS]
-    monkeypatch.setattr(complex_lll_all, "choose", lambda seconds: complex_lll_all.compiled)
+    monkeypatch.setattr(lll_all, "choose", lambda seconds: lll_all.compiled)
     assert np.array_equal(plain, [reduction.lll(given, ring=ring) for ring in UNITS])
 
 
