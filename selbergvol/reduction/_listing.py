@@ -17,6 +17,7 @@ from selbergvol.reduction._search import (
     radii,
     shortest,
     simplest_first,
+    simplicity,
 )
 from selbergvol.reduction._working_basis import WorkingBasis, largest, product, squared_lengths_in
 
@@ -129,6 +130,5 @@ def _in_order(basis: WorkingBasis, points: _Points, ties: Ties) -> Array:
     rows *= np.sign(rows[np.arange(len(rows)), (rows != 0).argmax(axis=1)])[:, None]
     lengths, places = np.unique(points.lengths, return_inverse=True)
     shells = np.array(ties.shells(lengths.tolist()), dtype=np.int64)[places]
-    sizes = np.abs(rows)
-    totals = sizes.sum(axis=1, dtype=object if largest(sizes) >= 2**56 else np.int64)
-    return np.asarray(rows[np.lexsort((*-rows.T[::-1], *-sizes.T[::-1], totals, shells))])
+    zero = np.zeros(len(rows), object if largest(rows) >= 2**56 else np.int64)
+    return np.asarray(rows[np.lexsort([shells, *simplicity(list(rows.T), zero)][::-1])])

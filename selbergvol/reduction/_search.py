@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpz_mat
 
@@ -117,17 +117,23 @@ def in_input_basis(basis: WorkingBasis, found: Sequence[Found]) -> list[Found]:
     return [Found(vector.length, tuple(row)) for vector, row in zip(found, signed, strict=True)]
 
 
+def simplicity(x: Sequence[Any], zero: Any = 0) -> list[Any]:
+    """Return the keys that order vectors of one length, so that no rounding noise decides.
+
+    The least sum of sizes comes first, then the larger early sizes, then the positive signs. Each
+    coefficient in `x` may be an array, for many vectors; `zero` then sets the type of the sum.
+    """
+    sizes = [-abs(entry) for entry in x]
+    return [-sum(sizes, zero), *sizes, *[-entry for entry in x]]
+
+
 def simplest_first(found: Sequence[Found], ties: Ties) -> list[Found]:
-    """Sort by length, and vectors that tie by their coefficients, so that no noise decides."""
-
-    def rank(shell: int, vector: Found) -> tuple[int, int, list[int], list[int], Found]:
-        sizes = [-abs(entry) for entry in vector.x]
-        return shell, -sum(sizes), sizes, [-entry for entry in vector.x], vector
-
+    """Sort by length, and vectors that tie by `simplicity`."""
     if len(found := sorted(found)) == 1:
         return found
     shells = ties.shells(vector.length for vector in found)
-    return [ranked[-1] for ranked in sorted(map(rank, shells, found))]
+    keys = (simplicity(vector.x) for vector in found)
+    return [vector for *_, vector in sorted(zip(shells, keys, found, strict=True))]
 
 
 def radii(basis: WorkingBasis, count: int) -> Iterable[int]:
