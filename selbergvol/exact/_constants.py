@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import sympy as sp
@@ -16,7 +18,7 @@ from selbergvol.exact._mellin import (
     product_of,
     radius_power,
 )
-from selbergvol.exact._selberg import dimension_or_symbol, gamma_product, index_symbol
+from selbergvol.exact._selberg import Gammas, dimension_or_symbol, gamma_product, index_symbol
 from selbergvol.exact._tables import closed_form
 
 
@@ -45,8 +47,40 @@ def orthogonal_volume(n: Any) -> sp.Expr:
 
 def _unitary_volume(n: Any, beta: int) -> sp.Expr:
     """Return the volume of O(N), U(N) or Sp(N), as a product of the areas of spheres."""
-    gammas = gamma_product(lambda k: ([], [sp.Rational(beta, 2) * k]), 1, n + 1)
-    return 2**n * sp.pi ** (sp.Rational(beta, 4) * n * (n + 1)) * gammas
+    gamma = sp.Rational(beta, 2)
+    gammas = gamma_product(lambda k: ([], [gamma * k]), 1, n + 1)
+    if isinstance(gammas, sp.Product):
+        [j] = gammas.variables
+        return 2**n * sp.Product(sp.pi ** (gamma * j) * gammas.function, *gammas.limits)
+    return 2**n * sp.pi ** (gamma * n * (n + 1) / 2) * gammas
+
+
+def _shortened(constant: sp.Expr) -> sp.Expr:
+    """Merge the products in a constant, which share one range, and take out the powers."""
+    if not constant.has(sp.Product):
+        return constant
+    [(j, first, last)] = {product.limits[0] for product in constant.atoms(sp.Product)}
+    exponents: dict[sp.Expr, Any] = defaultdict(int)
+    for base, exponent in _powers(constant):
+        if not isinstance(base, sp.Product):
+            exponents[base] += exponent
+            continue
+        for inner, power in _powers(base.function):
+            if not inner.has(j):  # The power is linear in j, so its sum is that of its mean.
+                power = power.subs(j, (first + last) / 2) * (last - first + 1)
+            exponents[inner] += exponent * power
+    merged = sp.Mul(*(base ** sp.expand(exponent) for base, exponent in exponents.items()))
+    outside, term = merged.as_independent(j, as_Add=False)
+    return outside if term == 1 else outside * sp.Product(term, (j, first, last))
+
+
+def _powers(product: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """Yield the base and the exponent of each factor of a product of positive numbers."""
+    for factor in sp.Mul.make_args(product):
+        base, exponent = factor.as_base_exp()
+        for part in sp.Mul.make_args(base):
+            inner, power = (1 / part, -1) if part == sp.S.Half else part.as_base_exp()
+            yield inner, power * exponent
 
 
 @guarded
@@ -100,16 +134,27 @@ def sl_angular_factor(family: Family) -> sp.Expr:
     return quotient([_unitary_volume(n, beta)] * 2, [units**n, phases])
 
 
-def _unit_transform(family: Family, s: sp.Expr, first: int = 0) -> sp.Expr:
-    """Return the Mellin transform at R = 1, less its factors before `first`."""
-    n, product, gamma = family.n, product_of(family), sp.Rational(family.beta, 2)
-    factors = gamma_product(lambda j: product.factor(j, n, s / 2, gamma), first, n)
-    return quotient([factors, gamma_ratio([], product.divisors(n, s / 2, gamma))], [2**n])
-
-
 def symbolic_transform(family: Family, radius: sp.Expr, s: sp.Expr) -> sp.Expr:
     """Return the integrand of (2.20) or (2.33) for a symbolic N."""
-    return _unit_transform(family, s) * radius ** sp.factor_terms(radius_power(family, s))
+    n, product, gamma = family.n, product_of(family), sp.Rational(family.beta, 2)
+    factors = gamma_product(lambda j: product.factor(j, n, s / 2, gamma), 0, n)
+    at_one = quotient([factors, gamma_ratio([], product.divisors(n, s / 2, gamma))], [2**n])
+    return at_one * radius ** sp.factor_terms(radius_power(family, s))
+
+
+def _first_residue(family: Family) -> sp.Expr:
+    """Return the residue of the transform at s = 0 and R = 1, as a product over j = 1..N."""
+    n, product, gamma = family.n, product_of(family), sp.Rational(family.beta, 2)
+
+    def factor(j: Any) -> Gammas:
+        # The first gamma function of each factor moves to the factor before. That leaves out
+        # gamma(s/2), whose residue is 2, and puts in one too many at j = N.
+        (_, *above), below = product.factor(j - 1, n, 0, gamma)
+        # The other four are 1/j, which shares out the divisor N! and cancels two of the rest.
+        return [*above, j * gamma, j * gamma, 1 + gamma], [*below, 1 + j * gamma, gamma]
+
+    ends = gamma_ratio([n + 1], [n * gamma, *product.divisors(n, 0, gamma)])
+    return quotient([sp.S(2) ** (1 - n), ends, gamma_product(factor, 1, n + 1)])
 
 
 @guarded
@@ -139,10 +184,7 @@ def leading_constant(n: Any, norm: str = "operator", *, field: str = "real") -> 
     if not TRANSFORMS[check_norm(norm)].product:
         return closed_form(checked_family(n, norm, field)).highest(1).to_sympy(sp.S.One)
     family = Family(dimension_or_symbol(n), check_norm(norm), check_field(field))
-    # The rightmost pole is that of gamma(s/2), the first of factor 0, with residue 2 at s = 0.
-    gamma = sp.Rational(family.beta, 2)
-    (_, *above), below = product_of(family).factor(0, family.n, sp.S.Zero, gamma)
-    return quotient([2, gamma_ratio(above, below), _unit_transform(family, sp.S.Zero, first=1)])
+    return _shortened(_first_residue(family))
 
 
 @guarded
@@ -169,11 +211,15 @@ def counting_constant(n: Any, norm: str = "operator", *, ring: str = "integers")
     (6, 2*pi**2/zeta(3))
     >>> counting_constant(2, ring="gaussian")
     3*pi/Catalan
+    >>> from sympy import Symbol
+    >>> counting_constant(Symbol("N"), "frobenius")
+    pi**(N**2/2)/(gamma(N/2)*gamma(N*(N - 1)/2 + 1)*Product(zeta(j), (j, 2, N)))
     """
     field = checked_ring(ring).field
     constant = leading_constant(n, norm, field=field)
     family = Family(dimension_or_symbol(n), field=field)
-    return quotient([sl_angular_factor(family), plain(constant)], [plain(covolume(n, ring=ring))])
+    volume = _shortened(quotient([sl_angular_factor(family), plain(constant)]))
+    return quotient([volume], [plain(covolume(n, ring=ring))])
 
 
 @guarded
@@ -183,7 +229,10 @@ def gl_leading_constant(n: Any) -> sp.Expr:
     With :math:`X = R_1 R_2`, `gl_integral` is asymptotic to this constant times
     :math:`X^{N^2/4}` for even N, and times :math:`X^{(N^2-1)/4} \log X` for odd N. It is the
     square of the integral of :math:`\prod \sigma^{N \bmod 2} \prod (\sigma_j^2 - \sigma_k^2)` over
-    :math:`1 > \sigma_1 > \dots > \sigma_{\lfloor N/2 \rfloor} > 0`.
+    :math:`1 > \sigma_1 > \dots > \sigma_{\lfloor N/2 \rfloor} > 0`, which is a product of
+    beta functions. So the constant is
+
+    .. math:: \prod_{j=1}^{\lfloor N/2 \rfloor} B(j, j + N \bmod 2)^2
 
     Parameters
     ----------
@@ -200,4 +249,4 @@ def gl_leading_constant(n: Any) -> sp.Expr:
     [1, 1/4, 1/36, 1/576, 1/32400]
     """
     n = dimension_or_symbol(n)
-    return _unit_transform(Family(n // 2), sp.S.One + n % 2) ** 2
+    return gamma_product(lambda j: ([j, j + n % 2] * 2, [2 * j + n % 2] * 2), 1, n // 2 + 1)

@@ -20,6 +20,14 @@ INTERFACE, PRINTED, DRAWS, FILES, RESUMED, PICKLES = (
     for name in ("interface", "printed", "draws", "files", "resumed", "pickles")
 )
 
+#: The formulas that have had a shorter form since 0.3.0, and keep only their values.
+SHORTENED = {
+    "orthogonal_volume": ["(N,)"],
+    "leading_constant": ["(N,)"],
+    "counting_constant": ["(N,)", "(N, 'frobenius')"],
+    "gl_leading_constant": ["(N,)"],
+}
+
 
 @pytest.fixture(autouse=True)
 def _lengths_in_space_up_to_one(monkeypatch):
@@ -81,7 +89,13 @@ def test_signatures_gain_only_optional_keywords():
 
 @pytest.mark.parametrize("name", PRINTED)
 def test_formulas_print_as_they_did(name):
-    assert_kept(programs.printed(name), PRINTED[name])
+    now, then = programs.printed(name), dict(PRINTED[name])
+    for arguments in SHORTENED.get(name, ()):
+        texts = now[arguments][0], then.pop(arguments)[0]
+        formulas = [sp.parse_expr(text, {"N": programs.N}) for text in texts]
+        for n in range(1, 9):
+            assert len({formula.subs(programs.N, n).doit() for formula in formulas}) == 1
+    assert_kept(now, then)
 
 
 @pytest.mark.parametrize("name", DRAWS)
