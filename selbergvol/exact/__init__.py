@@ -5,6 +5,7 @@ cancel heavily, so each result evaluates itself in ball arithmetic under ``subs`
 ``evalf``, ``float`` and ``lambdify``, also after arithmetic and ``diff``.
 """
 
+from selbergvol._engine import export as _export  # noqa: F401
 from selbergvol.exact._charpoly import charpoly
 from selbergvol.exact._clusters import length_series
 from selbergvol.exact._constants import (

@@ -167,6 +167,13 @@ class ProvedReal(_Proved, mpmath.mpf):  # type: ignore[misc]
     def __format__(self, specification: str) -> str:
         return _formatted(self, self._shown_digits, specification) if specification else str(self)
 
+    def _latex(self, printer: Any) -> str:
+        mantissa, _, exponent = str(self).partition("e")
+        times = printer._settings["mul_symbol_latex_numbers"]
+        if printer._settings["decimal_separator"] == "comma":
+            mantissa = mantissa.replace(".", "{,}")
+        return f"{mantissa}{times}10^{{{exponent.lstrip('+')}}}" if exponent else mantissa
+
     def __abs__(self) -> Any:
         return _made(self._digits, libmp.mpf_abs(self._mpf_))
 
@@ -193,6 +200,10 @@ class ProvedComplex(_Proved, mpmath.mpc):  # type: ignore[misc]
     def __format__(self, specification: str) -> str:
         sign = "-" if self.imag < 0 else "+"
         return f"({self.real:{specification}} {sign} {abs(self.imag):{specification.lstrip('+')}}j)"
+
+    def _latex(self, printer: Any) -> str:
+        real, imaginary, unit = map(printer._print, (self.real, abs(self.imag), sp.I))
+        return f"{real} {'-' if self.imag < 0 else '+'} {imaginary} {unit}"
 
 
 # SymPy would otherwise find its converter for mpmath's base class first.
