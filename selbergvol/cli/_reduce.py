@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -119,6 +118,7 @@ def reduce(
     Prints the reduced basis, its lengths and cosines, and the integer transform. FILE may hold
     plain columns, CSV, JSON, .npy, .npz, Matrix Market, LaTeX, or what fplll, PARI/GP, Sage,
     Mathematica, MATLAB and the like print. Vectors are rows. Integers and fractions stay exact.
+    If a target follows the basis, as in fplll's [[9 0] [2 5]] [4 6], it prints the closest vector.
 
     \b
     Examples:
@@ -130,9 +130,8 @@ def reduce(
       selbergvol reduce channels.npy --columns --ring eisenstein
     """  # noqa: D301 (the backspace tells the help printer to keep the lines)
     from selbergvol.cli import _reduce_report as report
-    from selbergvol.cli._reduce_batch import in_parts
     from selbergvol.formats import write_basis
-    from selbergvol.formats._door import BINARY_FORMATS, choose_format, read_basis_or_gram
+    from selbergvol.formats._door import BINARY_FORMATS, choose_format, read_contents
     from selbergvol.reduction import summarise
 
     method = check_choice(method.replace("_", "-"), "--method", _METHODS)
@@ -154,7 +153,7 @@ def reduce(
     elif format in BINARY_FORMATS and sys.stdout.isatty():
         raise InputError(f"{format} is binary: give -o OUT")
 
-    given, gram = read_basis_or_gram(
+    given, gram, target = read_contents(
         sys.stdin.buffer if file == "-" else file,
         columns=columns,
         gram=gram,
@@ -163,11 +162,12 @@ def reduce(
         skip=skip,
         decimal=decimal,
         key=key,
+        ring=ring or ("integers" if generators else None),
         on_note=lambda sentence: note(f"note: {sentence}"),
     )
     report.check_shape(given, gram=gram, columns=columns, generators=generators)
-    job = partial(
-        summarise,
+    result = summarise(
+        given,
         method=method,
         gram=gram,
         delta=delta,
@@ -176,15 +176,16 @@ def reduce(
         minima=minima,
         generators=generators,
         ring=ring,
+        target=target,
     )
-    report.print_notes(result := in_parts(job, given), method)
+    report.print_notes(result, method)
 
     if is_written and not result.vectors.size:
         raise InputError(f"no vector has a length up to {max_length}, so nothing was written")
     if is_written:
-        target = output or (sys.stdout.buffer if format in BINARY_FORMATS else sys.stdout)
+        destination = output or (sys.stdout.buffer if format in BINARY_FORMATS else sys.stdout)
         is_gram = gram and not is_list
-        write_basis(result.vectors, target, format, columns=columns, gram=is_gram)
+        write_basis(result.vectors, destination, format, columns=columns, gram=is_gram)
         note(report.summary(result) + (f"; written to {output}" if output else ""))
     if as_json:
         report.print_document(result, columns=columns)

@@ -16,11 +16,10 @@ from numpy.typing import NDArray
 from selbergvol._base.text_tables import right_aligned, table_text
 from selbergvol._family import checked_ring
 from selbergvol.cli._output import note
-from selbergvol.cli._reduce_batch import slices
 from selbergvol.errors import InputError
 from selbergvol.formats._door import json_text, number_text
 from selbergvol.reduction import Summary
-from selbergvol.reduction._door import MOST_VECTORS_FOR_AUTO
+from selbergvol.reduction._door import MOST_VECTORS_FOR_AUTO, slices
 
 FORMAT_VERSION = 1
 REPORTED_DIGITS = 10
@@ -92,7 +91,9 @@ def summary(result: Summary) -> str:
     done = f"method {result.method}"
     if result.ring != "integers":
         done += f" over {checked_ring(result.ring).symbol}"
-    if result.is_list:
+    if result.target is not None:
+        done = "the closest vector to the target"
+    elif result.is_list:
         done = _counted(result.vectors.shape[-2], "shortest vector", "shortest vectors")
     return f"{read}, {'exact' if result.is_exact else 'in doubles'}; {done}"
 
@@ -139,13 +140,21 @@ def print_document(result: Summary, *, columns: bool) -> None:
         arrays["gram" if result.gram else "basis"] = lambda part: laid_out(part.vectors)
         arrays["transform"] = lambda part: laid_out(part.transform)
         arrays["cosines"] = Summary.cosines
+    elif result.target is not None:
+        arrays["closest"] = lambda part: part.vectors[0]
+        arrays["coefficients"] = lambda part: part.transform[0]
     else:
         if not result.gram:
             arrays["shortest"] = lambda part: laid_out(part.vectors)
         arrays["coefficients"] = lambda part: laid_out(part.transform)
-    arrays["lengths"] = attrgetter("lengths")
-    if result.is_exact:
-        arrays["squared_lengths"] = attrgetter("squares")
+    if result.target is None:
+        arrays["lengths"] = attrgetter("lengths")
+        if result.is_exact:
+            arrays["squared_lengths"] = attrgetter("squares")
+    else:
+        document["distance"] = json.loads(str(_json_number(result.lengths[0])))
+        if result.squares is not None:
+            document["squared_distance"] = json.loads(json_text(result.squares[0]))
     for name in ("minima", "squared_minima"):
         if getattr(result, name) is not None:
             arrays[name] = attrgetter(name)
@@ -195,7 +204,7 @@ def _basis_sections(result: Summary, columns: bool) -> list[Section]:
 def _list_section(result: Summary) -> Section:
     if not result.lengths.size:
         return "", np.empty(0, object)
-    table = {"length": _rounded(result.lengths)}
+    table = {"length" if result.target is None else "distance": _rounded(result.lengths)}
     if result.squares is not None:
         table["squared"] = _texts(result.squares)
     if not result.gram:
@@ -247,7 +256,7 @@ def _rounded(lengths: Array) -> Array:
 
 
 def _fits_double(length: Decimal) -> bool:
-    return sys.float_info.min <= float(length) <= sys.float_info.max
+    return not length or sys.float_info.min <= float(length) <= sys.float_info.max
 
 
 def _json_number(value: Any) -> float | str:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from selbergvol._family import FIELDS
 from selbergvol.errors import InputError
-from selbergvol.formats._named import check_stamp, choose_name, note_field
+from selbergvol.formats._named import check_scales, check_stamp, choose_name, note_field
 from selbergvol.formats._nested import nested_array
 from selbergvol.formats._numbers import simplest
 from selbergvol.formats._request import Request
@@ -50,6 +50,7 @@ def read_npz(data: bytes, request: Request) -> NDArray[Any]:
             if {"format", "version"} <= set(names):
                 check_stamp(lambda name: member(name) if name in names else None, request)
             name = choose_name(names, lambda name: member(name).ndim >= 2, request)
+            check_scales(names, lambda name: member(name).tolist(), name, request)
             return _as_basis(member(name), request)
     except InputError:
         raise

@@ -101,11 +101,30 @@ def read_brackets(text: str, start: int, request: Request) -> NDArray[Any]:
         # GP displays a matrix as rows in brackets, with a blank line after each.
         is_pari |= len(found) > 1 and numbers == list(range(numbers[0], numbers[-1] + 1, 2))
         array = array.reshape(shape_of_rows(numbers, [], array.shape[1], request))
+    elif len(found) == 2 and holds_rows(found[0]) and not holds_rows(found[1]):
+        array = _before_target(found[0], found[1], request)
     else:
         array = nested_array(found[0] if len(found) == 1 else found, request)
     if is_pari and not (request.columns or request.gram):
         request.note(PARI_NOTE)
     return array
+
+
+def _before_target(basis: Items, target: Items, request: Request) -> NDArray[Any]:
+    """Return a basis and report the vector after it, both in one kind of number."""
+    shape = nested_array(basis, request).shape
+    if request.gram or len(shape) > 2 or len(target) != shape[not request.columns]:
+        raise InputError(
+            f"line {target.line}: a vector after the matrix is a target, which must follow one "
+            "basis, not a Gram matrix, and have as many entries as its vectors"
+        )
+    cells = Items(basis.line)
+    for row in (*basis, target):
+        cells += row
+        cells.lines += row.lines
+    values = nested_array(cells, request)
+    request.on_target(values[-len(target) :], target.line)
+    return values[: -len(target)].reshape(shape)
 
 
 def without_comments(text: str) -> str:

@@ -6,10 +6,11 @@ import re
 
 from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError
+from selbergvol.formats._request import Request
 
 UNIT = re.compile(r"(?<![a-z_])(?:im|[ij])\b", re.IGNORECASE)
 
-_UNSIGNED = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:``?[0-9.]*)?(?:(?: ?[eE]|\*\^)[+-]?[0-9]+)?"
+_UNSIGNED = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:``?[0-9.]*)?(?:(?: ?[eE]|[dDqQ]|\*\^)[+-]?[0-9]+)?"
 _LITERAL = re.compile(
     rf"(?:([+-]?{_UNSIGNED})(?=[+-]))?\+?(-?)(?:({_UNSIGNED}) ?\*? ?)?(?:im|[ijIJ])"
 )
@@ -19,12 +20,39 @@ _PARENTHESES = re.compile(
 )
 _GAP = rf"(?<![\w.+*/^-])([+-]?{_UNSIGNED}) +([+-]{_UNSIGNED} ?\*?(?:im|[ijIJ]))\b"
 _WHOLE = re.compile(rf"[+-]?{_UNSIGNED}[+-]{_UNSIGNED} ?\*?(?:im|[ijIJ])")
+_PAIR = re.compile(rf"\( *([+-]?{_UNSIGNED}) *, *\+?(-?{_UNSIGNED}) *\)")
+_ROW_OF_PAIRS = re.compile(
+    rf'^[ \t\xa0,;"]*(?:{_PAIR.pattern}[ \t\xa0,;"]*){{2,}}(?:#.*)?$', re.MULTILINE
+)
 
 
 def parts(cell: str) -> tuple[str, str] | None:
     """Return the text of the real and imaginary parts, unless the entry is a formula."""
     match = _LITERAL.fullmatch(_BINARY_SIGN.sub(r"\1", cell))
     return match and (match[1] or "0", match[2] + (match[3] or "1"))
+
+
+def from_pairs(text: str, request: Request) -> str:
+    """Settle lines such as ``(1,2) (0,3)``: rows of complex numbers, or real vectors."""
+    rows = _ROW_OF_PAIRS.finditer(text) if "(" in text and request.field != "real" else iter(())
+    first, second = next(rows, None), next(rows, None)
+    if not (first and second):
+        return text
+    above = text[: first.start()]
+    if sum(map(above.count, "[{(")) > sum(map(above.count, ")}]")):
+        return text  # These are tuples in a list that runs over several lines.
+    line = above.count("\n") + 1
+    said = f"line {line}: the pairs in {shown(first[0].strip())}"
+    if request.field == "complex":
+        request.note(f"{said} are read as complex numbers")
+        return _PAIR.sub(r"\1+\2j", text)
+    if request.rows is None:
+        raise InputError(
+            f"{said} may be complex numbers, as C++ prints them; say --ring gaussian or "
+            "--ring eisenstein for that reading, or --ring integers if they are real vectors"
+        )
+    request.note(f"{said} are read as real vectors; for complex numbers, say --ring gaussian")
+    return text
 
 
 def joined(text: str) -> str:

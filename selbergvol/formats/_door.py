@@ -1,7 +1,7 @@
 """What other parts use of `formats`, beside its public names."""
 
 from selbergvol.formats._numbers import simplest
-from selbergvol.formats._read import read_basis_or_gram
+from selbergvol.formats._read import read_contents
 from selbergvol.formats._samples import checked_stream, write_stream
 from selbergvol.formats._write import (
     BINARY_FORMATS,
@@ -16,7 +16,7 @@ __all__ = [
     "choose_format",
     "json_text",
     "number_text",
-    "read_basis_or_gram",
+    "read_contents",
     "simplest",
     "write_stream",
 ]

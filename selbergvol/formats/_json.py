@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError
 from selbergvol.formats._decoding import tidy
-from selbergvol.formats._named import check_stamp, choose_name
+from selbergvol.formats._named import check_scales, check_stamp, choose_name
 from selbergvol.formats._nested import nested_array
 from selbergvol.formats._request import Request
 
@@ -61,20 +61,23 @@ def _after_space(text: str, position: int) -> int:
     return match.end() if match else position
 
 
-def _matrix(value: Any, request: Request) -> list[Any]:
+def _matrix(value: Any, request: Request, outer: str | None = None) -> list[Any]:
+    """Return the nested lists in `value`, which lies within the top-level item `outer`."""
     if isinstance(value, dict):
         check_stamp(value.get, request)
-        name = choose_name(list(value), lambda name: _holds_rows(value[name]), request)
+        asked = replace(request, key=None) if outer else request
+        name = choose_name(list(value), lambda name: _holds_rows(value[name]), asked)
+        check_scales(value, value.get, outer or name, request)
         layout = value.get("vectors")
         if layout in ("rows", "columns") and (layout == "columns") != request.columns:
             advice = "leave out" if request.columns else "say"
             if not request.gram:
                 raise InputError(f"it says that its vectors are {layout}; {advice} --columns")
-        return _matrix(value[name], replace(request, key=None))
+        return _matrix(value[name], request, outer or name)
     if not isinstance(value, list):
         raise InputError(f"{shown(value)} stands where a matrix should")
     if value and all(isinstance(item, dict) for item in value):
-        return [_matrix(item, request) for item in value]
+        return [_matrix(item, request, outer) for item in value]
     return _tidied(value)
 
 

@@ -20,7 +20,7 @@ BANNER = re.compile(
 
 _MAX_ENTRIES = 10**7
 _KIND = re.compile(
-    r"matrix (array|coordinate) (integer|real|double|complex) "
+    r"matrix (array|coordinate) (integer|unsigned-integer|real|double|complex|pattern) "
     r"(general|symmetric|skew-symmetric|hermitian)"
 )
 
@@ -32,7 +32,11 @@ def read_market(text: str, banner: str, request: Request) -> NDArray[Any]:
     kind = _KIND.fullmatch(" ".join(banner.lower().split()))
     if kind is None:
         raise InputError(f"{shown(banner.strip(), 60)} is no Matrix Market matrix of numbers")
-    is_sparse, is_complex, symmetry = kind[1] == "coordinate", kind[2] == "complex", kind[3]
+    is_sparse, field, symmetry = kind[1] == "coordinate", kind[2], kind[3]
+    if field == "pattern" and not (is_sparse and symmetry in ("general", "symmetric")):
+        raise InputError("a Matrix Market pattern has coordinates, and is general or symmetric")
+    if field == "unsigned-integer" and symmetry == "skew-symmetric":
+        raise InputError("a matrix of unsigned integers cannot be skew-symmetric")
     lines = [Line(*pair) for pair in enumerate(text.split("\n"), start=1)]
     size, *lines = [line for line in lines if line.text.strip()[:1] not in "%"] or lines[-1:]
     height, width, *stated = _integers(size, 2 + is_sparse, 2 + is_sparse)
@@ -45,7 +49,8 @@ def read_market(text: str, banner: str, request: Request) -> NDArray[Any]:
     columns, rows = np.triu_indices(width, lowest, height)
     if len(lines) != (count := stated[0] if is_sparse else len(rows)):
         raise InputError(f"line {size.number} calls for {count} entries, but {len(lines)} follow")
-    places = [_integers(line, 2 * is_sparse, 2 * is_sparse + 1 + is_complex) for line in lines]
+    length = 2 * is_sparse + {"pattern": 0, "complex": 2}.get(field, 1)
+    places = [_integers(line, 2 * is_sparse, length) for line in lines]
     cells = [_cell(line.text.split()[2 * is_sparse :]) for line in lines]
     values = to_array(cells, lambda index: f"line {lines[index].number}", request)
     if is_sparse:
@@ -53,8 +58,13 @@ def read_market(text: str, banner: str, request: Request) -> NDArray[Any]:
         rows, columns = np.array(places, dtype=int).reshape(-1, 2).T - 1
     matrix = np.zeros((height, width), values.dtype)
     if symmetry != "general":
-        mirror = {"skew-symmetric": -values, "hermitian": values.conj()}
-        matrix[columns, rows] = mirror.get(symmetry, values)
+        mirror = {"skew-symmetric": -values, "hermitian": values.conj()}.get(symmetry, values)
+        if (faults := np.flatnonzero((rows == columns) & (mirror != values))).size:
+            raise InputError(
+                f"line {lines[faults[0]].number}: the diagonal of a {symmetry} matrix must be "
+                + ("real" if symmetry == "hermitian" else "zero")
+            )
+        matrix[columns, rows] = mirror
     matrix[rows, columns] = values
     return matrix
 
@@ -68,7 +78,9 @@ def _integers(line: Line, count: int, length: int) -> list[int]:
 
 
 def _cell(parts: list[str]) -> str:
-    return parts[0] if len(parts) == 1 else f"{parts[0]}+{parts[1].removeprefix('+')}j"
+    if len(parts) == 2:
+        return f"{parts[0]}+{parts[1].removeprefix('+')}j"
+    return parts[0] if parts else "1"  # A pattern lists the places of its ones.
 
 
 def _check_places(

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError
 from selbergvol.formats._request import Request
+from selbergvol.formats._scales import CONSTANT, FACTOR, stated_scale
 
 _KNOWN_VERSION = "1"
 _BASIS_NAMES = ("basis", "bases", "matrices", "matrix", "lattice", "cell")
@@ -61,8 +63,25 @@ def choose_name(names: Sequence[str], is_matrix: Callable[[str], bool], request:
     (name,) = candidates
     if name in _OTHER_CONTENTS:
         raise InputError(f"it holds {_OTHER_CONTENTS[name]}")
-    for scale in {"scale", "scale_factor", "scaling", "alat"}.intersection(names):
-        request.note(f"the item {shown(scale)} may be a scale, and none is applied")
     if not usual and len(names) > 1:
         request.note(f"the item {shown(name)} is read")
     return name
+
+
+def check_scales(
+    names: Iterable[str], item: Callable[[str], Any], key: str, request: Request
+) -> None:
+    """Refuse an item that gives a scale, as a title would be, unless the basis was named."""
+    for name in names:
+        if not stated_scale(f"{name}: 2", FACTOR, CONSTANT):
+            continue
+        values = item(name)
+        for value in values if isinstance(values, list) else [values]:
+            if scale := stated_scale(f"{name}: {value}", FACTOR, CONSTANT):
+                said = f"the item {shown(name)} gives the scale {scale}"
+                if request.key is None:
+                    raise InputError(
+                        f"{said}; multiply the entries by it and remove the item, or say "
+                        f"--key {key} to take them as they stand"
+                    )
+                request.note(f"{said}, which is not applied")

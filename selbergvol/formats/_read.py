@@ -8,17 +8,20 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from selbergvol._base.arguments import check_choice, check_integer, shown
+from selbergvol._family import checked_ring
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.formats import _binary, _complex, _json, _market, _titles
 from selbergvol.formats._brackets import first_row, read_brackets
 from selbergvol.formats._decoding import decode
 from selbergvol.formats._dialects import respelled
 from selbergvol.formats._large import read_large
+from selbergvol.formats._numbers import simplest
 from selbergvol.formats._request import Request
 from selbergvol.formats._separators import Line
 from selbergvol.formats._session import without_prompts
@@ -26,6 +29,14 @@ from selbergvol.formats._table import Table, parse_table
 
 _MOST_BYTES_HELD = 2**24
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+
+
+class Contents(NamedTuple):
+    """The matrices of a file, whether they are Gram matrices, and the target that follows them."""
+
+    matrices: NDArray[Any]
+    gram: bool
+    target: NDArray[Any] | None
 
 
 def read_basis(
@@ -38,6 +49,7 @@ def read_basis(
     skip: int | None = None,
     decimal: str | None = None,
     key: str | None = None,
+    ring: str | None = None,
     on_note: Callable[[str], None] | None = None,
 ) -> NDArray[Any]:
     r"""Read a lattice basis, or a batch of them, from a file in any supported format.
@@ -55,6 +67,7 @@ def read_basis(
     gram : bool
         The file holds Gram matrices, so they are square, and an item named ``gram`` is preferred.
         One triangle is enough. A file whose title announces a Gram matrix is refused without this.
+        A basis B followed by its inner product matrix A gives ``B @ A @ B.T``.
     exact : bool
         Take decimals as the fractions they spell, and stored doubles as their binary values.
     rows : int, optional
@@ -65,6 +78,9 @@ def read_basis(
         The decimal mark of a table in which it is ambiguous.
     key : str, optional
         The item to read from a JSON object or an ``.npz`` archive.
+    ring : {"integers", "gaussian", "eisenstein"}, optional
+        Settles rows such as ``(1,2) (0,3)``. Over a complex ring each pair is a complex number, as
+        C++ prints it, and over the integers it is a vector.
     on_note : callable, optional
         Called with a sentence for each decision worth knowing, such as a skipped title.
 
@@ -91,17 +107,17 @@ def read_basis(
     [[1.5, 0.0], [0.25, 2.0]]
     """
     options = {"exact": exact, "rows": rows, "skip": skip, "decimal": decimal, "key": key}
-    return read_basis_or_gram(
-        source, columns=columns, gram=gram, on_note=on_note, obeys_title=False, **options
-    )[0]
+    return read_contents(
+        source, columns=columns, gram=gram, ring=ring, on_note=on_note, as_asked=True, **options
+    ).matrices
 
 
-def read_basis_or_gram(
-    source: Any, *, on_note: Callable[[str], None] | None, obeys_title: bool = True, **options: Any
-) -> tuple[NDArray[Any], bool]:
-    """Do as `read_basis`, and also say whether these are Gram matrices, as a title may tell."""
+def read_contents(
+    source: Any, *, on_note: Callable[[str], None] | None, as_asked: bool = False, **options: Any
+) -> Contents:
+    """Do as `read_basis`. Unless `as_asked`, take an announced Gram matrix, and a target, too."""
     notes: list[str] = []
-    reader = _Reader(_request(notes.append, **options), notes, obeys_title)
+    reader = _Reader(_request(notes.append, **options), notes, as_asked)
     with _opened(source) as (name, content):
         try:
             array = reader.read(content)
@@ -111,11 +127,18 @@ def read_basis_or_gram(
         for sentence in dict.fromkeys(notes):
             on_note(sentence)
     request = reader.request
-    return array.swapaxes(-1, -2).copy() if request.columns else array, request.gram
+    array = array.swapaxes(-1, -2).copy() if request.columns else array
+    return Contents(array, request.gram, reader.target)
 
 
 def _request(
-    note: Callable[[str], None], rows: Any, skip: Any, decimal: Any, key: Any, **switches: Any
+    note: Callable[[str], None],
+    rows: Any,
+    skip: Any,
+    decimal: Any,
+    key: Any,
+    ring: Any,
+    **switches: Any,
 ) -> Request:
     if decimal is not None:
         decimal = _DECIMAL_MARKS.get(str(decimal)) or _DECIMAL_MARKS.get(
@@ -129,6 +152,7 @@ def _request(
         skip=None if skip is None else check_integer(skip, "skip"),
         decimal=decimal,
         key=key,
+        field=None if ring is None else checked_ring(ring).field,
         note=note,
     )
 
@@ -164,10 +188,26 @@ def _copied(source: Any) -> Iterator[IO[bytes]]:
 class _Reader:
     """The reading of one file, whose titles may change the request."""
 
-    def __init__(self, request: Request, notes: list[str], obeys_title: bool) -> None:
-        self.asked = self.request = request
-        self.notes, self.obeys_title = notes, obeys_title
+    def __init__(self, request: Request, notes: list[str], as_asked: bool) -> None:
+        self.asked = self.request = replace(request, on_target=self.take_target)
+        self.notes, self.as_asked = notes, as_asked
         self.headings: list[Line] = []
+        self.target: NDArray[Any] | None = None
+
+    def take_target(self, vector: NDArray[Any], line: int) -> None:
+        if self.as_asked:
+            raise InputError(
+                f"line {line}: the vector after the basis is a target; remove it, or find the "
+                "closest vector by selbergvol reduce"
+            )
+        self.target = vector
+
+    def take_as_gram(self, title: Line, otherwise: str) -> None:
+        said = f"line {title.number}: {shown(title.text.strip())} announces a Gram matrix"
+        if self.as_asked:
+            raise InputError(f"{said}; say --gram{otherwise}")
+        self.notes.append(f"{said}, so it is read as with --gram")
+        self.request = replace(self.request, gram=True)
 
     def read(self, stream: IO[bytes]) -> NDArray[Any]:
         array = _shaped(self.array(stream), self.request)
@@ -186,12 +226,44 @@ class _Reader:
         if table := read_large(stream, self.table, self.request):
             return table.shaped(self.request)
         stream.seek(0)
-        return _matrix(self.prepared(stream.read()), self.request)
+        text = self.prepared(stream.read())
+        if title := _titles.inner_product_title(text):
+            return self.gram_under_form(text, title)
+        return _matrix(text, self.request)
+
+    def gram_under_form(self, text: str, title: Line) -> NDArray[Any]:
+        """Return the Gram matrix of the basis above `title`, in the inner product below it."""
+        if _titles.gram_title(self.headings) or self.request.rows:
+            raise InputError(f"line {title.number}: an inner product matrix must follow one basis")
+        lines, plain = text.split("\n"), replace(self.request, gram=False)
+        basis = _matrix("\n".join(lines[: title.number - 1]), plain)
+        _titles.check_titles(self.headings, basis, plain)
+        self.headings, basis = [], basis.swapaxes(-1, -2) if plain.columns else basis
+        below = "\n" * title.number + "\n".join(lines[title.number :])
+        form, size = _matrix(below, replace(plain, gram=True)), basis.shape[-1]
+        _titles.check_titles(_titles.headings(below), form, replace(plain, gram=True))
+        said = f"line {title.number}: the inner product matrix"
+        if basis.ndim != 2 or form.shape != (size, size) or (form != form.T).any():
+            raise InputError(f"{said} must follow one basis, and be symmetric of size {size}")
+        if basis.dtype != object or form.dtype != object:
+            raise InputError(f"{said} and its basis must be rational; say --exact for decimals")
+        if not self.request.gram:
+            self.take_as_gram(title, " for that of the basis")
+        self.notes.append(f"{said} A and the basis B give the Gram matrix B * A * B'")
+        return np.asarray(np.frompyfunc(simplest, 1, 1)(basis @ form @ basis.T))
+
+    def shown_matrix(self, text: str) -> NDArray[Any]:
+        """Return the matrix in one part of a session, with no notes, to compare it with others."""
+        if title := _titles.inner_product_title(text):
+            text = "\n".join(text.split("\n")[: title.number - 1])
+        quiet = replace(self.request, note=lambda _: None, on_target=lambda *_: None)
+        return _matrix(_complex.joined(text), quiet)
 
     def table(self, data: bytes) -> Table | None:
         text = self.prepared(data)
         is_other = _json.has_objects(text) or _market.BANNER.search(text) or first_row(text)[1]
-        if is_other or self.request.key or text.count("\n") != data.count(b"\n"):
+        has_parts = self.request.key or _titles.inner_product_title(text)
+        if is_other or has_parts or text.count("\n") != data.count(b"\n"):
             return None
         return parse_table(text, self.request)
 
@@ -206,18 +278,12 @@ class _Reader:
         if _json.has_objects(text):
             return text
         if not _market.BANNER.search(text):
-            quiet = replace(self.request, note=lambda _: None)
-            text = without_prompts(
-                text, lambda part: _matrix(_complex.joined(part), quiet), self.notes.append
-            )
+            text = _complex.from_pairs(text, self.request)
+            text = without_prompts(text, self.shown_matrix, self.notes.append)
             text = _complex.joined(text)
         self.headings = _titles.headings(text) if skip is None else []
         if not self.request.gram and (title := _titles.gram_title(self.headings)):
-            said = f"line {title.number}: {shown(title.text.strip())} announces a Gram matrix"
-            if not self.obeys_title:
-                raise InputError(f"{said}; say --gram, or --skip {title.number} if it is a basis")
-            self.notes.append(f"{said}, so it is read as with --gram")
-            self.request = replace(self.request, gram=True)
+            self.take_as_gram(title, f", or --skip {title.number} if it is a basis")
         if skip is None:
             _titles.check_later_lines(text, self.headings, self.request.gram)
         return text

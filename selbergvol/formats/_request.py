@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,9 @@ class Request:
     skip: int | None
     decimal: str | None
     key: str | None
+    field: str | None  # of the ring, if one was named
     note: Callable[[str], None]
+    on_target: Callable[[Any, int], None] = lambda vector, line: None
     scale: Fraction = Fraction(1)
 
     def is_possible(self, height: int, width: int) -> bool:

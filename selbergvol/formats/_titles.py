@@ -13,6 +13,7 @@ from selbergvol.errors import InputError
 from selbergvol.formats._brackets import first_row, without_comments
 from selbergvol.formats._headers import is_numbers
 from selbergvol.formats._request import Request
+from selbergvol.formats._scales import CONSTANT, FACTOR, stated_scale
 from selbergvol.formats._separators import Line
 from selbergvol.formats._table import COMMON_FACTOR
 
@@ -28,26 +29,14 @@ _ANNOUNCES_GRAM = re.compile(
             (?:\([\w,]*\)?|\ is|\ follows|\ below)?\W*$""",
     re.VERBOSE,
 )
+_INNER_PRODUCT = re.compile(
+    r"^[^\w\n]*inner[^\S\n]+product[^\S\n]+matrix[^\w\n\[{(]*$", re.IGNORECASE | re.MULTILINE
+)
 _COMMENT = re.compile(r"(?:[#%!]|//|\\\\|[(/]\*).*")
 _MENTIONS_BASIS = re.compile(r"basis|bases|generat|vectors")
 _COUNT = re.compile(r"\b\d+ (?:basis )?vectors(?!\s*:)")  # This fits a Gram matrix too.
 _COLUMNS = re.compile(
     r"\b(?:in|as|are|by)(?: the)? columns\b|column vectors|columns (?:are|=)[a-z ]*(?:vector|basis)"
-)
-_TERM = r"(?:[+-]?(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:[ed][+-]?\d+)?|sqrt\S+)"
-_NUMBER = rf"{_TERM}(?: ?[*/^] ?{_TERM})*"
-_FACTOR = re.compile(
-    r"(?:(?<![a-z])(?:alat|scale|scaling|(?:pre|common |overall )factor|multipl(?:y|ier)|divide"
-    r"|denominator|units? of)"
-    r"(?:[ _]?(?:factor|all|each|entry|entries|by|is|of))*|\btimes\b|\([x*]|\s[x*](?= ?10\^))"
-    rf"[\s:=(]*({_NUMBER})"
-)
-# Such a constant may be a factor that is still to be applied, or a remark on the vectors.
-_CONSTANT = re.compile(
-    r"(?:\b(?:lattice[ _]?(?:constant|parameter)|celldm\(1\)|acell|factor"
-    r"|(?:(?:re)?scaled|multiplied|divided|normali[sz]ed) by)[a-z ()]*?"
-    r"|^\W*(?:a0?\s*(?==[^=]*$)|unit(?=\s*[:=]))|(?:basis|matrix|vectors|entries) ?[*/]"
-    rf"|(?:^[\s#%!]*|=\s*)(?={_NUMBER}\s*(?:!|times\b|\*(?!\s*\d))))[\s:=]*({_NUMBER})"
 )
 
 
@@ -65,8 +54,8 @@ def _is_labelled_row(line: str) -> bool:
 
 
 def may_change_meaning(comments: str) -> bool:
-    """Say whether `check_later_lines` could refuse a file for these comments."""
-    return "gram" in comments.lower() or bool(_FACTOR.search(comments.lower()))
+    """Say whether `check_later_lines` or `inner_product_title` could heed these comments."""
+    return bool(re.search("gram|inner", comments.lower()) or FACTOR.search(comments.lower()))
 
 
 def check_later_lines(text: str, above: list[Line], is_gram: bool) -> None:
@@ -74,10 +63,10 @@ def check_later_lines(text: str, above: list[Line], is_gram: bool) -> None:
     count = above[-1].number if above else 0
     text = "\n" * count + "".join(text.split("\n", count)[count:])
     for comment in _COMMENT.finditer(text):
-        if (factor := _FACTOR.search(comment[0].lower())) and not _is_one(factor[1]):
+        if scale := stated_scale(comment[0], FACTOR):
             line = text.count("\n", 0, comment.start()) + 1
             raise InputError(
-                f"line {line}: {shown(comment[0].strip())} gives the scale {factor[1]}; multiply "
+                f"line {line}: {shown(comment[0].strip())} gives the scale {scale}; multiply "
                 "the entries by it if that is meant, and remove the comment"
             )
     if not is_gram:
@@ -100,17 +89,24 @@ def gram_title(lines: list[Line]) -> Line | None:
     return line if line and _ANNOUNCES_GRAM.search(line.text.lower()) else None
 
 
+def inner_product_title(text: str) -> Line | None:
+    """Return the line between a basis and the inner product of its space, as Sage shows them."""
+    if not (match := _INNER_PRODUCT.search(text)):
+        return None
+    above = text.count("\n", 0, match.start())
+    return Line(above + 1, match[0]) if first_row(text)[0] < above else None
+
+
 def check_titles(lines: list[Line], array: NDArray[Any], request: Request) -> None:
     """Refuse a matrix whose titles may give it another meaning than the one it was read in."""
     for number, text in lines:
         if COMMON_FACTOR.fullmatch(text):
             continue  # The reader of tables has applied it.
         said, keep = f"line {number}: {shown(text.strip())}", f"--skip {number}"
-        factor = _FACTOR.search(text.lower())
-        if (scale := factor or _CONSTANT.search(text.lower())) and not _is_one(scale[1]):
-            if factor or without_comments(text).lstrip()[:1] not in ("", "!"):
+        if scale := stated_scale(text, FACTOR, CONSTANT):
+            if stated_scale(text, FACTOR) or without_comments(text).lstrip()[:1] not in ("", "!"):
                 raise InputError(
-                    f"{said} gives the scale {scale[1]}; multiply the entries by it and remove "
+                    f"{said} gives the scale {scale}; multiply the entries by it and remove "
                     f"the line, or say {keep} to take them as they stand"
                 )
             request.note(f"{said} may give a scale, and none is applied")
@@ -136,7 +132,3 @@ def _last_mention(lines: list[Line]) -> Line | None:
         if basis:
             break
     return None
-
-
-def _is_one(number: str) -> bool:
-    return bool(re.fullmatch(r"\+?1(?:[.,]0*)?(?:[ed][+-]?0+)?", number))

@@ -4,6 +4,7 @@ from selbergvol.reduction._bkz import search_blocks
 from selbergvol.reduction._enumeration import SHAPE, Flag, never, search, workspace
 from selbergvol.reduction._gram_schmidt import orthogonalise, tableau
 from selbergvol.reduction._lll import STRONG, Rule, lll
+from selbergvol.reduction._parts import slices
 from selbergvol.reduction._summary import MOST_VECTORS_FOR_AUTO
 from selbergvol.reduction._well_scaled import block_reduce, search_batch
 
@@ -20,6 +21,7 @@ __all__ = [
     "search",
     "search_batch",
     "search_blocks",
+    "slices",
     "tableau",
     "workspace",
 ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,11 +14,13 @@ from numpy.typing import NDArray
 from selbergvol._base.arguments import check_choice, check_flag
 from selbergvol.errors import InputError, LimitError
 from selbergvol.reduction._batch import squared_lengths
+from selbergvol.reduction._closest import closest_vector
 from selbergvol.reduction._complex_input import ComplexBatch, read_over
 from selbergvol.reduction._generators import basis_of
-from selbergvol.reduction._input import Batch
+from selbergvol.reduction._input import Batch, read_vectors
 from selbergvol.reduction._lattice import as_integers, in_unit, integer_matrix
 from selbergvol.reduction._minima import short_vectors, successive_minima
+from selbergvol.reduction._parts import in_parts
 from selbergvol.reduction._reductions import Reduction, hkz, lagrange_gauss, lll, minkowski, semaev
 from selbergvol.reduction._working_basis import product, squared_lengths_in
 
@@ -46,7 +48,8 @@ class Summary:
     given, gram
         The input, as doubles or as exact numbers, and whether it is a Gram matrix.
     method : str
-        The method that was used, or "shortest" for a list of short vectors.
+        The method that was used, "shortest" for a list of short vectors, or "closest" for a list
+        of the one vector that is closest to a target.
     vectors, transform : ndarray
         The rows of `vectors` are ``transform @ given``. For a Gram matrix, `vectors` is the
         reduced one, or the coefficients of the short vectors.
@@ -57,6 +60,8 @@ class Summary:
         Their exact squares, for exact input.
     ring : str
         The ring of the coefficients. Over a complex one, all is in doubles.
+    target : ndarray or None
+        With a target, `lengths` and `squares` measure the distance from it.
 
     Examples
     --------
@@ -73,6 +78,7 @@ class Summary:
     minima: Array | None = None
     squared_minima: Array | None = None
     ring: str = "integers"
+    target: Array | None = None
 
     @cached_property
     def squares(self) -> Array | None:
@@ -101,8 +107,8 @@ class Summary:
 
     @property
     def is_list(self) -> bool:
-        """Whether this is a list of short vectors, and not a basis."""
-        return self.method == "shortest"
+        """Whether this is a list of vectors, and not a basis."""
+        return self.method in ("shortest", "closest")
 
     @property
     def is_negative(self) -> NDArray[np.bool_]:
@@ -142,6 +148,8 @@ class Summary:
         lengths = self.lengths.astype(np.float64)
         with np.errstate(all="ignore"):
             spread = sizes @ np.abs(self.given)
+            if self.target is not None:
+                spread = spread + np.abs(self.target).astype(np.float64)
             if self.gram:
                 growth = (spread * sizes).sum(axis=-1) / lengths / lengths
             else:
@@ -160,6 +168,7 @@ def summarise(
     minima: bool = False,
     generators: bool = False,
     ring: str | None = None,
+    target: Any = None,
 ) -> Summary:
     """Reduce a basis or list its short vectors, and measure the result, as ``reduce`` does.
 
@@ -182,6 +191,9 @@ def summarise(
     ring : str, optional
         As for `lll`. A complex ring has the methods "lll" and "lagrange-gauss", which "auto" takes
         for 2 vectors, and none of the four options above.
+    target : vector, optional
+        Find the closest vector to this in place of a basis, as `closest_vector` does. It takes
+        one real basis, and no Gram matrix. Beside an exact basis, a float is its binary value.
 
     Returns
     -------
@@ -192,6 +204,9 @@ def summarise(
     >>> summary = summarise([[2, 1], [1, 2]], gram=True, minima=True)
     >>> summary.method, summary.squared_minima.tolist(), float(summary.cosines()[0, 1])
     ('minkowski', [2, 2], 0.5)
+    >>> closest = summarise([[9, 0], [2, 5]], target=[4, 6])
+    >>> closest.vectors.tolist(), closest.squares.tolist()
+    ([[2, 5]], [5])
     """
     method = check_choice(method, "method", ("auto", *_METHODS))
     minima = check_flag(minima, "minima")
@@ -200,12 +215,34 @@ def summarise(
     is_list = shortest is not None or max_length is not None
     if is_list and method != "auto":
         raise InputError("shortest and max_length reduce no basis, so they take no method")
+    if target is not None and (is_list or gram or method != "auto"):
+        raise InputError(
+            "a target asks for the closest vector, which takes no method, no list of short "
+            "vectors and no Gram matrix"
+        )
+    options = method, gram, delta, shortest, max_length, minima, generators, ring, target
+    return in_parts(partial(_summary, *options), basis)
+
+
+def _summary(
+    method: str,
+    gram: bool,
+    delta: Any,
+    shortest: int | None,
+    max_length: Any,
+    minima: bool,
+    generators: bool,
+    ring: str | None,
+    target: Any,
+    basis: Any,
+) -> Summary:
+    is_list = shortest is not None or max_length is not None
     batch = read_over(basis, gram, ring, independent=not check_flag(generators, "generators"))
     if isinstance(batch, ComplexBatch):
-        if is_list or minima or generators:
+        if is_list or minima or generators or target is not None:
             raise InputError(
                 f"over {batch.ring.symbol} a basis can only be reduced: lists of short vectors, "
-                "minima and generators are for real lattices"
+                "targets, minima and generators are for real lattices"
             )
         return _over_ring(basis, batch, method, delta)
     given, gram = _entries(batch), batch.gram
@@ -213,7 +250,13 @@ def summarise(
     basis, first = basis_of(rows, gram=gram) if generators else (given, None)
     if basis.shape[-2] == 0:
         raise InputError("the generators are all zero, so there is nothing to reduce")
-    if is_list:
+    if target is not None:
+        point = _entries(read_vectors(target, "the target"))
+        if given.ndim > 2 or point.ndim > 2:
+            raise InputError("a summary takes one basis and one target; closest_vector takes many")
+        rows = closest_vector(basis, point, coefficients=True)
+        result = _closest(given, point, _after(first, rows))
+    elif is_list:
         rows = short_vectors(basis, shortest, max_length=max_length, gram=gram, coefficients=True)
         result = _listed(given, gram, _after(first, rows))
     else:
@@ -291,6 +334,15 @@ def _listed(given: Array, gram: bool, coefficients: Array) -> Summary:
         squares[index] = in_unit(totals, unit if gram else unit**2, "fraction")
     vectors = coefficients if gram else images
     return Summary(given, gram, "shortest", vectors, coefficients, squares)
+
+
+def _closest(given: Array, point: Array, coefficients: Array) -> Summary:
+    """Form the vector with these coefficients, and measure its distance from `point` exactly."""
+    offset = _listed(
+        np.vstack([_simplest(given), _simplest(point)]), False, np.hstack([coefficients, [[-1]]])
+    )
+    result = _listed(given, False, coefficients)
+    return replace(result, method="closest", target=point[0], _listed_squares=offset.squares)
 
 
 def _norms(rows: Array) -> Array:

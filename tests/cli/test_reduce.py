@@ -209,7 +209,7 @@ def test_paths_that_cannot_be_used(refused, saved, tmp_path):
 
 @pytest.mark.parametrize("half", [0.5, 1])
 def test_a_batch_that_is_written_in_parts(cli, refused, saved, monkeypatch, half):
-    monkeypatch.setattr("selbergvol.cli._reduce_batch._BASES_PER_PART", 2)
+    monkeypatch.setattr("selbergvol.reduction._parts._BASES_PER_PART", 2)
     bases = [[[half, 0], [k * half, k + 2]] for k in (1, 2, 3, 10**9 + 1, 5)]
     bases[3][1][1] = 2
     code, out, err = cli("reduce", saved(str(bases)), "-f", "json")
@@ -280,8 +280,8 @@ def test_a_batch_prints_the_same_in_parts_and_whole(cli, saved, monkeypatch, sca
     assert whole[0].out.count("== index") == 6
     assert "== index 2, 1 ==" in whole[0].out
     assert whole[1].out == json.dumps(json.loads(whole[1].out), indent=2) + "\n"
-    monkeypatch.setattr("selbergvol.cli._reduce_batch._BASES_PER_PART", 2)
-    monkeypatch.setattr("selbergvol.cli._reduce_batch._ENTRIES_PER_SLICE", 1)
+    monkeypatch.setattr("selbergvol.reduction._parts._BASES_PER_PART", 2)
+    monkeypatch.setattr("selbergvol.reduction._parts._ENTRIES_PER_SLICE", 1)
     assert [cli(*call) for call in calls] == whole
 
 
@@ -307,3 +307,56 @@ def test_a_binary_file_needs_no_standard_output(cli, saved, tmp_path, monkeypatc
     monkeypatch.setattr(sys, "stdout", io.StringIO())
     assert cli("reduce", saved("2 0\n2 3"), "-o", tmp_path / "out.npy").code == 0
     assert abs(np.load(tmp_path / "out.npy")).tolist() == [[2, 0], [0, 3]]
+
+
+def test_a_target_after_the_basis(cli, document, saved):
+    path = saved("[[9 0]\n[2 5]]\n[4 6]")
+    assert cli("reduce", path).out.split()[-6:] == ["2.236067977", "5", "[2", "5]", "[0", "1]"]
+    assert cli("reduce", path, "-f", "plain").out.split() == ["2", "5"]
+    found = document(path)
+    assert (found["closest"], found["coefficients"]) == ([2, 5], [0, 1])
+    assert (found["squared_distance"], found["distance"]) == (5, math.sqrt(5))
+    assert document(saved("[[9 0] [2 5]] [11 5]"))["distance"] == 0
+    assert document(saved("[[4 0] [6 0] [0 9]] [3/4 8]"), "--generators")["closest"] == [0, 9]
+
+
+@pytest.mark.parametrize("options", ["", "--exact", "--columns"])
+@pytest.mark.parametrize("target", [[4.25, -7.5, 1.125], [-30, 11.75, 8]])
+def test_the_closest_vector_against_a_search_of_a_box(document, saved, options, target):
+    basis = np.array([[3, 1, -2], [7, 4, -3]])
+    vectors = np.array(list(itertools.product(range(-40, 41), repeat=2))) @ basis
+    squares = ((vectors - target) ** 2).sum(axis=1)
+    matrix = basis.T if options == "--columns" else basis
+    found = document(saved(f"{matrix.tolist()}\n{target}"), *options.split())
+    assert found["closest"] == vectors[squares.argmin()].tolist()
+    assert (found["coefficients"] @ basis).tolist() == found["closest"]
+    assert found["distance"] == pytest.approx(math.sqrt(squares.min()), rel=1e-15, abs=0)
+    assert found["exact"] == (options == "--exact")
+
+
+def test_a_distance_that_rounding_spoils_brings_a_note(cli, saved):
+    assert "cancellation" in cli("reduce", saved("[[1 0] [0 1]] [1000000000.1 0]")).err
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        ("[[9 0] [2 5]] [4 6 1]", "", "as many entries"),
+        ("[[2 1] [1 2]] [4 6]", "--gram", "not a Gram matrix"),
+        ("[[9 0] [2 5]] [4 6]", "-k 2", "closest vector"),
+        ("[[9 0] [2 5]] [4 6]", "-m lll", "closest vector"),
+        ("[[9 0] [2 5]] [4 6]", "--rows 1", "one basis"),
+        ("[[9 0] [2 5]] [4j 6]", "", "real lattices"),
+    ],
+)
+def test_a_target_that_cannot_be_answered(refused, saved, content, options, message):
+    assert message in refused("reduce", saved(content), *options.split())
+
+
+def test_a_sage_lattice_and_a_matrix_of_pairs(document, refused, saved):
+    sage = saved("Basis matrix:\n[1 1]\n[0 3]\nInner product matrix:\n[ 2 -1]\n[-1  2]")
+    assert document(sage)["squared_lengths"] == [2, 14]  # 2 x^2 + 6 x y + 18 y^2 at (-1, 1)
+    pairs = saved("(1,2) (0,0)\n(0,1) (3,0)")
+    assert "--ring gaussian" in refused("reduce", pairs, "--columns")
+    assert document(pairs, "--ring", "gaussian")["lengths"] == pytest.approx([5**0.5, 10**0.5])
+    assert document(pairs, "--generators")["squared_lengths"] == [1, 1]

@@ -15,6 +15,11 @@ from selbergvol.formats import read_basis
 WIDE = [[-3, 10, 0], [8, -1, 25]]
 GRAM = [[6, -2, 1], [-2, 9, 4], [1, 4, 12]]
 GRAM_ROWS = "6 -2 1\n-2 9 4\n1 4 12"
+SKEW = "%%MatrixMarket matrix coordinate integer skew-symmetric\n"
+SAGE_LATTICE = (
+    "Lattice of degree 2 and rank 2 over Integer Ring\n"
+    "Basis matrix:\n[1 1]\n[0 3]\nInner product matrix:\n[ 2 -1]\n[-1  2]\n"
+)
 
 
 def read(text, **options):
@@ -215,7 +220,18 @@ def test_a_title_that_announces_a_gram_matrix(text, cli, tmp_path):
         ("     [,1]\n[1,] 1\n[2,] 0\n     [,2]\n[1,] 0\n[2,] 1", "line 4: R has wrapped"),
         ("Columns 1 through 2\n1 0\n0 1\nColumns 3 through 4\n1 0\n0 1", "line 4"),
         ("[1/2sqrt(3) 1; 0 1]", "line 1"),
-        ("%%MatrixMarket matrix coordinate pattern general\n1 1 1\n1 1", "no Matrix Market matrix"),
+        ("%%MatrixMarket matrix array pattern general\n1 1\n1", "pattern has coordinates"),
+        ("%%MatrixMarket matrix coordinate pattern general\n1 1 1\n1 1 5", "line 3"),
+        (f"{SKEW}2 2 2\n1 1 5\n2 1 3", "line 3: the diagonal of a skew-symmetric matrix"),
+        ("%%MatrixMarket matrix array complex hermitian\n2 2\n1 0\n2 3\n4 1", "line 5: the diag"),
+        ("%%MatrixMarket matrix coordinate complex hermitian\n1 1 1\n1 1 2 1", "must be real"),
+        ('{"scale": 2.5, "basis": [[1, 0], [1, 2]]}', "'scale' gives the scale 2.5"),
+        ('{"Scale_Factor": "1/2", "basis": [[1]]}', "gives the scale 1/2"),
+        ('{"scaling": [1, 1, 3], "cell": [[1]]}', "gives the scale 3"),
+        ('[{"cell": [[1]]}, {"lattice_constant": 5.43, "cell": [[1]]}]', "gives the scale 5.43"),
+        ('{"lattice": {"alat": 2, "matrix": [[1]]}}', "--key lattice"),
+        ("(1,2) (0,0)\n(0,1) (3,0)", "as C++ prints them; say --ring gaussian"),
+        (SAGE_LATTICE, "line 5: 'Inner product matrix:' announces a Gram matrix; say --gram"),
         ("%%MatrixMarket matrix array real general\n2 2\n1\n2\n3", "calls for 4 entries, but 3"),
         ("%%MatrixMarket coordinate real general\n1 1 1\n1 1 5", "no Matrix Market matrix"),
         ("%%MatrixMarket matrix array real general", "does not fit"),
@@ -250,7 +266,72 @@ def test_a_title_can_be_overruled_and_a_remark_is_noted():
     assert read("alat = 2\n1 0\n0 3", skip=1) == read("Gram\n1 0\n0 3", skip=1) == [[1, 0], [0, 3]]
     assert read(f"Gram matrix: see below\nBasis:\n{GRAM_ROWS}") == GRAM
     assert "may give a scale" in notes_of("# lattice constant 5.43\n5.43 0\n0 5.43")
-    assert "may be a scale" in notes_of('{"scale": 2, "cell": [[1]]}')
+    assert "is not applied" in notes_of('{"scale": 2, "cell": [[1]]}', key="cell")
+    assert read('{"lattice": {"alat": 2, "matrix": [[3]]}}', key="lattice") == [[3]]
+    assert read('{"scale": 1.0, "a": 3, "units": "bohr", "cell": [[3]]}') == [[3]]
+
+
+def test_a_scale_in_an_archive():
+    np.savez(stream := io.BytesIO(), basis=[[3]], scale=2.5)
+    with pytest.raises(InputError, match=r"gives the scale 2\.5"):
+        read_basis(io.BytesIO(stream.getvalue()))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        SAGE_LATTICE,
+        f"sage: L\n{SAGE_LATTICE}sage: ",
+        "Basis:\n(1 1)\n(0 3)\n\nInner Product Matrix:\n[ 2 -1]\n[-1  2]",
+        "1 1\n0 3\n# inner product matrix\n2 -1\n-1 2",
+        "[1 1 0]\n[0 3/2 0]\nInner product matrix:\n[6 -6 0]\n[-6 8 0]\n[0 0 7]",
+    ],
+    ids=short,
+)
+def test_a_basis_with_the_inner_product_of_its_space(text):
+    assert read(text, gram=True) == [[2, 3], [3, 18]]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("[-1  2]", "[1 2]", "symmetric of size 2"),
+        ("[1 1]\n[0 3]", "[1 1 0]\n[0 3 0]", "symmetric of size 3"),
+        ("Basis matrix", "Gram matrix", "must follow one basis"),
+        ("Basis matrix:", "Basis denominator: 2", "gives the scale 2"),
+        ("[ 2 -1]", "denominator 2\n[ 2 -1]", "gives the scale 2"),
+        ("[0 3]", "[0 0.3]", "--exact"),
+    ],
+)
+def test_an_inner_product_that_does_not_fit(old, new, message):
+    with pytest.raises(InputError, match=message):
+        read(SAGE_LATTICE.replace(old, new), gram=True)
+
+
+def test_pairs_are_complex_numbers_or_vectors_as_the_ring_says():
+    pairs = "(1,2) (0,0)\n(0,1) (3,0)"
+    assert read(pairs, ring="gaussian") == [[1 + 2j, 0], [1j, 3]]
+    assert read(pairs, ring="integers") == [[1, 2], [0, 0], [0, 1], [3, 0]]
+    assert read(pairs, rows=2) == [[[1, 2], [0, 0]], [[0, 1], [3, 0]]]
+    fortran = " (1.0D+00,-2.5D-01)  (+2e1,+3)\n (0,0)  (-1,-1)"
+    assert read(fortran, ring="eisenstein") == [[1 - 0.25j, 20 + 3j], [0, -1 - 1j]]
+    for vectors in ("(1,2) (0,3)", "(1,2)\n(0,3)"):
+        assert read(vectors) == read(vectors, ring="gaussian") == [[1, 2], [0, 3]]
+    assert len(read("[\n(1,2), (0,0),\n(0,1), (3,0)\n]")) == 4
+
+
+@pytest.mark.parametrize(
+    ("text", "matrix"),
+    [
+        ("array unsigned-integer general\n2 2\n4\n1\n3\n5", [[4, 3], [1, 5]]),
+        ("coordinate pattern general\n2 2 3\n1 1\n2 1\n2 2", [[1, 0], [1, 1]]),
+        ("coordinate pattern symmetric\n2 2 2\n1 1\n2 1", [[1, 1], [1, 0]]),
+        ("array complex general\n1 2\n1.5D+00 -2.5d-01\n1D1 +2.0D0", [[1.5 - 0.25j, 10 + 2j]]),
+    ],
+    ids=short,
+)
+def test_the_other_fields_of_matrix_market(text, matrix):
+    assert read(f"%%MatrixMarket matrix {text}") == matrix
 
 
 @pytest.mark.parametrize(

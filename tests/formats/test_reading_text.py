@@ -191,7 +191,7 @@ def test_roots_are_rounded_with_a_note(text):
         ("[[1,, 2], [3, 4]]", "an entry is missing"),
         ("[[1,5 2,5] [3,5 4,5]]", "'5 2' is not a number"),
         ("[[1 2 ... 3]\n [4 5 ... 6]]", "'...' is not a number"),
-        ("[[1 0][0 1]]\n[5 5]", "line 2: '5' stands where a row should"),
+        ("[[1 0][0 1]]\n[5 5]", "line 2: the vector after the basis is a target"),
         ("[1 2\n 3]", "line 2: this list has length 1"),
         ("[1, 2,\n 3, 4]", "spans several lines"),
         ("[1, 2; 3, 4]~", "a transpose is not read"),
