@@ -9,8 +9,8 @@ import typer
 from selbergvol._base.arguments import check_counting_norm, check_digits, check_dimension
 from selbergvol._family import checked_family, checked_ring
 from selbergvol.cli._digits import GUARD_DIGITS, decimal_text
-from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension
-from selbergvol.cli._output import note, print_json, print_table
+from selbergvol.cli._options import RADII_HELP, AsJson, Dimension, listed
+from selbergvol.cli._output import note, print_json, print_latex_table, print_table
 
 _MAX_DIGITS = 10_000
 _HEADINGS = {
@@ -29,15 +29,7 @@ _CONJECTURE = (
 
 def count(
     n: Dimension,
-    radii: Annotated[
-        list[str],
-        typer.Option(
-            "--radius",
-            "-R",
-            metavar="RADIUS",
-            help=f"{RADIUS_HELP} For several, repeat the option or use commas.",
-        ),
-    ],
+    radii: Annotated[list[str], typer.Option("--radius", "-R", metavar="RADIUS", help=RADII_HELP)],
     norm: Annotated[
         str, typer.Option("--norm", metavar="NORM", help="operator, frobenius, two-sided or max.")
     ] = "operator",
@@ -52,6 +44,10 @@ def count(
         bool, typer.Option("--predict-only", help="Leave out the count, and so its limits.")
     ] = False,
     as_json: AsJson = False,
+    *,
+    latex: Annotated[
+        bool, typer.Option("--latex", help="Print the table and the leading term as LaTeX.")
+    ] = False,
 ) -> None:
     """Count the matrices of SL_N(Z) in a ball, and compare with volume over covolume.
 
@@ -61,7 +57,7 @@ def count(
 
     Example: selbergvol count 3 -R 4,8,12 -R 'sqrt(10)' --norm frobenius
     """
-    from selbergvol.counting._door import comparisons, has_volume
+    from selbergvol.counting._door import comparisons, has_volume, leading_formula
 
     n, name, digits = (
         check_dimension(n),
@@ -69,7 +65,7 @@ def count(
         check_digits(digits, _MAX_DIGITS),
     )
     ring, is_predicted = checked_ring(ring).name, has_volume(name)
-    texts = [text.strip() for group in radii for text in group.split(",")]
+    texts = listed(radii)
     found = comparisons(n, texts, name, digits, GUARD_DIGITS, ring=ring, counted=not predict_only)
     rows: list[dict[str, str | None]] = []
     try:
@@ -85,14 +81,26 @@ def count(
         raise
 
     is_conjecture = is_predicted and checked_family(1, name).count_is_conjectured
+    formula = None
+    if latex and any(row["leading_term"] for row in rows):
+        import sympy as sp
+
+        formula = sp.latex(leading_formula(n, sp.Symbol("R"), name, ring))
     if as_json:
         over = {} if ring == "integers" else {"ring": ring}
+        over |= {"leading_term": formula} if formula else {}
         print_json({"n": n, "norm": name, **over, "conjecture": is_conjecture, "results": rows})
     else:
         keys = ["R", "prediction", "leading_term"] if predict_only else list(_HEADINGS)
         keys = keys if is_predicted else keys[:2]
         cells = [[row[key] or "-" for key in keys] for row in rows]
-        print_table([_HEADINGS[key] for key in keys], cells)
+        header = [_HEADINGS[key] for key in keys]
+        if formula:
+            print(f"The {'conjectured ' * is_conjecture}leading term is ${formula}$.\n")
+        if latex:
+            print_latex_table(["$R$", *header[1:]], cells)
+        else:
+            print_table(header, cells)
     if is_conjecture:
         note(_CONJECTURE)
     if not is_predicted:

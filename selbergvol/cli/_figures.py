@@ -41,17 +41,14 @@ def figures(
       selbergvol figures figures --quick
       selbergvol figures figures --only 4 --format pdf --seed 0
     """  # noqa: D301
-    from selbergvol import plots
     from selbergvol._base.seeds import seed_for_json, seed_or_drawn
-    from selbergvol.plots._door import figure_files, write_picture
+    from selbergvol.plots._door import write_figures
 
-    paths = figure_files(folder, only or (), picture_format)
     seed = seed_or_drawn(seed)
+    paths = write_figures(folder, only or (), picture_format, quick=quick, rng=seed, progress=True)
     note(f"seed: {seed}")
-    for number, path in paths.items():
-        write_picture(plots.figure(number, quick=quick, rng=seed, progress=True), path)
-        if not as_json:
-            print(path, flush=True)
     if as_json:
-        files = [str(path) for path in paths.values()]
-        print_json({"seed": seed_for_json(seed), "quick": quick, "files": files})
+        print_json({"seed": seed_for_json(seed), "quick": quick, "files": list(map(str, paths))})
+    else:
+        for path in paths:
+            print(path, flush=True)

@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 import typer
@@ -21,6 +22,7 @@ Seed = Annotated[
 ]
 
 RADIUS_HELP = "The radius, taken exactly: 1.5, 3/2, 1e6 or sqrt(10)."
+RADII_HELP = f"{RADIUS_HELP} For several, repeat the option or use commas."
 
 
 def whole_number(text: str, option: str) -> int:
@@ -31,3 +33,8 @@ def whole_number(text: str, option: str) -> int:
     if not number.is_Integer:
         raise InputError(f"{option} must be a whole number, such as 5000 or 1e6, not {shown(text)}")
     return int(number)
+
+
+def listed(groups: Sequence[str] | None) -> list[str]:
+    """Return the values of an option that may be repeated, and may hold commas."""
+    return [text.strip() for group in groups or () for text in group.split(",")]

@@ -10,19 +10,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selbergvol._base.progress import progress_bar
-from selbergvol.counting._ball import checked_ball
+from selbergvol.counting._ball import Ball, checked_ball
 from selbergvol.counting._complex_plane import count_complex_plane
 from selbergvol.counting._limits import countable_ball
 from selbergvol.counting._listing import list_matrices
 from selbergvol.counting._plane import count_plane
 from selbergvol.counting._turns import count_by_rows
+from selbergvol.numeric._door import as_objects, is_array
 
 _MAX_DIMENSION_LISTED = 64
 
 
 def count(
     n: int, R: Any, norm: str = "operator", *, ring: str = "integers", progress: bool = False
-) -> int:
+) -> Any:
     """Return the exact number of matrices of SL_N(Z) with norm at most R.
 
     The boundary is included and decided exactly. The count runs on every core, and Ctrl-C
@@ -32,7 +33,7 @@ def count(
     ----------
     n : int
         The matrix size N.
-    R : real number
+    R : real number or array_like
         The radius. Text such as ``"sqrt(10)"`` is exact; a float means its binary value.
     norm : {"operator", "frobenius", "two-sided", "max"}
         The two-sided norm is the larger of the operator norms of a matrix and its inverse. The
@@ -45,6 +46,8 @@ def count(
     Returns
     -------
     int
+        For an array of radii, an array: of int64 if all the counts fit, and else of Python
+        integers. Every radius is checked before the first count begins.
 
     Raises
     ------
@@ -66,8 +69,19 @@ def count(
     116
     >>> counting.count(2, "sqrt(200)", "frobenius", ring="gaussian")
     411048
+    >>> counting.count(2, ["sqrt(3)", 20], "frobenius").tolist()
+    [20, 2356]
     """
-    ball = countable_ball(n, R, norm, ring)
+    if not is_array(R):
+        return _count(countable_ball(n, R, norm, ring), progress)
+    radii = as_objects(R)
+    balls = [countable_ball(n, radius, norm, ring) for radius in radii.flat]
+    counts = [_count(ball, progress) for ball in balls]
+    kind = np.int64 if max(counts, default=0) < 2**63 else object
+    return np.array(counts, kind).reshape(radii.shape)
+
+
+def _count(ball: Ball, progress: bool) -> int:
     if ball.is_empty():
         return 0
     is_real = ball.ring.field == "real"

@@ -70,10 +70,15 @@ def predict(
     return elementwise(prediction, R, digits=digits)
 
 
+def leading_formula(n: int, radius: sp.Expr, norm: str, ring: str) -> sp.Expr:
+    """Return the highest power of the radius in the prediction, with its coefficient."""
+    family = checked_family(n, norm, checked_ring(ring).field)
+    return exact.counting_constant(n, norm, ring=ring) * radius**family.growth_exponent
+
+
 def leading_term(family: Family, ring: str, radius: sp.Expr, digits: int) -> mpmath.mpf:
-    """Return the highest power of R in the prediction, with its coefficient."""
-    constant = exact.counting_constant(family.n, family.norm, ring=ring)
-    return _value(constant * radius**family.growth_exponent, digits)
+    """Return the value of `leading_formula`."""
+    return _value(leading_formula(family.n, radius, family.norm, ring), digits)
 
 
 def _value(number: sp.Expr, digits: int) -> mpmath.mpf:

@@ -2,13 +2,15 @@
 
 from selbergvol.numeric._law_doubles import law_doubles
 from selbergvol.numeric._space_laws import SpaceCosine, SpaceLength, space_cosine, space_length
-from selbergvol.numeric._values import as_value, elementwise
+from selbergvol.numeric._values import as_objects, as_value, elementwise, is_array
 
 __all__ = [
     "SpaceCosine",
     "SpaceLength",
+    "as_objects",
     "as_value",
     "elementwise",
+    "is_array",
     "law_doubles",
     "space_cosine",
     "space_length",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,7 +13,7 @@ from selbergvol._base.arguments import check_choice, check_integer
 from selbergvol._base.seeds import check_rng
 from selbergvol._family import NORMS
 from selbergvol.errors import InputError
-from selbergvol.plots._canvas import PICTURE_FORMATS, check_picture_file, grid, load
+from selbergvol.plots._canvas import PICTURE_FORMATS, check_picture_file, grid, load, write_picture
 from selbergvol.plots._counts import count_ratios
 from selbergvol.plots._histograms import histogram, largest_singular_value, overview_figure
 from selbergvol.plots._shortest import shortest_length
@@ -141,8 +141,13 @@ def figure(number: int, *, quick: bool = False, rng: Any = None, progress: bool 
     return FIGURES[number].draw(bool(quick), check_rng(rng), progress)
 
 
-def figure_files(folder: Path, numbers: Iterable[int], picture_format: str) -> dict[int, Path]:
-    """Make a folder, and return the file in it for each of these figures, or by default for all."""
+def write_figures(
+    folder: Path, numbers: Iterable[int], picture_format: str, **options: Any
+) -> Iterator[Path]:
+    """Check the request and make the folder; then lazily draw each figure, and give its file.
+
+    No `numbers` means all of them. The `options` are those of `figure`.
+    """
     suffix = check_choice(picture_format, "--format", PICTURE_FORMATS)
     chosen = {check_integer(each, "--only", minimum=1, maximum=len(FIGURES)) for each in numbers}
     load("figure")
@@ -152,4 +157,9 @@ def figure_files(folder: Path, numbers: Iterable[int], picture_format: str) -> d
     paths = {k: folder / f"figure{k}-{FIGURES[k].name}.{suffix}" for k in sorted(chosen or FIGURES)}
     for path in paths.values():
         check_picture_file(path)
-    return paths
+
+    def written(number: int) -> Path:
+        write_picture(figure(number, **options), paths[number])
+        return paths[number]
+
+    return map(written, paths)

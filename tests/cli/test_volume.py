@@ -137,3 +137,30 @@ def test_a_symbolic_query_loads_no_heavy_library():
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     assert done.stdout.endswith("[]\n")
+
+
+def test_several_radii_give_a_table(cli, refused):
+    """For N = 2 the integral is (R - 1/R)^2 / 2."""
+    arguments = "volume", 2, "-R", "2, sqrt(10)", "-R", "1e30", "--digits", 4
+    rows = [line.split()[:2] for line in cli(*arguments).out.splitlines()[-4:]]
+    assert rows == [["R", "integral"], ["2", "1.125"], ["sqrt(10)", "4.050"], ["1e30", "5.000e+59"]]
+    results = json.loads(cli(*arguments, "--json").out)["results"]
+    assert [[row["R"], row["integral_value"]] for row in results] == rows[1:]
+    latex = cli(*arguments, "--latex").out
+    assert r"$\sqrt{10}$ & $4.050$ & $79.94$ \\" in latex
+    assert r"& $5.000 \times 10^{59}$ &" in latex
+    assert "not 'x'" in refused("volume", 2, "-R", "2,x")
+    general = cli("volume", 2, "--group", "gl", "--R1", "1,2", "--R2", "3/2").out
+    assert general.split()[-4:-1] == ["2", "3/2", "0.469442089330447"]
+
+
+def test_the_radius_from_the_logarithm_of_a_volume(cli, refused):
+    results = json.loads(cli("volume", 2, "--log-volume", "-3,40000", "--json").out)["results"]
+    with mp.workdps(40):
+        for row in results:  # The volume is pi^2 (R - 1/R)^2.
+            radius = mp.exp(mp.asinh(mp.exp(mp.mpf(row["log_V"]) / 2) / (2 * mp.pi)))
+            assert row["radius_value"] == mp.nstr(radius, 15, strip_zeros=False)
+    assert len(results) == 2
+    assert "--log-volume" in refused("volume", 300, "--volume", "1e-50000")
+    assert "only one of" in refused("volume", 2, "--volume", 1, "--log-volume", 0)
+    assert "neither -R" in refused("volume", 2, "-R", 2, "--log-volume", 0)

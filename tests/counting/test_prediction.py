@@ -153,3 +153,24 @@ def test_prediction_takes_an_array_of_radii(digits):
 def test_command_prints_plain_zeros_and_no_bare_point(cli):
     out = cli("count", 2, "-R", "1,20", "--norm", "fro", "--digits", 4).out
     assert [line.split()[2] for line in out.splitlines()[1:]] == ["0", "2388"]
+
+
+def test_a_list_of_radii_is_counted_as_it_is_predicted(monkeypatch):
+    radii = [[0.5, "sqrt(2)"], ["sqrt(3)", 20]]
+    counts = counting.count(2, radii, "frobenius")
+    assert (counts.tolist(), counts.dtype) == ([[0, 4], [20, 2356]], "int64")
+    assert counts.shape == counting.predict(2, radii, "frobenius").shape
+    assert counting.count(30, [1]).tolist() == [math.factorial(30) * 2**29]
+    monkeypatch.setattr("selbergvol.counting._count._count", lambda *_: pytest.fail("it began"))
+    with pytest.raises(LimitError):
+        counting.count(3, [2, 1000])
+
+
+def test_command_prints_latex(cli):
+    arguments = "count", 2, "-R", "1,20", "--norm", "fro", "--digits", 3, "--latex"
+    lines = cli(*arguments).out.splitlines()
+    assert lines[:3] == ["The leading term is $6 R^{2}$.", "", r"\begin{tabular}{rrrrrr}"]
+    assert lines[4].startswith("$1$ & $0$ & $0$ & $6.00$ & -- &")
+    assert lines[5].startswith(r"$20$ & $2356$ & $2.39 \times 10^{3}$ &")
+    assert json.loads(cli(*arguments, "--json").out)["leading_term"] == "6 R^{2}"
+    assert cli("count", 2, "-R", 3, "--norm", "max", "--latex").out.startswith(r"\begin")

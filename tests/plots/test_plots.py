@@ -124,7 +124,7 @@ def test_the_command_draws_labelled_figures(cli, tmp_path, monkeypatch):
         drawn.append(figure(*arguments, **options))
         return drawn[-1]
 
-    monkeypatch.setattr(plots, "figure", recording)
+    monkeypatch.setattr(_figures, "figure", recording)
     code, out, _ = cli("figures", tmp_path / "new" / "folder", "--quick", "--seed", 0)
     paths = sorted((tmp_path / "new" / "folder").iterdir())
     assert (code, out.splitlines()) == (0, list(map(str, paths)))
