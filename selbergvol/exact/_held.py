@@ -227,6 +227,13 @@ class Held(NamedFormula):
 
     _numpycode = _mpmathcode = _cmathcode = _lambdacode = _pythoncode
 
+    def _mcode(self, printer: Any) -> str:
+        if not _can_open(self):
+            raise InputTypeError(f"exported code of {shown(self)} needs a number for N")
+        return f"({printer._print(opened(self, piecewise=True))})"
+
+    _ccode = _julia = _mcode
+
 
 class _HeldTwice(sp.UnevaluatedExpr):  # type: ignore[misc]
     """A held function that one ``doit`` leaves held."""

@@ -46,6 +46,8 @@ def cases():
 @pytest.mark.parametrize("assign_to", [None, "y"])
 def test_compiled_c_gives_the_values(assign_to, tmp_path):
     rows = [*cases(), (exact.length_cdf(3, 1, x), 1.0625, math.nan)]
+    held = 1 / (1 + exact.sl_integral(2, x, evaluate=False))
+    rows += [(held, 0.5, 1), (held, 2, 8 / 17)]
     template = "{};" if assign_to else "y = {};"
     blocks = "".join(
         f'x = {point}; {template.format(sp.ccode(formula, assign_to))} printf("%.17g ", y);\n'
