@@ -24,6 +24,7 @@ from selbergvol.exact._laws import (
     length_cdf,
     length_pdf,
 )
+from selbergvol.exact._moments import laguerre_average, selberg_average
 from selbergvol.exact._selberg import selberg, selberg_fixed_trace, selberg_laguerre
 from selbergvol.exact._sl import (
     expansion,
@@ -33,6 +34,7 @@ from selbergvol.exact._sl import (
     sl_integral,
     sl_volume,
 )
+from selbergvol.exact._symmetric import elementary, jack, power_sum
 
 __all__ = [
     "FrobeniusIntegral",
@@ -41,11 +43,14 @@ __all__ = [
     "cosine_pdf",
     "counting_constant",
     "covolume",
+    "elementary",
     "expansion",
     "fundamental_volume",
     "gl_integral",
     "gl_leading_constant",
     "gl_volume",
+    "jack",
+    "laguerre_average",
     "leading_constant",
     "length_cdf",
     "length_pdf",
@@ -53,8 +58,10 @@ __all__ = [
     "meijer_g",
     "mellin_integrand",
     "orthogonal_volume",
+    "power_sum",
     "residues",
     "selberg",
+    "selberg_average",
     "selberg_fixed_trace",
     "selberg_laguerre",
     "sl_integral",
