@@ -17,6 +17,7 @@ from selbergvol.errors import InputError, InputTypeError
 def ledger() -> dict[str, Claim]:
     """Return the claims by id. Their statements are built on first use, and not by the package."""
     from selbergvol.claims._beyond import (
+        averages,
         complex_lattices,
         fields,
         formulas,
@@ -58,6 +59,7 @@ def ledger() -> dict[str, Claim]:
         volumes.page,
         large.page,
         formulas.page,
+        averages.page,
         fields.page,
         complex_lattices.page,
         lattices.page,

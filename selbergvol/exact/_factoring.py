@@ -69,7 +69,7 @@ class _Ring:
     def multiplied_out(self, constant: fmpq, powers: Counter[sp.Expr]) -> Any:
         """Return a product of the bases as one polynomial."""
         # A product of factors in the same variables stays short.
-        groups = defaultdict(lambda: self._ring.constant(1))
+        groups: dict[tuple[bool, ...], Any] = defaultdict(lambda: self._ring.constant(1))
         for polynomial in map(self._polynomials.__getitem__, powers.elements()):
             variables = tuple(map(bool, polynomial.degrees()))
             groups[variables] = self._times(groups[variables], polynomial)

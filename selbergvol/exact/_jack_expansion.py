@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache, reduce
+from numbers import Number
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -29,7 +30,7 @@ from selbergvol.exact._jack import (
     ratio_at,
 )
 from selbergvol.exact._selberg import MAX_PRODUCT_N
-from selbergvol.exact._symmetric import MAX_DEGREE, Generator, PowerSum, check_degree
+from selbergvol.exact._symmetric import MAX_DEGREE, Generator, PowerSum, check_degree, power_sum
 
 #: A sum of ``factor * polynomial``. The factor is any expression free of the generators, and the
 #: polynomial holds the rational coefficient of each product of them.
@@ -50,11 +51,15 @@ def _check_size(size: int, limit: int = _MAX_TERMS) -> None:
         )
 
 
+def _generators(node: sp.Expr) -> set[Generator]:
+    return {symbol for symbol in node.free_symbols if isinstance(symbol, Generator)}
+
+
 def _degree(node: sp.Expr) -> int:
     """Return the degree, where p_k counts |k| and e_k counts 1; refuse what is no polynomial."""
     if isinstance(node, Generator):
         return abs(node.index) if isinstance(node, PowerSum) else 1
-    if not node.has(Generator):
+    if not _generators(node):
         return 0
     if node.is_Add or node.is_Mul:
         degrees = map(_degree, node.args)
@@ -78,7 +83,7 @@ def _times(first: _Terms, second: _Terms) -> _Terms:
 
 def _terms(node: sp.Expr) -> _Terms:
     """Multiply out the generators alone: SymPy would expand a closed form in a coefficient too."""
-    if not node.has(Generator):
+    if not _generators(node):
         return {sp.S.One: node}
     if node.is_Add:
         return _gathered(pair for term in node.args for pair in _terms(term).items())
@@ -88,17 +93,23 @@ def _terms(node: sp.Expr) -> _Terms:
     return {node: sp.S.One} if base.is_Symbol else reduce(_times, [_terms(base)] * power)
 
 
-def checked_polynomials(f: Any) -> Polynomials:
-    """Return a user's symmetric function, with every float exact and within the limit."""
-    if isinstance(f, str) or (callable(f) and not isinstance(f, sp.Expr)):
+def checked_function(f: Any, n: Any) -> sp.Expr:
+    """Return a user's symmetric function of N variables, with every float exact."""
+    if isinstance(f, sp.Expr) and not f.is_Matrix:
+        f = unrounded(f).xreplace({power_sum(0): sp.S(n)})
+        if f.has(sp.nan, sp.oo, -sp.oo, sp.zoo):
+            raise InputError(f"the coefficients of f must be finite, but f is {shown(f)}")
+    elif not isinstance(f, Number):
         raise InputTypeError(f"f must be {_VOCABULARY}, not {shown(f)}")
-    try:
-        exact = exact_complex(unrounded(f) if isinstance(f, sp.Expr) else f, "f", symbolic=True)
-    except InputTypeError:
-        raise InputTypeError(f"f must be {_VOCABULARY}, not a {type(f).__name__}") from None
+    exact = exact_complex(f, "f", symbolic=True)
     check_degree(_degree(exact))
+    return exact
+
+
+def polynomials_of(f: sp.Expr) -> Polynomials:
+    """Return a checked function, with its terms gathered by the factors that are not rational."""
     polynomials: Polynomials = defaultdict(dict)
-    for monomial, coefficient in _terms(exact).items():
+    for monomial, coefficient in _terms(f).items():
         if coefficient != 0:
             rational, factor = coefficient.as_coeff_Mul()
             polynomials[factor][monomial] = rational
@@ -124,7 +135,7 @@ class _ElementaryRing:
                 )
         self._indices = sorted(k for k in indices if k > 0 and (n is None or k <= n - unimodular))
         self._ring = fmpq_mpoly_ctx.get(("e", len(self._indices)), "lex")
-        self._elementary = defaultdict(lambda: self._ring.constant(0))
+        self._elementary: dict[Any, Any] = defaultdict(lambda: self._ring.constant(0))
         self._elementary |= dict.fromkeys((0, n) if unimodular else (0,), self._ring.constant(1))
         self._elementary |= zip(self._indices, self._ring.gens(), strict=True)
         self._power_sum = cache(self._by_newton)
@@ -175,7 +186,7 @@ def jack_expansion(
     N may be a symbol. If the variables multiply to 1, no partition has N parts.
     """
     size, parameter = n if isinstance(n, int) else None, flint_parameter(gamma)
-    generators = {x for terms in polynomials.values() for m in terms for x in m.free_symbols}
+    generators = {x for terms in polynomials.values() for m in terms for x in _generators(m)}
     ring = _ElementaryRing(generators, size, unimodular)
     by_product = defaultdict(list)
     for factor, polynomial in polynomials.items():

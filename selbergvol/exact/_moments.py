@@ -16,7 +16,12 @@ from selbergvol._engine.guards import guarded
 from selbergvol.errors import InputError, LimitError
 from selbergvol.exact._factoring import factored
 from selbergvol.exact._jack import Partition, cells, partition_of
-from selbergvol.exact._jack_expansion import Polynomials, checked_polynomials, jack_expansion
+from selbergvol.exact._jack_expansion import (
+    Polynomials,
+    checked_function,
+    jack_expansion,
+    polynomials_of,
+)
 from selbergvol.exact._selberg import (
     check_convergence,
     dimension_or_symbol,
@@ -96,10 +101,9 @@ def _doubtful_sizes(weight: _Weight, shape: Partition) -> Iterable[int]:
 
 
 def _checked_mean(f: Any, n: Any, **parameters: Any) -> sp.Expr:
-    polynomials = checked_polynomials(f)
     exact = {name: exact_complex(x, name, symbolic=True) for name, x in parameters.items()}
     (weight := _Weight(dimension_or_symbol(n), **exact)).check()
-    return _mean(polynomials, weight)
+    return _mean(polynomials_of(checked_function(f, weight.n)), weight)
 
 
 @guarded
@@ -134,6 +138,7 @@ def selberg_average(f: Any, n: Any, alpha: Any, beta: Any, gamma: Any) -> sp.Exp
     Examples
     --------
     >>> from sympy import symbols
+    >>> from selbergvol.exact import power_sum
     >>> N, a, b, g = symbols("N a b g")
     >>> selberg_average(power_sum(1), N, a, b, g)
     N*(N*g + a - g)/(2*N*g + a + b - 2*g)
@@ -164,6 +169,7 @@ def laguerre_average(f: Any, n: Any, alpha: Any, gamma: Any) -> sp.Expr:
     Examples
     --------
     >>> from sympy import symbols
+    >>> from selbergvol.exact import power_sum
     >>> N, M = symbols("N M")
     >>> laguerre_average(4 * power_sum(2), N, (M - N + 1) / 2, "1/2")
     M*N*(M + N + 1)

@@ -115,7 +115,7 @@ def _product_of_power_sums(partition: Partition) -> sp.Expr:
 
 def _rational_combination(coefficients: dict[Partition, sp.Rational]) -> sp.Expr:
     """Return a sum of products of power sums, which SymPy would be slow to find already simple."""
-    pairs = [(c, _product_of_power_sums(powers)) for powers, c in coefficients.items()]
+    pairs = [(c, _product_of_power_sums(powers)) for powers, c in coefficients.items() if c]
     pairs.sort(key=lambda pair: (len(pair[1].args), pair[0].p))  # It saves most comparisons below.
     terms = (
         product if c is sp.S.One else sp.Mul._from_args((c, *sp.Mul.make_args(product)), True)
@@ -152,7 +152,7 @@ def jack(partition: Iterable[int], parameter: Any) -> sp.Expr:
     >>> jack((2, 1), 1)
     p_1**3/3 - p_3/3
     >>> jack((2,), Symbol("a"))
-    a*p_2/(a + 1) + p_1**2/(a + 1)
+    p_1**2/(a + 1) + p_2*a/(a + 1)
     """
     parts = _checked_partition(partition)
     value = exact_complex(parameter, "the parameter", symbolic=True)
