@@ -95,6 +95,11 @@ class Result:
             "beyond_paper": self.beyond_paper,
         }
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # SymPy decides a relation as it loads it, and finds a name unequal to a matrix.
+        lost = [key for key in ("statement", "corrected") if state[key] is sp.false]
+        vars(self).update(state, **{key: getattr(ledger()[state["id"]], key) for key in lost})
+
     def __repr__(self) -> str:
         return f"<Result {self.id}: {self.status}>"
 

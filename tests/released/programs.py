@@ -1,6 +1,7 @@
-"""Programs written against release 0.1.0, with its public names alone.
+"""Programs written against the releases, with their public names alone.
 
-`record.py` runs them on that release, and `test_released.py` on the package as it is now.
+`record.py` runs them on a release, and `test_released.py` on the package as it is now. Each table
+has the entries of 0.1.0 first, and then those that need 0.2.0.
 """
 
 import contextlib
@@ -9,6 +10,7 @@ import importlib
 import inspect
 import io
 import json
+import pickle
 import re
 import sys
 from collections.abc import Mapping
@@ -17,17 +19,20 @@ from fractions import Fraction
 from pathlib import Path
 from unittest import mock
 
+import cloudpickle
 import mpmath
 import numpy as np
 import sympy as sp
 
 import selbergvol
-from selbergvol import claims, cli, exact, lattices, laws, numeric, reduction, sampling
+from selbergvol import claims, cli, counting, exact, lattices, laws, numeric, reduction, sampling
 
 R, s, x, N, R1, R2 = sp.symbols("R s x N R1 R2")
 COMMANDS = ("volume", "charpoly", "count", "sample", "reduce", "lattices", "verify", "figures")
+RINGS, FIELDS = ("gaussian", "eisenstein"), ("complex", "quaternion")
 LONG_RUN = {"n": 5, "size": 3 * 8192 + 77, "k": 2, "rng": 11}
 BASIS = [[7, 3, 1], [9, 4, 2], [1, 8, 5]]
+COMPLEX_BASIS = [[7 + 2j, 3], [9, 4 - 1j]]
 
 
 def command(line):
@@ -103,7 +108,11 @@ def _formula_contents(formula):
     values = {R: sp.Rational(7, 2), s: sp.Rational(21, 20), x: 3, N: 3, R1: 2, R2: 3}
     named = {symbol.name: value for symbol, value in values.items()}
     there = formula.subs({symbol: named[symbol.name] for symbol in formula.free_symbols})
-    return {"text": str(formula), "value": float(there.doit().evalf(20))}
+    value = there.doit().evalf(40)
+    found = {"text": str(formula), "value": float(value), "digits": str(sp.Float(value, 30))}
+    if formula.free_symbols == {R}:  # Here a closed form cancels.
+        found["near the edge"] = f"{float(formula.subs(R, 1.001)):.10e}"
+    return found
 
 
 def _law_contents(law):
@@ -120,9 +129,13 @@ def contents(thing):
         return contents(thing.tolist())
     if thing is None or isinstance(thing, str | int | float):
         return thing
-    if isinstance(thing, mpmath.mpf):
+    if isinstance(thing, complex):
+        return [thing.real, thing.imag]
+    if type(thing) is mpmath.mpf:
         return mpmath.nstr(thing, 20)
-    if isinstance(thing, Fraction | range | sp.Rel):
+    if isinstance(thing, Fraction | range | Exception | mpmath.mpf | mpmath.mpc):
+        return str(thing)
+    if isinstance(thing, sp.logic.boolalg.Boolean | sp.Set) and not isinstance(thing, sp.Symbol):
         return str(thing)
     if isinstance(thing, sp.Expr):
         return _formula_contents(thing)
@@ -130,7 +143,10 @@ def contents(thing):
         return {str(key): contents(value) for key, value in thing.items()}
     if hasattr(thing, "rvs"):
         return _law_contents(thing)
-    if type(thing) in (list, tuple):
+    if callable(thing):  # A lambdified formula.
+        values = map(thing, (1.125, 2.5))
+        return [f"{x:.10e}" if isinstance(x, float) else contents(x) for x in values]
+    if isinstance(thing, list) or type(thing) is tuple:
         return [contents(item) for item in thing]
     names = {*members(type(thing)), *getattr(thing, "__dict__", ())} - _PROSE
     found = {name: getattr(thing, name) for name in sorted(names) if not name.startswith("_")}
@@ -139,6 +155,10 @@ def contents(thing):
         for name, value in found.items()
         if isinstance(value, sp.Basic) or not callable(value)
     }
+
+
+def pickled(thing):
+    return (cloudpickle if inspect.isfunction(thing) else pickle).dumps(thing, protocol=4)
 
 
 # Wording may improve, and these are worked out anew when a run is opened.
@@ -153,6 +173,19 @@ LAWS = {
     "length-2": lambda: laws.length(2),
     "sl_norm": lambda: laws.sl_norm(3, 4),
     "sl_norm-frobenius": lambda: laws.sl_norm(3, "sqrt(10)", "frobenius"),
+}
+LAWS |= {
+    "approximate_length": lambda: laws.approximate_length(12),
+    "approximate_length-4": lambda: laws.approximate_length(4),
+    **{f"length-{k}-space": lambda k=k: laws.length(k, n=3) for k in (1, 2, 3)},
+    **{
+        f"cosine-{i}{j}-space": lambda pair=(i, j): laws.cosine(n=3, pair=pair)
+        for i, j in [(1, 2), (1, 3), (2, 3)]
+    },
+    **{f"length-{ring}": lambda ring=ring: laws.length(1, ring=ring) for ring in RINGS},
+    "sl_norm-two-sided": lambda: laws.sl_norm(3, 4, "two-sided"),
+    "sl_norm-complex": lambda: laws.sl_norm(2, 3, "frobenius", field="complex"),
+    "sl_norm-quaternion": lambda: laws.sl_norm(3, 2, field="quaternion"),
 }
 
 DRAWS = {
@@ -194,6 +227,43 @@ DRAWS = {
     "statistics-hecke": lambda: lattices.statistics(10, 20, k=3, rng=2),
     "statistics-ball": lambda: lattices.statistics(2, 300, R=20, rng=3),
 }
+DRAWS |= {
+    f"{name}-{field}-{norm}": lambda draw=draw, norm=norm, field=field: draw(norm, field=field)
+    for name, draw in {
+        "values": lambda *a, **k: sampling.singular_values(3, 4, 2, *a, rng=1, **k),
+        "values-edge": lambda *a, **k: sampling.singular_values(
+            4, 1.01 if a == ("operator",) else 2.01, 2, *a, rng=2, log=True, **k
+        ),
+        "values-late": lambda *a, **k: sampling.singular_values(2, 4, 70000, *a, rng=3, **k)[-1],
+        "matrices": lambda *a, **k: sampling.matrices(2, 3, 2, *a, rng=4, **k),
+        "metropolis": lambda *a, **k: sampling.metropolis(3, 4, 100, *a, rng=5, **k).samples[:, -1],
+    }.items()
+    for field in FIELDS
+    for norm in ("operator", "frobenius")
+}
+DRAWS |= {
+    f"integer-{norm}-{n}-{radius}": lambda call=(n, radius, 2, norm): counting.sample(*call, rng=6)
+    for norm in ("operator", "frobenius", "two-sided", "max")
+    for n, radius in [(2, 5), (2, "1e30"), (3, 3), (3, 1000), (4, 100)]
+    if n == 2 or norm != "two-sided"
+}
+DRAWS |= {
+    "integer-one": lambda: counting.sample(2, 100, rng=np.random.default_rng(7)),
+    "integer-late": lambda: counting.sample(2, 1000, 5000, rng=8)[-1],
+    "matrices-complex-digits": lambda: np.array(
+        sampling.matrices(2, 4, field="complex", rng=9, digits=30).tolist(), dtype=complex
+    ),
+    "statistics-space": lambda: lattices.statistics(3, 300, rng=4),
+    "statistics-four": lambda: lattices.statistics(4, 100, rng=5),
+}
+
+
+def _raised(function, *arguments):
+    try:
+        function(*arguments)
+    except selbergvol.errors.SelbergvolError as error:
+        return error
+
 
 OBJECTS = {
     **{f"law-{name}": law for name, law in LAWS.items()},
@@ -226,6 +296,55 @@ OBJECTS = {
     "verdict-refuted": lambda: claims.compare(R**2, R + 1),
     "claim": lambda: claims.verify("2.8")[0],
 }
+OBJECTS |= {
+    "frobenius-complex": lambda: exact.sl_volume(2, R, "frobenius", field="complex").diff(R),
+    "frobenius-as-meijer": lambda: exact.sl_integral(3, R, "frobenius").rewrite(sp.meijerg),
+    "meijer_g-derivative": lambda: exact.meijer_g(3, R, field="complex").diff(R),
+    "symbolic-n": lambda: exact.sl_integral(N, R),
+    "symbolic-n-derivative": lambda: exact.sl_volume(N, R, "frobenius", field="H").diff(R),
+    "piecewise": lambda: exact.sl_volume(3, R, piecewise=True),
+    "function-of-formula": lambda: sp.log(exact.sl_integral(4, R)) / R,
+    "formula-with-floats": lambda: 0.1 * exact.sl_integral(4, R),
+    "formula-rounded": lambda: exact.sl_volume(4, R).evalf(),
+    "float": lambda: exact.sl_integral(6, R).subs(R, 1.1),
+    "float-frobenius": lambda: exact.sl_integral(3, R, "frobenius").subs(R, 2.5),
+    "residues": lambda: exact.residues(3, R, "frobenius", terms=3),
+    "mellin_integrand": lambda: exact.mellin_integrand(N, R, s),
+    "selberg": lambda: exact.selberg(N, s, x, 1),
+    "covolume-eisenstein": lambda: exact.covolume(3, ring="eisenstein"),
+    "covolume-gaussian": lambda: exact.covolume(N, ring="gaussian"),
+    "length_cdf-four": lambda: exact.length_cdf(4, 1, s / 2),
+    "length_series": lambda: exact.length_series(5, s),
+    "digits-complex": lambda: numeric.selberg(2, 1 + 2j, 1, 1, digits=30),
+    "digits-array": lambda: numeric.charpoly_zeros(3, 2, digits=25),
+    "digits-matrix": lambda: sampling.matrices(2, 4, rng=1, digits=25).tolist(),
+    "proved-function": lambda: numeric.lambdify(R, exact.sl_volume(6, R)),
+    "proved-function-digits": lambda: numeric.lambdify(
+        [R], [exact.sl_integral(3, 2 * R, "frobenius"), exact.meijer_g(2, R), sp.I / R], digits=25
+    ),
+    **{
+        f"lambdified-{module}": lambda module=module: sp.lambdify(
+            R, 0.5 * exact.sl_volume(6, R) + exact.sl_integral(3, R, "frobenius"), module
+        )
+        for module in ("numpy", "math", "mpmath")
+    },
+    "verdict-domain": lambda: claims.compare(sp.sqrt(x**2) * s, x * s, over={x: (1, 2), s: (0, 3)}),
+    "verdict-point": lambda: claims.compare(exact.sl_integral(N, R), R * x),
+    "claims": lambda: claims.verify(),
+    "sampling-report-complex": lambda: sampling.check(
+        sampling.singular_values(2, 4, 500, field="C", rng=1), 4, field="C"
+    ),
+    "reduction-complex": lambda: reduction.lll(COMPLEX_BASIS, ring="gaussian"),
+    "reduction-hkz": lambda: reduction.hkz([[10**30, 1], [3, 10**20]]),
+    "summary": lambda: reduction.summarise(BASIS, minima=True),
+    "summary-list": lambda: reduction.summarise(np.array(BASIS) / 7, shortest=3),
+    "summary-gram": lambda: reduction.summarise([[58, 75], [75, 97]], gram=True),
+    "summary-complex": lambda: reduction.summarise(COMPLEX_BASIS, ring="eisenstein"),
+    "statistics-space": lambda: lattices.statistics(3, 200, rng=1),
+    "error-limit": lambda: _raised(exact.sl_integral, 1000, R),
+    "error-integer": lambda: _raised(exact.sl_integral, 2.5, R),
+    "error-quantity": lambda: _raised(lattices.statistics(2, 10, rng=1).__getitem__, "width"),
+}
 
 FORMULAS = {
     "selberg": [(3, 1, 2, sp.S.Half), (2, s, x, 1), (N, s, x, R)],
@@ -257,6 +376,7 @@ FORMULAS = {
     "cosine_cdf": [(s,)],
     "fundamental_volume": [()],
 }
+FORMULAS |= {"length_series": [(4, s), (7, s, 1)]}
 
 
 def printed(name):
@@ -275,6 +395,17 @@ SAVED = {
     "run.json": "lattices 2 --size 100 --seed 1",
     "run.npz": "lattices 3 --size 100 --seed 2 --method hecke -k 2",
 }
+SAVED |= {
+    **{
+        f"{field}.{suffix}": f"sample 2 -R 4 --size 2 --seed 1 --no-check --field {field}"
+        for field in FIELDS
+        for suffix in ("npy", "npz", "csv", "json")
+    },
+    **{
+        f"integer.{suffix}": f"sample 2 -R {radius} --size 3 --seed 1 --integer --norm max"
+        for suffix, radius in [("npy", 50), ("npz", 50), ("csv", "1e30"), ("json", "1e30")]
+    },
+}
 #: The options of `reduce`, and its input.
 REDUCED = {
     "reduced.json": ("--minima", BASIS),
@@ -282,6 +413,11 @@ REDUCED = {
     "reduced-batch.json": ("", [[[3.5, 3.0], [9.0, 4.25]], [[1.5, 0.25], [7.0, 2.0]]]),
     "reduced-gram.json": ("--gram", [[58, 75], [75, 97]]),
     "shortest.json": ("-k 3", BASIS),
+}
+REDUCED |= {
+    "reduced-hkz.json": ("-m hkz", BASIS),
+    "reduced-generators.json": ("--generators", [*BASIS, [2, 1, 1]]),
+    "reduced-complex.json": ("--ring gaussian", [["7+2i", "3"], ["9", "4-i"]]),
 }
 
 
@@ -309,9 +445,9 @@ def opened(path):
             found = {key: archive[key] for key in archive}
     elif path.suffix == ".csv":
         rows = [row for row in path.read_text().splitlines() if re.match(r"-?\d", row)]
-        found = {"rows": np.loadtxt(rows, delimiter=",")}
+        found = {"rows": np.loadtxt(rows, complex if "j" in rows[0] else float, delimiter=",")}
     found.pop("version", None)
-    if path.stem not in ("values", "logarithms", "shortest"):
+    if path.stem not in ("values", "logarithms", "shortest", "quaternion"):
         found["read_basis"] = public("formats.read_basis")(path, gram="gram" in path.stem)
     return contents(found)
 

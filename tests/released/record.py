@@ -1,15 +1,15 @@
-"""Record what release 0.1.0 does. The records are never made again from a later version.
+"""Record what a release does. Its records are never made again from a later version.
 
-With commit e491892 unpacked in RELEASE:
+With the release unpacked in RELEASE (commit e491892 for 0.1.0, and ad7f795 for 0.2.0):
 
     MPMATH_NOGMPY=1 PYTHONPATH=RELEASE:tests python tests/released/record.py
 
-The first setting keeps gmpy2's integers out of the pickles.
+The first setting keeps gmpy2's integers out of the pickles. The programs must be those that the
+release can run, so take `programs.py` from the commit that added its records.
 """
 
 import contextlib
 import json
-import pickle
 import zipfile
 from pathlib import Path
 
@@ -19,12 +19,18 @@ from released import programs
 import selbergvol
 from selbergvol import lattices
 
-FOLDER = Path(__file__).parent / "0.1.0"
+FOLDER = Path(__file__).parent / selbergvol.__version__
 
 
 def write(name, records):
     lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in records.items())
     (FOLDER / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def record_new(name, keys, result):
+    """Record what no earlier release has recorded already."""
+    earlier = [json.loads(path.read_text()) for path in FOLDER.parent.glob(f"*/{name}.json")]
+    write(name, {key: result(key) for key in keys if not any(key in old for old in earlier)})
 
 
 def record_files(folder):
@@ -39,19 +45,23 @@ def record_files(folder):
 
 
 def record_pickles():
-    objects = {name: make() for name, make in programs.OBJECTS.items()}
+    records = {}
     with zipfile.ZipFile(FOLDER / "pickles.zip", "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, thing in objects.items():
-            archive.writestr(name, pickle.dumps(thing, protocol=4))
-    write("pickles", {name: programs.contents(thing) for name, thing in objects.items()})
+        for name, make in programs.OBJECTS.items():
+            archive.writestr(name, fresh := programs.pickled(thing := make()))
+            records[name] = programs.contents(thing)
+            if len(used := programs.pickled(thing)) > 1.05 * len(fresh):  # It has cached something.
+                archive.writestr(f"{name} used", used)
+                records[f"{name} used"] = records[name]
+    write("pickles", records)
 
 
 if __name__ == "__main__":
     assert not Path(selbergvol.__file__).is_relative_to(Path(__file__).parents[2])
-    assert (selbergvol.__version__, mpmath.libmp.BACKEND) == ("0.1.0", "python")
+    assert mpmath.libmp.BACKEND == "python"
     (FOLDER / "saved").mkdir(parents=True)
     write("interface", {**programs.interface(), "claims": programs.claim_ids()})
-    write("printed", {name: programs.printed(name) for name in programs.FORMULAS})
-    write("draws", {name: programs.contents(draw()) for name, draw in programs.DRAWS.items()})
+    record_new("printed", programs.FORMULAS, programs.printed)
+    record_new("draws", programs.DRAWS, lambda name: programs.contents(programs.DRAWS[name]()))
     record_files(FOLDER / "saved")
     record_pickles()
