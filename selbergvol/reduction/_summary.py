@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from functools import cached_property, partial
@@ -78,7 +78,7 @@ class Summary:
     minima: Array | None = None
     squared_minima: Array | None = None
     ring: str = "integers"
-    target: Array | None = None
+    target: Array | None = field(default=None, kw_only=True)
 
     @cached_property
     def squares(self) -> Array | None:
