@@ -24,6 +24,7 @@ def rewritten(text: str, rules: Rewrites) -> str:
 
 _GENERAL = compiled(
     (r"^```\w*[ \t]*$", ""),  # Markdown
+    (r"^[ \t]*Standard scalar product[ \t]*$", ""),  # Sage, in place of an inner product matrix
     (r"^[ \t]*\[,1\](?:[ \t]+\[,\d+\])*[ \t]*$|^[ \t]*\[\d+,\](?=[ \t]+[-\d.])", ""),  # R's margins
     (r"//(?<=\d//)(?=-?\d)", "/"),  # Julia's fractions
     (r"(?:Big(?:Int|Float)|Int\d*|Float\d+|ComplexF\d+|(?:Rational|Complex)\{\w+\})(?=\[)", ""),

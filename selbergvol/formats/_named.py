@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from selbergvol._base.arguments import shown
 from selbergvol.errors import InputError
 from selbergvol.formats._request import Request
-from selbergvol.formats._scales import CONSTANT, FACTOR, stated_scale
+from selbergvol.formats._scales import CONSTANT, FACTOR, ONE, stated_scale
 
 _KNOWN_VERSION = "1"
 _BASIS_NAMES = ("basis", "bases", "matrices", "matrix", "lattice", "cell")
@@ -73,15 +74,17 @@ def check_scales(
 ) -> None:
     """Refuse an item that gives a scale, as a title would be, unless the basis was named."""
     for name in names:
-        if not stated_scale(f"{name}: 2", FACTOR, CONSTANT):
+        # Here the name alone decides, and "times" are not factors.
+        if name.lower() == "times" or not stated_scale(f"{name}: 2", FACTOR, CONSTANT):
             continue
         values = item(name)
-        for value in values if isinstance(values, list) else [values]:
-            if scale := stated_scale(f"{name}: {value}", FACTOR, CONSTANT):
-                said = f"the item {shown(name)} gives the scale {scale}"
-                if request.key is None:
-                    raise InputError(
-                        f"{said}; multiply the entries by it and remove the item, or say "
-                        f"--key {key} to take them as they stand"
-                    )
-                request.note(f"{said}, which is not applied")
+        for value in map(str, values if isinstance(values, list) else [values]):
+            if ONE.fullmatch(value.lower()):
+                continue
+            said = f"the item {shown(name)} gives the scale {shown(value)}"
+            if request.key is None and re.search(r"\d|\bpi\b", value.lower()):
+                raise InputError(
+                    f"{said}; multiply the entries by it and remove the item, or say "
+                    f"--key {key} to take them as they stand"
+                )
+            request.note(f"{said}, which is not applied")

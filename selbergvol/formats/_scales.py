@@ -19,10 +19,10 @@ CONSTANT = re.compile(
     r"|^\W*(?:a0?\s*(?==[^=]*$)|unit(?=\s*[:=]))|(?:basis|matrix|vectors|entries) ?[*/]"
     rf"|(?:^[\s#%!]*|=\s*)(?={_NUMBER}\s*(?:!|times\b|\*(?!\s*\d))))[\s:=]*({_NUMBER})"
 )
-_ONE = re.compile(r"\+?1(?:[.,]0*)?(?:[ed][+-]?0+)?")
+ONE = re.compile(r"\+?1(?:[.,]0*)?(?:[ed][+-]?0+)?")
 
 
 def stated_scale(text: str, *patterns: re.Pattern[str]) -> str | None:
     """Return the number that the first matching pattern finds in `text`, unless it is 1."""
     match = next(filter(None, (pattern.search(text.lower()) for pattern in patterns)), None)
-    return match[1] if match and not _ONE.fullmatch(match[1]) else None
+    return match[1] if match and not ONE.fullmatch(match[1]) else None

@@ -43,6 +43,7 @@ def short(value):
         "sage: M = Matrix(ZZ, [[-3, 10, 0],\n....:     [8, -1, 25]])",
         "SageMath version 10.3, 2024-03-19\nsage: L.basis_matrix()\n\n[-3 10  0]\n[ 8 -1 25]",
         "sage: M = 2*A\nsage: M\n[-3 10  0]\n[ 8 -1 25]\nsage: quit",
+        "Basis matrix:\n[-3 10  0]\n[ 8 -1 25]\nStandard scalar product",
         "matrix(ZZ, 2, [-3, 10, 0, 8, -1, 25])",
         "matrix(ZZ, ncols=3, [-3, 10, 0, 8, -1, 25])",
         "matrix(ZZ, 2, 3, [[-3, 10, 0], [8, -1, 25]])",
@@ -225,10 +226,10 @@ def test_a_title_that_announces_a_gram_matrix(text, cli, tmp_path):
         (f"{SKEW}2 2 2\n1 1 5\n2 1 3", "line 3: the diagonal of a skew-symmetric matrix"),
         ("%%MatrixMarket matrix array complex hermitian\n2 2\n1 0\n2 3\n4 1", "line 5: the diag"),
         ("%%MatrixMarket matrix coordinate complex hermitian\n1 1 1\n1 1 2 1", "must be real"),
-        ('{"scale": 2.5, "basis": [[1, 0], [1, 2]]}', "'scale' gives the scale 2.5"),
-        ('{"Scale_Factor": "1/2", "basis": [[1]]}', "gives the scale 1/2"),
-        ('{"scaling": [1, 1, 3], "cell": [[1]]}', "gives the scale 3"),
-        ('[{"cell": [[1]]}, {"lattice_constant": 5.43, "cell": [[1]]}]', "gives the scale 5.43"),
+        ('{"scale": 2.5, "basis": [[1, 0], [1, 2]]}', "'scale' gives the scale '2.5'"),
+        ('{"Scale_Factor": "1/pi", "basis": [[1]]}', "gives the scale '1/pi'"),
+        ('{"scaling": [1, 1, 3], "cell": [[1]]}', "gives the scale '3'"),
+        ('[{"cell": [[1]]}, {"lattice_constant": 5.43, "cell": [[1]]}]', "the scale '5.43'"),
         ('{"lattice": {"alat": 2, "matrix": [[1]]}}', "--key lattice"),
         ("(1,2) (0,0)\n(0,1) (3,0)", "as C++ prints them; say --ring gaussian"),
         (SAGE_LATTICE, "line 5: 'Inner product matrix:' announces a Gram matrix; say --gram"),
@@ -268,12 +269,13 @@ def test_a_title_can_be_overruled_and_a_remark_is_noted():
     assert "may give a scale" in notes_of("# lattice constant 5.43\n5.43 0\n0 5.43")
     assert "is not applied" in notes_of('{"scale": 2, "cell": [[1]]}', key="cell")
     assert read('{"lattice": {"alat": 2, "matrix": [[3]]}}', key="lattice") == [[3]]
-    assert read('{"scale": 1.0, "a": 3, "units": "bohr", "cell": [[3]]}') == [[3]]
+    assert read('{"scale": 1.0, "a": 3, "times": [2], "cell": [[3]]}') == [[3]]
+    assert "is not applied" in notes_of('{"scale": "n/a", "cell": [[1]]}')
 
 
 def test_a_scale_in_an_archive():
     np.savez(stream := io.BytesIO(), basis=[[3]], scale=2.5)
-    with pytest.raises(InputError, match=r"gives the scale 2\.5"):
+    with pytest.raises(InputError, match=r"gives the scale '2\.5'"):
         read_basis(io.BytesIO(stream.getvalue()))
 
 
