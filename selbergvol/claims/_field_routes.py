@@ -1,4 +1,4 @@
-"""Routes to the integrals over C and H, where the differences multiply out to a polynomial."""
+"""Independent evaluations of the integrals over C and H, by expanding the Vandermonde factor."""
 
 from __future__ import annotations
 

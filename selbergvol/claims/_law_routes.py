@@ -1,4 +1,4 @@
-"""A law of the package against its density: pairs of values, for `agreement`."""
+"""Integrate a stated density, for comparison with the package's distribution and moments."""
 
 from __future__ import annotations
 

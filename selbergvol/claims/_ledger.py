@@ -1,4 +1,4 @@
-"""Every claim, in the order of the paper, and the choice among them."""
+"""The list of all claims, in the order of the paper, and their selection by id or section."""
 
 from __future__ import annotations
 

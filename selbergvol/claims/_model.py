@@ -1,4 +1,4 @@
-"""What a claim is, and how the pages of the ledger declare one."""
+"""`Claim`, a statement with its check, and the decorator with which a module declares one."""
 
 from __future__ import annotations
 
@@ -60,7 +60,7 @@ def says(left: str, right: Any, relation: type[sp.Rel] = sp.Eq) -> sp.Rel:
 
 
 class Page:
-    """The claims of one module. Calling it gives a decorator that enters a check."""
+    """The claims of one module. Calling it gives a decorator that registers a check."""
 
     def __init__(self, section: str) -> None:
         self.section = section

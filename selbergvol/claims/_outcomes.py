@@ -1,4 +1,4 @@
-"""The ways in which a stated side is set against a found one."""
+"""Compare a stated value with an independent one: symbolically, numerically or statistically."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ LEVEL = 1e-4
 
 
 class Outcome(NamedTuple):
-    """Whether a statement passed, the status that passing earns, and by how much it missed."""
+    """Whether a statement passed, its status if so (such as "proved"), and the discrepancy."""
 
     passed: bool
     status: str

@@ -1,4 +1,4 @@
-"""Routes to the paper's integrals that use neither Selberg's formula nor our residues."""
+"""Independent evaluations of the paper's integrals, without Selberg's formula or our residues."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Run claims, and say what became of each."""
+"""Run the checks of claims, and report the status of each."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The ``count`` command."""
+"""``selbergvol count``: count the matrices of SL_N(Z) in a ball, beside the prediction."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""How the ``reduce`` command words its advice, and shows a result as text or as JSON."""
+"""The output of ``selbergvol reduce``: its notes, and its report as text or as JSON."""
 
 from __future__ import annotations
 

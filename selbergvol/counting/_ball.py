@@ -103,7 +103,7 @@ class Ball(ABC):
 
     @abstractmethod
     def admits(self, invariants: Sequence[int]) -> bool:
-        """Do as `holds`, as far as the invariants of the rows can tell."""
+        """Do as `holds`, from the invariants of the rows' Gram matrix alone."""
 
     @abstractmethod
     def trace_bound(self) -> int:

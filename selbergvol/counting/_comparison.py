@@ -1,4 +1,4 @@
-"""Counts beside their predictions."""
+"""Exact counts in a ball, with the predictions from its volume and their ratios."""
 
 from __future__ import annotations
 

@@ -22,7 +22,10 @@ _WORD_BITS = 62
 
 
 class _Axis(NamedTuple):
-    """For each budget left, a range of tickets that is shared among the cells, and a few blanks."""
+    """Integer weights of one axis's cells, for each squared radius (budget) that is left.
+
+    A uniform integer, the ticket, picks a cell. A ticket past all the cells is blank, and rejected.
+    """
 
     tickets: Integers  # how many there are, by budget
     ends: Integers  # the running totals of the shares, by budget and cell, in one increasing list
@@ -59,7 +62,7 @@ def _first_ticket(budgets: Integers) -> Integers:
 
 
 def _drawn_places(cells: _Cells, count: int, rng: np.random.Generator) -> Integers:
-    """Return the cells of `count` points, less those that drew a blank."""
+    """Return the cells of `count` points, without those whose draw was rejected."""
     chosen, width = np.empty((len(cells.axes), count), np.int64), len(cells.places)
     budgets, has_blank = np.full(count, cells.budget, np.int64), np.zeros(count, np.bool_)
     for axis, row in zip(cells.axes, chosen, strict=True):

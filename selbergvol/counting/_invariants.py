@@ -1,4 +1,7 @@
-"""The invariants of a Gram matrix as it grows by rows, and their test against the ball."""
+"""Update the characteristic polynomial of a Gram matrix row by row, and compare its roots with R^2.
+
+Its coefficients, up to sign, are the invariants of `_ball`.
+"""
 
 from __future__ import annotations
 

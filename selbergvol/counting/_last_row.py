@@ -1,4 +1,8 @@
-"""Count the last rows that complete a matrix: the spare row, plus multiples of the others."""
+"""Count the last rows that complete N-1 given rows to a matrix of SL_N(Z) in the ball.
+
+They are one completion, the spare row, plus the integer combinations of the given rows. These are
+enumerated as by Fincke and Pohst, in integer arithmetic.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""How far a count may go, and the refusal of one that would take hours."""
+"""The largest radii that are counted, and the error, with a prediction, for a larger one."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The tables that the compiled search reads, and the bounds that keep it within 64 bits."""
+"""Tables for the count in `_rows`: candidate rows, and bounds that keep its integers in 64 bits."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _LARGEST_ENTRY = (1 << 30) - 1
 
 
 class Plan(NamedTuple):
-    """What every core reads as it searches."""
+    """The read-only tables that all threads of a count share."""
 
     vectors: NDArray[np.int16]  # the primitive vectors that can be rows, by increasing length
     lengths: NDArray[np.int32]  # their squared lengths

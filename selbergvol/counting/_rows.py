@@ -1,4 +1,4 @@
-"""The search for N >= 3: choose N-1 rows up to symmetry, and solve for the last.
+"""Count SL_N(Z) in a ball for N >= 3: enumerate N-1 rows up to symmetry, and solve for the last.
 
 Rows are taken by increasing length, each with its first nonzero product with an earlier row
 positive, and with the columns in decreasing order. A weight undoes these choices. `_plan` proves

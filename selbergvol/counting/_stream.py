@@ -1,4 +1,4 @@
-"""An integer sample as a stream of chunks, which keeps what its check needs as it passes."""
+"""Draw integer matrices in chunks, and keep the first draws for the test of the sample."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ Rows = tuple[tuple[int, ...], ...]
 
 @dataclass
 class IntegerStream:
-    """What `sample` gives for a seed. It serves where a stream of `sampling` does."""
+    """The draws of `sample` for a seed, in chunks, with the interface of `SampleStream`."""
 
     ball: Ball
     size: int

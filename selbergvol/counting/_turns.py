@@ -1,4 +1,4 @@
-"""Run the search on every core, in short turns so that Ctrl-C is heard."""
+"""Run the count of `_rows` on every core, in short stretches so that Ctrl-C can stop it."""
 
 from __future__ import annotations
 

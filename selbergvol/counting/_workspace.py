@@ -1,4 +1,4 @@
-"""What one core keeps while it searches. Index k of an array describes the first k rows."""
+"""The scratch arrays of one thread of a count. Index k of an array describes the first k rows."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _CACHE_LINE = 16
 
 
 class Workspace(NamedTuple):
-    """The rows chosen so far, and all that is known of them."""
+    """The rows chosen so far, their Gram matrix and invariants, and the state of the search."""
 
     adjugate: Integers  # [k, j] is a coefficient in t of adj(t - gram)
     duals: Integers  # [k, k:] gives the coordinates along `spares`

@@ -1,4 +1,4 @@
-"""Find the two parts of a complex entry, and where such entries begin and end on a line."""
+"""Parse complex entries: split one into its parts, and tell its inner spaces from separators."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""From the bytes of a text file to text with one spelling of each digit, sign and line end."""
+"""Decode a text file, and normalise its Unicode digits, signs, spaces and line ends."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Respell what R, Julia, GP and LaTeX put round a matrix, keeping each entry on its line."""
+"""Rewrite the matrix syntax of R, Julia, GP, Magma and LaTeX as plain tables or brackets.
+
+Each entry stays on its line, so that error messages give the right line number.
+"""
 
 from __future__ import annotations
 

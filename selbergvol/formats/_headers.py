@@ -1,4 +1,4 @@
-"""Tell the words round a table from its numbers, without ever dropping a number in silence."""
+"""Recognise the titles, header row and label columns of a table. Any dropped number is noted."""
 
 from __future__ import annotations
 
@@ -93,7 +93,7 @@ def flattened_shape(header: list[str], width: int) -> tuple[int, int] | None:
 def under_header(
     rows: list[list[str]], header: list[str], first: list[str], title: Line, request: Request
 ) -> list[list[str]]:
-    """Hold the columns against their names, and drop a last one of remarks.
+    """Check the columns against the header's names, and drop a last column of remarks.
 
     `first` is the first row with its empty margins.
     """

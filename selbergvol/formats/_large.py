@@ -1,7 +1,7 @@
 """Read a large table of plain numbers at NumPy's speed, a block of lines at a time.
 
-The reader of small tables judges the first lines, and so settles the layout. It also gets any file
-with an entry that needs thought, so this module changes the cost of a result and never the result.
+The general reader, `_table`, finds the layout from the first lines. It also takes over if any entry
+is not a plain integer or decimal, so the result is the same by either route.
 """
 
 from __future__ import annotations

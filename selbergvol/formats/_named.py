@@ -21,7 +21,7 @@ _OTHER_CONTENTS = {
 
 
 def check_stamp(item: Callable[[str], object], request: Request) -> None:
-    """Heed what a file of this package says of itself; `item` looks up a name, or gives None."""
+    """Check the format version of a file of this package; `item` looks up a name, or gives None."""
     format, version = str(item("format")), str(item("version"))
     if not format.startswith("selbergvol-"):
         return
@@ -38,7 +38,7 @@ def check_stamp(item: Callable[[str], object], request: Request) -> None:
 
 
 def note_field(field: str, request: Request) -> None:
-    """Say so if the matrices are not what they look like."""
+    """Note that quaternion matrices are read as complex ones."""
     if field == "quaternion":
         request.note("its quaternion matrices are read as complex ones of twice the size")
 

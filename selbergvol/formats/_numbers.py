@@ -1,4 +1,4 @@
-"""From the text of each entry to an array of doubles, or of exact integers and fractions."""
+"""Parse the entries of a matrix into doubles, or into exact integers and fractions."""
 
 from __future__ import annotations
 
@@ -108,7 +108,7 @@ def simplest(value: Fraction) -> int | Fraction:
 
 
 def plain_doubles(cells: Sequence[str]) -> NDArray[np.float64] | None:
-    """Convert the usual large file at C speed, or return None if an entry needs thought."""
+    """Convert plain decimals at C speed; return None if an entry is not one, or is too long."""
     joined = "".join(cells)
     if "." not in joined or _NOT_PLAIN.search(joined):
         return None

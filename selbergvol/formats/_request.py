@@ -1,4 +1,4 @@
-"""What the caller has said about a file, passed to every reader."""
+"""The options of `read_basis`, as they are passed to the reader of each format."""
 
 from __future__ import annotations
 

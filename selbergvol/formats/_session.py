@@ -1,4 +1,7 @@
-"""Read a pasted session. A prompt starts a line of input, and every other line is output."""
+"""Extract the matrix from a pasted session of Sage, GP, Magma or the like.
+
+A prompt starts a line of input, and every other line is output.
+"""
 
 from __future__ import annotations
 

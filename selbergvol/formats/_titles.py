@@ -1,4 +1,4 @@
-"""Find what the lines above a matrix say of its meaning: a Gram matrix, a scale, or columns."""
+"""Recognise titles and comments that announce a Gram matrix, a scale, or vectors in columns."""
 
 from __future__ import annotations
 

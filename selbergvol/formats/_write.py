@@ -1,4 +1,4 @@
-"""Write a basis, or a batch, so that both its own program and `read_basis` get it back."""
+"""Write a basis or a batch in any of `FORMATS`, with no digit lost."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""How far a run lies from the laws that are known in its dimension."""
+"""Test the histograms and means of sampled lattices against the laws known in their dimension."""
 
 from __future__ import annotations
 

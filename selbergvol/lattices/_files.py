@@ -1,4 +1,4 @@
-"""The file of a run: one JSON document, alone or inside a NumPy archive."""
+"""Save and load the statistics of a run: one JSON document, alone or inside a NumPy archive."""
 
 from __future__ import annotations
 

@@ -1,7 +1,8 @@
-"""Hecke points: random sublattices of Z^N of large prime index, reduced exactly in doubles.
+"""Hecke points: random sublattices of Z^N of large prime index p, scaled to determinant 1.
 
-The basis has the rows (p, 0) and (a_i, e_i). Its long first column is fed in from the top, a limb
-at a time, with an LLL reduction after each. Every entry then stays an integer that a double holds.
+The basis has the rows (p, 0) and (a_i, e_i). The long integers of its first column are taken 20
+bits (a limb) at a time, the highest first, with an LLL reduction after each. Every entry then stays
+an integer that a double holds, so the reduction is exact.
 """
 
 from __future__ import annotations

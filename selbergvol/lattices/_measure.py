@@ -1,4 +1,4 @@
-"""The work of one chunk: draw lattices, measure them, and tally the measurements."""
+"""Draw one chunk of lattices, and make histograms of their lengths, angles and counts."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The checked choice of a method, and the drawing of one chunk of lattices by it."""
+"""Draw random lattices by the chosen method: a Siegel set, Hecke points, or a ball of matrices."""
 
 from __future__ import annotations
 
@@ -60,7 +60,7 @@ class Source:
         return matrix_drawer(exact_ball(self.n, self.R, "operator"))(count, rng), 0
 
     def reduced(self, bases: Doubles, stop: Flag, *, only_to_search: bool = False) -> Doubles:
-        """Reduce drawn bases as `sample` promises, or else just as far as a search repays."""
+        """Reduce drawn bases: as `sample` promises, or just enough to make an enumeration quick."""
         n = self.n
         if n <= MAX_MINKOWSKI_DIMENSION:
             bases = np.ascontiguousarray(reduction.minkowski(bases, workers=1).basis)

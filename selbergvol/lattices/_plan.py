@@ -1,4 +1,4 @@
-"""What a run measures, and on which bins."""
+"""The quantities that `statistics` measures in each dimension, and the bins of their histograms."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The result of a run."""
+"""`Statistics`, the histograms and tests of a sample of lattices; and loading and merging them."""
 
 from __future__ import annotations
 

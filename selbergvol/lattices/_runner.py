@@ -1,4 +1,4 @@
-"""Hand the chunks of a run to an executor, a few at a time, and keep what comes back."""
+"""Compute the chunks of a run in parallel, add up their histograms, and save checkpoints."""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The whole state of a run, which is replaced in one step as each chunk arrives."""
+"""The progress of a run: its seeds, its finished chunks, and their histograms.
+
+A run is one call of `statistics`, or several merged. Its state is immutable and is replaced whole,
+so an interrupt cannot leave it half updated.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Start a run of statistics, or finish one."""
+"""Gather the statistics of random lattices, or resume an interrupted run."""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The cluster integrals of docs/mathematics/shortest-vector.md in doubles, for any N."""
+"""Cluster integrals for the law of the shortest vector, in doubles, for any N.
+
+Each is the volume of the configurations of points in which given pairs are within distance 1: the
+triangle, ring, diamond and clique of docs/mathematics/shortest-vector.md.
+"""
 
 from __future__ import annotations
 

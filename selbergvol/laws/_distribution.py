@@ -1,4 +1,4 @@
-"""What the package's own SciPy distributions share."""
+"""The base class of the package's SciPy distributions: accurate quantiles and expectations."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The one way to test a sample against a law: Kolmogorov's, Pearson's, and that of means."""
+"""Goodness-of-fit tests: Kolmogorov-Smirnov, Pearson's chi-square, and normal tests of means."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class Fit(NamedTuple):
 
 
 def fit_gaps(gaps: Doubles, worth: float) -> Fit:
-    """Judge the gaps between two distribution functions, one from `worth` independent draws."""
+    """Apply Kolmogorov's test to differences of distribution functions, for `worth` draws."""
     distance, size = float(np.max(gaps)), max(round(worth), 1)
     if size <= _MOST_FOR_EXACT_LAW:
         return Fit(distance, float(stats.kstwo.sf(distance, size)))

@@ -1,4 +1,8 @@
-"""An approximate law of the shortest length, from three terms of its series."""
+"""An approximate law of the shortest length, from three terms of its cluster expansion.
+
+With V the volume of the ball that reaches the shortest vector, -log P(volume > V) is taken to be a
+cubic in V, continued linearly in the tail.
+"""
 
 from __future__ import annotations
 

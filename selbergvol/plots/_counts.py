@@ -1,4 +1,4 @@
-"""Counts in SL_N(Z) over their predictions."""
+"""Plot the ratio of the count in SL_N(Z) to its prediction, against the radius."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The shortest length in middle dimensions, against the Poisson law and the approximate one."""
+"""Plot the shortest length of sampled lattices, with the Poisson law and the approximate law."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _HEADROOM = 1.45
 
 
 def shortest_length(run: Statistics, ax: Axes) -> None:
-    """Draw the volumes of a run and their laws as lengths, which it does not keep past N = 8."""
+    """Draw the histogram and laws of the shortest length, converted from those of its volume."""
     n, volumes, ball = run.n, run["volume_1"], unit_ball_volume(run.n)
     low, high = laws.approximate_length(n).ppf(_HIDDEN_TAILS)
     edges, s = np.linspace(low, high, _BARS + 1), np.linspace(low, high, _CURVE_POINTS)

@@ -1,4 +1,12 @@
-"""The lattice points in a ball: the walk runs in doubles, and the accounts are kept exactly."""
+"""Enumerate the lattice vectors up to an exact squared length, by Schnorr and Euchner's method.
+
+The enumeration runs in doubles with a slightly larger radius, so that it misses no vector. If the
+Gram-Schmidt lengths differ greatly, the levels are cut into blocks of like scale, and the radius
+left for each block is computed exactly.
+
+A walk is one depth-first enumeration. The head is the sublattice spanned by the first `head` rows
+of the basis, and a class is a coset of it, named by its tail: the remaining coefficients.
+"""
 
 from __future__ import annotations
 
@@ -44,7 +52,7 @@ _MOST_BRANCHES = 1 << 16
 
 @dataclass
 class Limits:
-    """Squared lengths still wanted; the consumer of a walk may lower them as it goes.
+    """Upper bounds on the squared length, which the caller may lower during an enumeration.
 
     Vectors with the same coefficients past the head form a class. The class `tail` has its own
     limit. `slack` widens each limit, by much more than the rounding error of the walk.
@@ -100,7 +108,7 @@ def point_arrays(basis: WorkingBasis, limits: Limits, most: int) -> Iterator[NDA
 
 
 class _Walk:
-    """A walk in doubles over a block of levels of like scale, under the coefficients `above`.
+    """An enumeration of one block of levels, with the later coefficients fixed at `above`.
 
     `spent` is the squared length of their projection, times the minor at the top of the block.
     """
@@ -173,7 +181,7 @@ class _Walk:
 
 
 class _Watch:
-    """Counts the work in the present class, and tries the trellis each time that it has doubled."""
+    """Counts the nodes spent on one coset, and tries `Trellis` each time that they have doubled."""
 
     def __init__(self, basis: WorkingBasis, limits: Limits, tie_bits: int | None) -> None:
         self.basis, self.limits, self.tie_bits = basis, limits, tie_bits

@@ -175,7 +175,7 @@ def _seconds_interpreted(batch: Batch) -> float:
 def _in_tasks(
     task: Callable[..., None], values: Doubles, transforms: Any, length: int, workers: int | None
 ) -> Arrays:
-    """Have `task` fill in `transforms`, `length` at a time. Return its bases and its verdicts."""
+    """Have `task` fill in `transforms`, `length` at a time. Return the bases, and `trusted`."""
     count = len(values)
     bases, trusted = np.empty(values.shape), np.empty(count, dtype=np.bool_)
 
@@ -199,7 +199,7 @@ def _completed(
     transforms: NDArray[Any],
     trusted: NDArray[np.bool_],
 ) -> Arrays:
-    """Redo exactly each basis for which a kernel did not vouch."""
+    """Reduce in exact arithmetic each basis whose result in doubles is not `trusted`."""
     if not trusted.all():
         doubtful = np.flatnonzero(~trusted)
         batch.check_finite(doubtful)

@@ -70,12 +70,12 @@ def bkz_transform(gram: fmpz_mat) -> fmpz_mat:
 
 
 def _node_bits(logs: list[float]) -> float:
-    """Estimate log2 of the nodes in a walk as far as the longest Gram-Schmidt vector."""
+    """Estimate log2 of the nodes in an enumeration up to the longest Gram-Schmidt length."""
     excesses = accumulate(max(logs) - log for log in reversed(logs))
     return max(log_unit_ball_volume(k) / math.log(2) + x / 2 for k, x in enumerate(excesses, 1))
 
 
 def _triangle(exact: GramSchmidt) -> Doubles:
-    """Round an exact triangle, and shorten directions so long that no short vector has them."""
+    """Return the Gram-Schmidt triangle in doubles, with its largest diagonal entries capped."""
     logs = np.minimum(np.array(exact.log_lengths) - exact.log_lengths[0], _MOST_SPREAD_BITS)
     return np.ascontiguousarray(np.array(exact.coefficients).T * np.exp2(logs / 2))

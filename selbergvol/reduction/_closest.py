@@ -75,7 +75,7 @@ def closest_vector(basis: Any, target: Any, *, coefficients: bool = False) -> ND
 
 
 def _joined(lattice: Lattice, targets: Batch, index: int) -> Lattice:
-    """Return the lattice with the target as one more row, lifted into a new dimension."""
+    """Return Kannan's embedding: the target is one more row, lifted into a new dimension."""
     batch = lattice.batch
     rows = [[*row, 0] for row in batch.values[lattice.index].tolist()]
     values = np.array([[*rows, [*targets.values[index, 0].tolist(), 1]]], dtype=object)
@@ -86,7 +86,7 @@ def _joined(lattice: Lattice, targets: Batch, index: int) -> Lattice:
 
 
 def _closest(joined: Lattice, reducing: fmpz_mat) -> list[int]:
-    """Return the coefficients: the target less this vector is the shortest of its class."""
+    """Return the closest vector's coefficients, from the shortest vector of target + lattice."""
     n = reducing.nrows()
     change = block_triangular(reducing, fmpz_mat(1, n), identity(1))
     basis = WorkingBasis(change, congruent(change, joined.gram), n)

@@ -61,7 +61,7 @@ def _lovasz_ratio(rows: Doubles, i: int) -> float:
 
 @kernel
 def complex_lll(rows: Doubles, trace: float, rule: Rule) -> bool:
-    """Make one pass. It fails, and spoils the transform, if an entry of that reaches the limit."""
+    """Run LLL once. Return False, with the transform spoilt, if an entry reaches the limit."""
     n, i = len(rows), 2
     swaps = _SWAPS_PER_ENTRY * n * n
     while i < n and swaps > 0:
@@ -88,7 +88,7 @@ def complex_lll(rows: Doubles, trace: float, rule: Rule) -> bool:
 
 @kernel
 def complex_excess(rows: Doubles, trace: float, delta: float, eta: float) -> float:
-    """Return by how much a fresh triangle breaks the conditions; negative if it does not."""
+    """Return the largest violation of the size and Lovász conditions; negative if none."""
     worst = -1.0
     for i in range(2, len(rows), 2):
         for j in range(0, i, 2):

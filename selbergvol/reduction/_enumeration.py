@@ -1,7 +1,8 @@
-"""Schnorr and Euchner's depth-first walk over the lattice points in a ball, with no pruning.
+"""Schnorr and Euchner's depth-first enumeration of the lattice points in a ball, with no pruning.
 
-`advance` is the walk. `search` drives it in doubles alone, which suits lattices with no ties that
-matter; `_ball_points` drives it with exact bookkeeping.
+`advance` moves from one point to the next; a whole such run is called a walk. `search` compares
+lengths in doubles, which suits random lattices. `_ball_points` serves callers that compare them
+exactly.
 """
 
 from __future__ import annotations
@@ -30,7 +31,7 @@ def workspace(n: int) -> Doubles:
 
 
 def never() -> Flag:
-    """Return a stop flag that is not set."""
+    """Return a flag for stopping a search, which nothing will set."""
     return np.zeros(1, dtype=np.bool_)
 
 

@@ -37,7 +37,7 @@ _GRID_BITS = 32
 
 
 def minkowski_transform(lattice: Lattice) -> fmpz_mat:
-    """Follow the definition: take the shortest vector that extends the rows so far to a basis."""
+    """Reduce in Minkowski's sense: each row is the shortest that extends those before."""
     basis, n = lattice.lll_basis(), lattice.size
     ties = Ties(lattice.tie_bits, min(basis.diagonal))
     units = [tuple(row) for row in integer_rows(identity(n))]
@@ -96,7 +96,7 @@ def _transform_on_grid(lattice: Lattice, delta: float, eta: float) -> fmpz_mat:
 
 
 def is_lll_reduced(gram: fmpz_mat, delta: float, eta: float) -> bool:
-    """Test ever larger leading blocks, so that most input fails before the work is costly."""
+    """Say whether a Gram matrix is LLL-reduced. Small leading blocks are tested first."""
     rows, size = gram.tolist(), 1
     while size < len(rows):
         size = min(4 * size, len(rows))
@@ -167,7 +167,7 @@ def _first_vectors(basis: WorkingBasis, count: int, ties: Ties) -> list[Found]:
 
 
 def _next_vectors(basis: WorkingBasis, count: int, ties: Ties, last: int) -> list[Found]:
-    """Do the same outside the head, where no squared length is below `last`.
+    """Return the shortest vectors outside the span of the head; none is below `last`.
 
     The ball starts small: the rows may be far longer than the next minimum, as a glue vector is.
     """

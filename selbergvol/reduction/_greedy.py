@@ -1,8 +1,8 @@
-"""The compiled greedy reduction of up to four vectors, with a verdict on each result.
+"""Minkowski reduction of up to four vectors in doubles, by Nguyen and Stehlé's greedy algorithm.
 
-A pass reduces a Gram matrix in doubles and keeps only the integer transform. The basis is then
-rebuilt from the input in twice the precision and held against Minkowski's conditions. So rounding
-inside a pass can cost another pass, but cannot spoil the answer.
+A pass reduces a Gram matrix and keeps only the integer transform. The basis is then rebuilt from
+the input in twice the precision, and tested against Minkowski's conditions. So rounding inside a
+pass can cost another pass, but cannot spoil the answer. `_greedy_steps` explains the lanes.
 """
 
 from __future__ import annotations
@@ -41,7 +41,7 @@ _MAX_GRAM_CANCELLATION = 2.0**46
 
 @kernel
 def _load(bases: Doubles, start: int, a: Doubles, scale: Doubles, lanes: int) -> None:
-    """Copy bases into lanes, rescaling extreme ones by a power of two; NaN marks the hopeless."""
+    """Copy bases into lanes, rescaling extreme ones by a power of two, or by NaN if none serves."""
     _, n, d = bases.shape
     for s in range(lanes):
         size = 0.0
@@ -140,7 +140,7 @@ def _set_margins(g: Doubles, worst: Doubles, margin: Doubles, lanes: int) -> int
 def _flag_doubtful(
     g: Doubles, u: Doubles, sizes: Doubles, gram: bool, worst: Doubles, spare: Doubles, lanes: int
 ) -> None:
-    """Set `worst` to infinity where doubles cannot vouch for a lane; NaN fails every test."""
+    """Set `worst` to infinity for each lane whose rounding error may be too large, or is NaN."""
     n = len(g)
     limit = _MAX_GRAM_CANCELLATION if gram else _MAX_CANCELLATION
     for i in range(n):

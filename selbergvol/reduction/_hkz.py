@@ -22,7 +22,7 @@ from selbergvol.reduction._working_basis import (
 
 
 def hkz_transform(lattice: Lattice) -> fmpz_mat:
-    """Follow the definition: take a shortest vector, and project the lattice away from it."""
+    """Take a shortest vector, project the lattice away from it, repeat, and size-reduce."""
     n, rows = lattice.size, []
     is_nearly_done = is_lll_reduced(lattice.gram, 0.99, 0.51)
     rest = WorkingBasis(identity(n), lattice.gram) if is_nearly_done else lattice.lll_basis()

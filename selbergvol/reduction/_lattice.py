@@ -1,4 +1,4 @@
-"""One matrix of a batch as an exact integer lattice, and the way back to the user's numbers."""
+"""One basis as an exact integer lattice, and conversion of results to the input's number type."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ _INT64 = 2**63
 
 @dataclass(frozen=True)
 class Lattice:
-    """The input is `unit` times `rows`, or times `gram` if there are no rows.
+    """A basis, as a rational `unit` times the integer `rows`, or a Gram matrix likewise.
 
     Squared lengths that agree to `tie_bits` count as equal; None means that only equal ones do.
     """

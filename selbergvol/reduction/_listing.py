@@ -54,7 +54,7 @@ def first_vectors(basis: WorkingBasis, ties: Ties, count: int, bound: int | None
 
 
 def _few_vectors(basis: WorkingBasis, ties: Ties, count: int) -> Array:
-    """Do the same one vector at a time, which spares a short list the overhead of arrays."""
+    """Do as `first_vectors` without arrays, whose overhead would dominate a short list."""
     for radius in radii(basis, count):
         limits = Limits(radius + ties.window(radius))
         found = shortest(basis, count, limits, ties, most_ties=MOST_TIES)

@@ -13,7 +13,7 @@ from selbergvol.reduction._gram_schmidt import exchange, subtract
 
 
 class Rule(NamedTuple):
-    """How `lll` decides. The defaults suit random lattices, and fix what a seed gives."""
+    """The parameters of `lll`. The defaults suit random lattices, and seeded draws rest on them."""
 
     delta: float
     eta: float = 0.5 + 2.0**-40
@@ -28,7 +28,7 @@ STRONG = Rule(0.991)
 
 @kernel
 def lll(rows: Doubles, start: int, end: int, rule: Rule) -> bool:
-    """Reduce the rows before `end`, given that those before `start` are; say if it got through."""
+    """LLL-reduce the rows before `end`, given those before `start` are; False at `rule.limit`."""
     carried, i = rows.shape[1] - len(rows), max(start, 1)
     while i < end:
         for j in range(i - 1, -1, -1):
@@ -55,7 +55,7 @@ def lll(rows: Doubles, start: int, end: int, rule: Rule) -> bool:
 
 @kernel
 def excess(rows: Doubles, delta: float, eta: float) -> float:
-    """Return by how much a fresh triangle breaks the conditions of LLL; negative if it does not."""
+    """Return the largest violation of the size and Lovász conditions; negative if none."""
     n = len(rows)
     worst = -1.0
     for i in range(1, n):

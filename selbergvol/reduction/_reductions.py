@@ -1,4 +1,4 @@
-"""The public reductions."""
+"""The public reductions: Minkowski, Lagrange-Gauss, Semaev, LLL and HKZ."""
 
 from __future__ import annotations
 

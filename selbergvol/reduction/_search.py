@@ -45,7 +45,7 @@ class Ties(NamedTuple):
         return numbers
 
     def below(self, length: int, basis: WorkingBasis, limits: Limits) -> int:
-        """Return a limit that shuts out all that ties with `length`, and see that the walk does."""
+        """Return a bound that excludes every tie with `length`, and lower the slack to suit."""
         gap = max(self.window(length), basis.step)
         if self.bits == FLOAT_TIE_BITS:  # More slack would let the ties through.
             limits.slack = min(limits.slack, gap / (2 * length))
@@ -62,7 +62,7 @@ def shortest(
     extending: bool = False,
     only: Vector = (),
 ) -> list[Found]:
-    """Return, by length, the shortest vectors of the `count` best classes modulo the head.
+    """Return, by length, the shortest vectors of the `count` best cosets of the head's lattice.
 
     None is past `limits`. Up to `most_ties` vectors that tie for the last place come too,
     and perhaps some longer ones. With `extending`, only vectors that extend the head to a part of

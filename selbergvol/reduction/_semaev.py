@@ -1,4 +1,7 @@
-"""One sweep of `round_to_planes` and `sort_rows` for three vectors, fused to stay in registers."""
+"""One step of Semaev's reduction of three vectors, for many lattices at once.
+
+It is `round_to_planes` and `sort_rows` of `_greedy_steps`, written out to stay in registers.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The shortest vector of a class by dynamic programming, for lattices with very many ties.
+"""The shortest vector of a coset by dynamic programming, for lattices with many equal lengths.
 
 Once the coefficients from level j up are chosen, the best way to finish depends only on the
 vector's projection on the first j rows, modulo their lattice. A symmetric lattice has few such

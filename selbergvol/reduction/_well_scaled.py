@@ -1,6 +1,6 @@
-"""Block reduction and short vectors in doubles alone, for batches of square, well-scaled bases.
+"""BKZ reduction and short vectors in doubles alone, for batches of square, well-scaled bases.
 
-Nothing here is checked exactly, so it serves random lattices, which have no ties that matter.
+Nothing is checked exactly. That suits random lattices, whose lengths are almost surely distinct.
 """
 
 from __future__ import annotations

@@ -146,7 +146,7 @@ class GramSchmidt:
 
 @dataclass(frozen=True)
 class WorkingBasis:
-    """A working basis of a lattice. Its first `head` rows span a sublattice that is set aside."""
+    """A basis, by its transform from the input. Searches work modulo its first `head` rows."""
 
     transform: fmpz_mat
     gram: fmpz_mat

@@ -1,4 +1,4 @@
-"""The checked arguments of a sampler: a ball in SL_N, described by a few doubles."""
+"""The ball in SL_N that a sampler draws from, and the table of what each norm needs."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Draw the bands of `_bidiagonal` for a ball, and turn them into singular values or matrices."""
+"""Draw the bidiagonal matrices of `_bidiagonal` for a ball; find singular values or matrices."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Test what the singular values of a sample of matrices cannot show: its field and rotations."""
+"""Test that sampled matrices lie in SL_N over the field, and point in uniform directions."""
 
 from __future__ import annotations
 

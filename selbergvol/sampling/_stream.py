@@ -1,4 +1,4 @@
-"""A sample as a stream of chunks, which keeps what the check needs as it passes."""
+"""Draw a sample in chunks, and keep its first draws for the test against the exact laws."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Values at sizes that the closed forms do not reach."""
+"""Claims on numerical values at sizes N past the limits of the closed forms."""
 
 from __future__ import annotations
 

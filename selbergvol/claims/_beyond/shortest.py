@@ -1,4 +1,4 @@
-"""The shortest length in every dimension."""
+"""Claims on the law of the shortest vector's length in every dimension."""
 
 from __future__ import annotations
 
