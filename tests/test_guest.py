@@ -66,7 +66,7 @@ def test_threads_leave_the_precision_and_the_signal_handlers_alone():
         for number in (signal.SIGALRM, signal.SIGTERM):
             signal.signal(number, lambda *_: print("mine"))
         from selbergvol import claims, reduction
-        from selbergvol._base.termination import sigterm_as_interrupt
+        from selbergvol._base.termination import termination_as_interrupt
         from selbergvol._base.threads import thread_map
         from selbergvol._engine.numbers.balls import mpmath_digits
 
@@ -84,7 +84,7 @@ def test_threads_leave_the_precision_and_the_signal_handlers_alone():
         with mpmath_digits(40):  # A claim may hand work to threads.
             print(*thread_map(digits, [20, 30], 2), mpmath.mp.dps)
         reduction.short_vectors([[1 + (i == j) for i in range(10)] for j in range(10)], 1)
-        with sigterm_as_interrupt():
+        with termination_as_interrupt():
             for number in (signal.SIGHUP, signal.SIGALRM, signal.SIGTERM):
                 os.kill(os.getpid(), number)
     """

@@ -51,9 +51,22 @@ def dispatcher(function: FunctionType, **options: Any) -> Any:
     function.__qualname__ += f"_{_KEY}"  # Numba names the cache's files by this.
     options.update(nogil=True, error_model="numpy")
     try:
-        return numba.njit(cache=_may_cache(len(_modules)), **options)(function)
+        compiled = numba.njit(cache=_may_cache(len(_modules)), **options)(function)
     except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
         return numba.njit(**options)(function)
+    save = compiled._cache.save_overload
+
+    def save_if_there_is_room(*arguments: Any) -> None:
+        with suppress(OSError):
+            save(*arguments)
+
+    compiled._cache.save_overload = save_if_there_is_room
+    return compiled
+
+
+def is_disabled() -> bool:
+    """Return whether the user has turned Numba off, as ``NUMBA_DISABLE_JIT=1`` does."""
+    return bool(_numba().config.DISABLE_JIT)
 
 
 def fused_multiply_add() -> Any:

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import shutil
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from selbergvol.errors import InputError
+
+_SECONDS_BETWEEN_TRIES = (0.01, 0.03, 0.1, 0.3, 1, 3)
 
 
 def check_destination(path: str | os.PathLike[str]) -> Path:
@@ -39,6 +43,22 @@ def atomic_writer(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             os.fsync(stream.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        draft.replace(target)
+        _replace(draft, target)
+    except OSError as error:
+        if isinstance(error, BrokenPipeError) or error.filename not in (None, str(draft)):
+            raise
+        # A failed write names no file, and NumPy's has no number either.
+        reason = error.strerror or f"{error}, so the disk may be full"
+        raise OSError(error.errno or errno.EIO, reason, os.fspath(path)) from error
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Rename a file, waiting for any reader of `target`, since Windows refuses while it is open."""
+    for seconds in _SECONDS_BETWEEN_TRIES:
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(seconds)
+    draft.replace(target)

@@ -59,9 +59,10 @@ class Kernel(Generic[Arguments, Result]):
 
     @property
     def compiled(self) -> Any:
-        """Numba's dispatcher."""
+        """Numba's dispatcher, or the interpreted form if Numba is turned off."""
         if "compiled" not in self._forms:
-            self._forms.setdefault("compiled", self._dispatcher())
+            form = self.interpreted if compiler.is_disabled() else self._dispatcher()
+            self._forms.setdefault("compiled", form)
         return self._forms["compiled"]
 
     @property

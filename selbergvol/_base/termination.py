@@ -1,4 +1,4 @@
-"""Let a command that a batch system ends tidy up first."""
+"""Let a command tidy up when a batch system ends it, or its terminal closes."""
 
 from __future__ import annotations
 
@@ -6,17 +6,25 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
+
+_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+
+def _interrupt(number: int, frame: Any) -> None:
+    signal.signal(number, signal.SIG_IGN)  # A shell repeats SIGHUP, which would stop the tidying.
+    raise KeyboardInterrupt
 
 
 @contextmanager
-def sigterm_as_interrupt() -> Iterator[None]:
-    """Treat SIGTERM as Ctrl-C inside the block, unless the user handles or ignores it."""
+def termination_as_interrupt() -> Iterator[None]:
+    """Treat SIGTERM and SIGHUP as Ctrl-C in the block, unless the user handles or ignores them."""
     is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGTERM) is not signal.SIG_DFL:
-        yield
-        return
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    taken = [each for each in _SIGNALS if is_main and signal.getsignal(each) is signal.SIG_DFL]
     try:
+        for number in taken:
+            signal.signal(number, _interrupt)
         yield
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL)

@@ -8,18 +8,20 @@ import sys
 import threading
 import warnings
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from importlib import import_module
 from typing import Annotated, NoReturn
 
 import typer
 
 from selbergvol import __version__
+from selbergvol._base.termination import termination_as_interrupt
 from selbergvol.cli._output import note
 from selbergvol.errors import SelbergvolError
 
 # Command NAME is the function NAME in the module _NAME, which imports its work only when it runs.
 _COMMANDS = ("volume", "charpoly", "count", "sample", "reduce", "lattices", "verify", "figures")
+_WRITE_FILES = ("sample", "reduce", "lattices", "figures")
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -76,7 +78,8 @@ def _run(arguments: list[str]) -> int:
     digit_limit = sys.get_int_max_str_digits()
     try:
         sys.set_int_max_str_digits(0)  # Exact results can be longer than Python's default allows.
-        with warnings.catch_warnings():
+        tidily = termination_as_interrupt if arguments[0] in _WRITE_FILES else nullcontext
+        with tidily(), warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
             code = _application(arguments)(arguments, prog_name="selbergvol", standalone_mode=False)
         sys.stdout.flush()

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from selbergvol._base.arguments import shown
-from selbergvol._base.termination import sigterm_as_interrupt
 from selbergvol.cli._options import AsJson, Seed, whole_number
 from selbergvol.cli._output import note, print_json
 from selbergvol.errors import InputError
@@ -122,10 +121,9 @@ def lattices(
 
 @contextmanager
 def _resumable(output: Path | None) -> Iterator[None]:
-    """Treat a batch system's SIGTERM as Ctrl-C, and say how a broken run can be finished."""
+    """Say how a broken run can be finished."""
     try:
-        with sigterm_as_interrupt():
-            yield
+        yield
     except (KeyboardInterrupt, MemoryError):
         if output and output.exists():
             note(f"note: finished chunks are in {output}; run again with --resume to complete them")

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from selbergvol._base.arguments import check_integer
-from selbergvol._base.termination import sigterm_as_interrupt
 from selbergvol.cli._options import (
     RADIUS_HELP,
     AsJson,
@@ -103,13 +102,12 @@ def sample(
         digits=digits,
         thin=thin,
     )
-    with sigterm_as_interrupt():
-        if output:
-            write_stream(output, stream, progress=True)
-        else:
-            for _ in stream.chunks(progress=True):
-                pass
-            note("note: the sample is not kept; give -o FILE to write it")
+    if output:
+        write_stream(output, stream, progress=True)
+    else:
+        for _ in stream.chunks(progress=True):
+            pass
+        note("note: the sample is not kept; give -o FILE to write it")
     summary = {**stream.parameters, "contents": name, "file": output and str(output)}
     if not _print_report(stream, summary, check, as_json):
         raise typer.Exit(1)

@@ -220,7 +220,7 @@ class Held(NamedFormula):
     def _pythoncode(self, printer: Any) -> str:
         name = type(self).__name__
         if name not in printer.known_functions:  # Only lambdify knows it, by `_imp_`.
-            raise InputTypeError(f"exported code has no {name}; write it out with doit()")
+            return self._mcode(printer)
         symbols = list(sp.ordered(self.free_symbols))
         pickled = pickle.dumps((self, symbols, printer.printmethod))
         return f"{name}({pickled!r})({', '.join(map(printer._print, symbols))})"
@@ -236,7 +236,16 @@ class Held(NamedFormula):
 
 
 class _HeldTwice(sp.UnevaluatedExpr):  # type: ignore[misc]
-    """A held function that one ``doit`` leaves held."""
+    """A held function that one ``doit`` leaves held. ``simplify(doit=False)`` returns it."""
+
+    def __new__(cls, function: sp.Expr) -> sp.Expr:
+        return super().__new__(cls, function) if isinstance(function, Held) else function
+
+    def _eval_derivative(self, x: sp.Symbol) -> sp.Expr:
+        return self.args[0].diff(x)
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        return self.args[0]._eval_evalf(prec)
 
     def doit(self, **_: Any) -> sp.Expr:
         return self.args[0]

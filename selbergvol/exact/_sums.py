@@ -10,7 +10,7 @@ import sympy as sp
 from flint import arb
 
 from selbergvol._engine.approximation.profiles import Profile, closed_profile
-from selbergvol._engine.barnes.log_sums import to_rational
+from selbergvol._engine.barnes.log_sums import LogSum, check_exact_power, to_rational
 from selbergvol._engine.expressions.enclosure import enclose
 from selbergvol._family import Family
 from selbergvol.errors import InputError
@@ -32,11 +32,15 @@ class ClosedForm:
 
     def integral(self, radius: sp.Expr) -> sp.Expr:
         """Return the integral over a ball that is not empty."""
-        return closed_form(self.family).to_sympy(radius)
+        return self._table(radius).to_sympy(radius)
 
     def expansion(self, radius: sp.Expr, terms: int) -> sp.Expr:
         """Return the part with the highest powers of the radius."""
-        return closed_form(self.family).highest(terms).to_sympy(radius)
+        return self._table(radius).highest(terms).to_sympy(radius)
+
+    def _table(self, radius: sp.Expr) -> LogSum:
+        check_exact_power(radius, self.family.growth_exponent)  # A table can take seconds.
+        return closed_form(self.family)
 
     def integrand(self, radius: sp.Expr, s: sp.Expr) -> sp.Expr:
         """Return the transform."""

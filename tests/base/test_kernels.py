@@ -1,3 +1,4 @@
+import json
 import math
 import os
 import shutil
@@ -9,6 +10,7 @@ import numpy as np
 import pytest
 
 import selbergvol
+from selbergvol import reduction
 from selbergvol._base.jit import Kernel, fma, inlined
 
 INNER = "from selbergvol._base.jit import kernel\n@kernel\ndef inner(x):\n    return x + {}\n"
@@ -60,6 +62,25 @@ def test_small_jobs_need_no_numba_until_they_add_up(package):
         "print([outer.choose(0.01) for _ in range(1000)][-1] is outer.compiled)"
     )
     assert printed(package, script) == [b"20", b"False", b"True"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a limit on the size of files")
+def test_a_kernel_runs_though_the_disk_has_no_room_for_it(package):
+    script = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99)); print(outer(1))"
+    assert printed(package, script) == [b"20"]
+    assert not list(package.rglob("*.nb*"))
+
+
+def test_kernels_are_interpreted_where_numba_is_turned_off():
+    script = (
+        "import numpy as np; from selbergvol import reduction; from selbergvol._base import jit;"
+        "jit._SECONDS_TO_LOAD = 0;"  # So a small job is taken for a large one.
+        "print(reduction.lll(np.random.default_rng(0).normal(size=(20, 3, 3))).basis.tolist())"
+    )
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    text = subprocess.check_output([sys.executable, "-c", script], env=environment)
+    bases = np.random.default_rng(0).normal(size=(20, 3, 3))
+    assert json.loads(text) == reduction.lll(bases).basis.tolist()
 
 
 def test_small_commands_load_no_compiler():

@@ -109,7 +109,7 @@ def test_numbers_past_the_range_of_doubles(cli, document, saved):
 def test_doubles_whose_squares_are_out_of_range(document, saved, scale):
     result = document(saved(np.array([[3, 4], [0, 13]]) * scale))
     assert np.allclose(np.divide(result["lengths"], scale), [5, math.sqrt(61)], rtol=1e-14)
-    assert abs(result["cosines"][0][1]) == pytest.approx(2 / math.sqrt(25 * 61), rel=1e-13)
+    assert abs(result["cosines"][0][1]) == pytest.approx(2 / math.sqrt(25 * 61), rel=1e-13, abs=0)
 
 
 def test_cancellation_is_noted_and_exact_cures_it(cli, document, saved):

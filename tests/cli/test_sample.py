@@ -162,12 +162,18 @@ def test_entries_too_long_to_compute_are_refused(refused):
         sampling.matrices(200, 1e300, digits=5)
 
 
-def test_sigterm_leaves_no_part_of_a_file(cli, tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_signal_leaves_no_part_of_a_file(cli, tmp_path, monkeypatch, name):
+    number = getattr(signal, name, None)
+    if number is None or signal.getsignal(number) is not signal.SIG_DFL:
+        pytest.skip(f"{name} does not exist here, or is ignored")
+
     def chunks(self, progress):
         yield np.ones((1, 2, 2))
-        assert signal.getsignal(signal.SIGTERM) != signal.SIG_DFL
-        signal.raise_signal(signal.SIGTERM)
+        assert signal.getsignal(number) != signal.SIG_DFL
+        signal.raise_signal(number)
 
     monkeypatch.setattr("selbergvol.sampling._stream.SampleStream.chunks", chunks)
     assert cli("sample", 2, "-R", 4, "-o", tmp_path / "a.csv").code == 130
     assert not list(tmp_path.iterdir())
+    assert signal.getsignal(number) is signal.SIG_DFL

@@ -61,7 +61,7 @@ def test_other_fields(cli):
     document = json.loads(cli("volume", 3, "-R", 2, *options).out)
     assert (document["field"], document["integral_value"]) == ("quaternion", "0.206396426500072")
     back = json.loads(cli("volume", 3, "--volume", document["volume_value"], *options).out)
-    assert float(back["radius_value"]) == pytest.approx(2, rel=1e-14)
+    assert float(back["radius_value"]) == pytest.approx(2, rel=1e-14, abs=0)
     assert "c_1 = -3.38291\n" in cli("charpoly", 2, "-R", 2, "--field", "c", "--digits", 6).out
     assert "c_2 J = R**4/4 - 2*log(R)" in cli("charpoly", 2, "--field", "complex").out
 

@@ -18,9 +18,9 @@ def two_sided_prediction(R):
 
 @pytest.mark.parametrize("R", [2, 7.5, 10**4])
 def test_the_plane_is_a_hyperbolic_disc(R):
-    assert counting.predict(2, R, "frobenius") == pytest.approx(6 * (R**2 - 2), rel=1e-14)
+    assert counting.predict(2, R, "frobenius") == pytest.approx(6 * (R**2 - 2), rel=1e-14, abs=0)
     for norm in ("operator", "two-sided"):
-        assert counting.predict(2, R, norm) == pytest.approx(6 * (R - 1 / R) ** 2, rel=1e-14)
+        assert counting.predict(2, R, norm) == pytest.approx(6 * (R - 1 / R) ** 2, rel=1e-14, abs=0)
     assert isinstance(counting.predict(2, R), float)
 
 
@@ -139,7 +139,7 @@ def test_command_keeps_finished_counts_after_ctrl_c(cli, monkeypatch):
 
 def test_prediction_fits_a_double_where_the_volume_does_not():
     # For N = 2 and the Frobenius norm the prediction is 6 (R^2 - 2), and the volume is larger.
-    assert counting.predict(2, "5e153", "frobenius") == pytest.approx(1.5e308, rel=1e-15)
+    assert counting.predict(2, "5e153", "frobenius") == pytest.approx(1.5e308, rel=1e-15, abs=0)
     with pytest.warns(RangeWarning, match="pass digits="):
         assert counting.predict(2, "6e153", "frobenius") == math.inf
 

@@ -67,7 +67,7 @@ def test_complex_selberg_integrals_against_quadrature():
         (exact.selberg_fixed_trace(2, alpha, gamma), trace),
         (exact.selberg_laguerre(2, mpmath.mpc(alpha), gamma), trace * mpmath.gamma(degree)),
     ):
-        assert complex(found) == pytest.approx(complex(expected), rel=1e-12)
+        assert complex(found) == pytest.approx(complex(expected), rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("selberg", [exact.selberg, numeric.selberg])

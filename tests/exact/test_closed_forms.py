@@ -145,3 +145,10 @@ def test_charpoly_is_monic_with_unit_product():
 def test_refusals(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+@pytest.mark.parametrize("function", [exact.sl_integral, exact.sl_volume, exact.expansion])
+def test_a_value_too_long_to_write_is_refused_before_any_derivation(function, monkeypatch):
+    monkeypatch.setattr("selbergvol.exact._sums.closed_form", None)
+    with pytest.raises(LimitError, match="million digits"):
+        function(100, "1e9999")

@@ -291,7 +291,7 @@ def test_lambdified_with_several_arguments_and_a_users_functions():
     first, second = np.array([[0.5], [2.0]]), np.array([2.001, 3.0])
     expected = numeric.gl_integral(4, first, second) * np.cosh(first)
     np.testing.assert_allclose(function(first, second)[0], expected, rtol=1e-12)
-    assert sp.lambdify(N, exact.covolume(N))(2) == pytest.approx(np.pi**2 / 6, rel=1e-15)
+    assert sp.lambdify(N, exact.covolume(N))(2) == pytest.approx(np.pi**2 / 6, rel=1e-15, abs=0)
 
 
 def test_lambdified_takes_complex_numbers():
@@ -345,7 +345,7 @@ def test_a_function_of_a_closed_form(name):
     expected = float(function(sp.Float("2.3001569162182217e-05", 20)))
     composed = function(exact.sl_integral(20, R))
     for value in (composed.subs(R, 2.0), composed.evalf(subs={R: 2}), sp.lambdify(R, composed)(2)):
-        assert float(value) == pytest.approx(expected, rel=1e-14)
+        assert float(value) == pytest.approx(expected, rel=1e-14, abs=0)
 
 
 def test_an_infinite_product_is_refused():
@@ -396,7 +396,7 @@ def test_the_derivative_of_a_product_gives_right_digits():
         slope.evalf(subs={N: 12, x: sp.Rational(3, 2)}),
         sp.lambdify((N, x), pickle.loads(pickle.dumps(slope)))(12, 1.5),
     )
-    assert [float(value) / expected for value in values] == pytest.approx([1] * 4, rel=1e-14)
+    assert [float(value) / expected for value in values] == pytest.approx([1] * 4, rel=1e-14, abs=0)
 
 
 def test_an_integral_for_a_symbolic_n_commutes_and_has_no_series():

@@ -103,8 +103,9 @@ def test_it_prints_as_for_a_symbolic_n():
         held, waiting = function(20, R, field="C", evaluate=False), function(N, R, field="C")
         assert sp.latex(held.diff(R)) == sp.latex(waiting.diff(R)).replace("N", "20")
     assert sp.latex(exact.gl_integral(3, R, x, evaluate=False)) == r"I_{3}\left(R, x\right)"
-    with pytest.raises(InputTypeError, match="doit"):
-        sp.pycode(held)
+    assert sp.pycode(exact.gl_integral(1, R, 1, evaluate=False)) == (
+        "(((0) if (R < 1) else (math.log(R))))"
+    )
 
 
 def test_it_stays_held_at_numbers():
@@ -134,6 +135,14 @@ def test_it_mixes_with_closed_forms_and_has_their_limits():
     assert sp.limit(held / R**6, R, sp.oo) == sp.Rational(1, 24)
     assert held.subs(R, sp.oo) == sp.oo
     assert held.series(R, 1, 7) == exact.sl_integral(3, R).series(R, 1, 7)
+
+
+def test_it_stays_usable_after_simplify_without_doit():
+    double = sp.simplify(2 * exact.sl_integral(6, R, evaluate=False), doit=False)
+    for how in ("subs", "exact subs", "numpy", "evaluate"):
+        evaluate, digits = EVALUATIONS[how]
+        assert close(evaluate(double / 2, 1.1), expected("sl_integral"), digits), how
+    assert close(double.diff(R, 2).subs(R, 1.1) / 2, expected("sl_integral", 2), 14)
 
 
 def test_bad_arguments_are_refused():

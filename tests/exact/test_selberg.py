@@ -64,9 +64,9 @@ def test_divergence_is_refused(layer, parameters):
 
 def test_edge_of_convergence():
     assert exact.selberg(1, 2, 3, -1) == sp.Rational(1, 12)
-    assert numeric.selberg(1, 2, 3, -1) == pytest.approx(1 / 12, rel=1e-15)
+    assert numeric.selberg(1, 2, 3, -1) == pytest.approx(1 / 12, rel=1e-15, abs=0)
     # The mean of |x - y|^(-1/2) on the unit square.
-    assert numeric.selberg(2, 1, 1, -0.25) == pytest.approx(8 / 3, rel=1e-15)
+    assert numeric.selberg(2, 1, 1, -0.25) == pytest.approx(8 / 3, rel=1e-15, abs=0)
     with pytest.raises(InputError, match="diverges"):
         exact.selberg_laguerre(2, sp.Symbol("a", negative=True), 1)
 

@@ -174,9 +174,9 @@ def test_rows_point_in_uniform_directions(n):
 
 
 def test_predicted_acceptance():
-    assert lattices.siegel_acceptance(2) == pytest.approx(math.pi / math.sqrt(12), rel=1e-15)
+    assert lattices.siegel_acceptance(2) == pytest.approx(math.pi / math.sqrt(12), rel=1e-15, abs=0)
     expected = 3 * (math.pi / 6) * special.zeta(3) / (2 * math.pi) * (2 * 3 / 4) ** 2
-    assert lattices.siegel_acceptance(3) == pytest.approx(expected, rel=1e-14)
+    assert lattices.siegel_acceptance(3) == pytest.approx(expected, rel=1e-14, abs=0)
     assert lattices.siegel_acceptance(1) == 1
     assert lattices.siegel_acceptance(24) > 1e-300
 

@@ -87,8 +87,8 @@ def test_plane_laws_fit_the_modular_fundamental_domain():
 
 def test_moments_of_the_minima():
     first, second = laws.length(1), laws.length(2)
-    assert first.mean() == pytest.approx(0.6826794975645393327754, rel=1e-14)
-    assert second.mean() == pytest.approx(1.9731483715672140795749, rel=1e-14)
+    assert first.mean() == pytest.approx(0.6826794975645393327754, rel=1e-14, abs=0)
+    assert second.mean() == pytest.approx(1.9731483715672140795749, rel=1e-14, abs=0)
     assert {second.var(), second.std(), *map(second.moment, (2, 3, 4, 7))} == {math.inf}
 
 

@@ -22,7 +22,7 @@ def test_up_to_one_it_is_the_mean_of_siegel(ring):
     mean = float(mp.pi**2 / 2 / (mp.sin(2 * mp.pi / units) ** 2 * units * zeta))
     law, s = pickle.loads(pickle.dumps(laws.length(1, ring=ring))), np.array([1e-50, 0.5, 1])
     assert law.cdf(s) == pytest.approx(mean * s**4, rel=1e-13, abs=0)
-    assert law.support() == pytest.approx((0, hermite**0.25), rel=1e-15)
+    assert law.support() == pytest.approx((0, hermite**0.25), rel=1e-15, abs=0)
 
 
 @every_ring
@@ -42,7 +42,7 @@ def test_the_upper_tail_and_a_moment_against_the_domain(ring):
         for s in map(mp.mpf, (1.02, 1.0745699318236, 1.1, top - 1e-4, np.nextafter(top, 0))):
             tail = integral(lambda square, s=s: -mp.log(1 - square) - s**4 * square, s) / total
             assert law.sf(float(s)) == pytest.approx(float(tail), rel=1e-12, abs=0)
-            assert law.cdf(float(s)) == pytest.approx(float(1 - tail), rel=1e-12)
+            assert law.cdf(float(s)) == pytest.approx(float(1 - tail), rel=1e-12, abs=0)
         fourth = integral(lambda square: 1 / (1 - square) / 2, mp.mpf(1)) / total
     assert law.moment(4) == pytest.approx(float(fourth), rel=1e-11)
 

@@ -35,7 +35,7 @@ def over_distances(n, power, end):
 def test_the_cluster_integrals_and_the_published_virial_coefficient_agree_with_quadrature():
     ring, diamond, clique = map(float, clusters_in_four_dimensions())
     assert (ring, diamond) == pytest.approx([over_distances(4, 2, r) for r in (2, 1)], rel=1e-11)
-    assert clique == pytest.approx(_clusters.clusters(4).clique, rel=1e-12)
+    assert clique == pytest.approx(_clusters.clusters(4).clique, rel=1e-12, abs=0)
 
 
 # Clisby and McCoy, J. Stat. Phys. 122 (2006) 15, Table 1.
@@ -57,7 +57,7 @@ def test_the_series_is_the_whole_law_in_low_dimensions():
 def test_the_two_terms_agree_with_quadrature(n):
     first = ball(n) / (2 * mp.zeta(n))
     second = (over_distances(n, 1, 1) / 12 - 1 / 8) * ball(n) ** 2 / (mp.zeta(n) * mp.zeta(n - 1))
-    assert float(exact.length_series(n, 1, terms=1) / first) == pytest.approx(1, rel=1e-12)
+    assert float(exact.length_series(n, 1, terms=1) / first) == pytest.approx(1, rel=1e-12, abs=0)
     for series in (
         exact.length_series(n, s),
         exact.length_series(sp.Symbol("N"), s).subs("N", n),
@@ -119,7 +119,7 @@ def test_the_approximate_law_is_a_distribution_far_into_both_tails(n):
     ends = [0, 5e-324, 1e308]
     np.testing.assert_equal([law.pdf(ends), law.cdf(ends)], [[0, 0, 0], [0, 0, 1]])
     first_term = mp.log(ball(n) / (2 * mp.zeta(n))) + n * math.log(1e-200)
-    assert law.logcdf(1e-200) == pytest.approx(float(first_term), rel=1e-13)
+    assert law.logcdf(1e-200) == pytest.approx(float(first_term), rel=1e-13, abs=0)
 
 
 def test_in_high_dimensions_the_approximate_law_is_weibull():
@@ -175,8 +175,10 @@ def test_the_series_for_a_symbolic_n_lambdifies(module):
     n, s = sp.symbols("n s")
     series = sp.lambdify((n, s), exact.length_series(n, s), module)
     # At N = 2 the second term is divided by zeta(1).
-    assert series(2, 0.5) == pytest.approx(0.75 / math.pi, rel=1e-14)
-    assert series(3, 1) == pytest.approx((2 * math.pi / 3 - 11 / 12) / special.zeta(3), rel=1e-14)
+    assert series(2, 0.5) == pytest.approx(0.75 / math.pi, rel=1e-14, abs=0)
+    assert series(3, 1) == pytest.approx(
+        (2 * math.pi / 3 - 11 / 12) / special.zeta(3), rel=1e-14, abs=0
+    )
 
 
 def test_the_series_for_a_symbolic_n_compares():

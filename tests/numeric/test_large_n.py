@@ -143,7 +143,9 @@ def test_volumes_and_radii_at_the_largest_size(field, beta):
     angular = 2 * math.fsum(spheres) - (n + (beta < 4)) * spheres[0]
     radius = math.nextafter(1, 2)
     volume = numeric.sl_volume(n, radius, **options)
-    assert volume == pytest.approx(numeric.sl_integral(n, radius, **options) + angular, rel=1e-14)
+    assert volume == pytest.approx(
+        numeric.sl_integral(n, radius, **options) + angular, rel=1e-14, abs=0
+    )
     assert beta < 4 or numeric.sl_radius(n, volume, **options) == radius
 
 
@@ -163,7 +165,7 @@ def test_an_array_keeps_its_accuracy_where_the_function_is_steep():
     for index, radius in enumerate(radii):
         right = numeric.sl_integral(n, radius, log=True, **options)
         assert logs[index] == pytest.approx(right, rel=1e-12, abs=1e-12)
-        assert index > 12 or values[index] == pytest.approx(math.exp(right), rel=1e-12)
+        assert index > 12 or values[index] == pytest.approx(math.exp(right), rel=1e-12, abs=0)
     with pytest.warns(RangeWarning):
         assert set(numeric.sl_integral(n, np.linspace(20, 20.1, 13), **options)) == {np.inf}
 
@@ -221,4 +223,4 @@ def test_gl_arrays():
     logs = numeric.gl_volume(30, first, 1.1, log=True)
     for index in (0, 17, 39):
         right = numeric.gl_volume(30, first[index], 1.1, log=True)
-        assert logs[index] == pytest.approx(right, rel=1e-12)
+        assert logs[index] == pytest.approx(right, rel=1e-12, abs=0)

@@ -101,7 +101,7 @@ def test_two_vectors_attain_the_minima_of_the_real_lattice(ring):
     result = reduction.lagrange_gauss(given, ring=ring)
     real = np.concatenate([given, turn * given], axis=1).view(float)
     minima = reduction.successive_minima(real)[:, ::2]
-    assert np.linalg.norm(result.basis, axis=2) == pytest.approx(minima, rel=1e-12)
+    assert np.linalg.norm(result.basis, axis=2) == pytest.approx(minima, rel=1e-12, abs=0)
     for one, *alone in zip(given, *result, strict=True):
         assert_reduced(one, reduction.Reduction(*alone), ring, 1 - 1e-12, 0.5 + 1e-12)
 

@@ -65,7 +65,7 @@ def test_lengths_are_the_minima_found_by_brute_force(seed, n, extra):
     rng = np.random.default_rng(seed)
     cell = rounded_cell(n, n + extra, rng) + rng.integers(-100, 101, (n, n + extra)) / 1024
     scrambled = unimodular(n, rng).astype(float) @ cell
-    expected = pytest.approx(brute_minima(cell), rel=1e-14)
+    expected = pytest.approx(brute_minima(cell), rel=1e-14, abs=0)
     assert squares(reduction.minkowski(scrambled).basis) == expected
     assert reduction.minkowski(scrambled @ scrambled.T, gram=True).basis.diagonal() == expected
     assert reduction.successive_minima(scrambled) ** 2 == expected
@@ -160,7 +160,7 @@ def test_scaling_changes_nothing_even_at_ties(name, method):
 def test_minima_short_vectors_and_the_predicate_scale(scale):
     cell = np.array([[1, 2, 0], [1, 3, 1], [0, 1, 2]]) @ FCC @ rotation(3, np.random.default_rng(0))
     minima = reduction.successive_minima(cell * scale)
-    assert minima / scale == pytest.approx([2**0.5] * 3, rel=1e-13)
+    assert minima / scale == pytest.approx([2**0.5] * 3, rel=1e-13, abs=0)
     scaled, plain = (reduction.short_vectors(cell * s, 8, coefficients=True) for s in (scale, 1))
     assert (scaled == plain).all()
     assert reduction.is_minkowski_reduced([FCC * scale, cell * scale]).tolist() == [True, False]

@@ -32,7 +32,9 @@ def test_minima_that_all_tie(cell, minimum):
     for given, gram in (cell, False), (scrambled, False), (scrambled @ scrambled.T, True):
         assert reduction.successive_minima(given, gram=gram, squared=True).tolist() == [minimum] * n
     turned = cell @ rotation(cell.shape[1], rng)
-    assert reduction.successive_minima(turned) == pytest.approx([minimum**0.5] * n, rel=1e-12)
+    assert reduction.successive_minima(turned) == pytest.approx(
+        [minimum**0.5] * n, rel=1e-12, abs=0
+    )
 
 
 def test_a_minkowski_basis_ends_with_a_glue_vector():
@@ -47,7 +49,7 @@ def test_a_last_minimum_that_two_to_the_35_vectors_attain(turned):
     cell[-1, -1] = 100
     given = cell @ rotation(36, np.random.default_rng(0)) if turned else cell
     minima = reduction.successive_minima(given, squared=True)
-    assert minima == pytest.approx([4] * 35 + [35 + 100**2], rel=1e-12)
+    assert minima == pytest.approx([4] * 35 + [35 + 100**2], rel=1e-12, abs=0)
 
 
 def test_the_deep_hole_of_a_cubic_lattice():
@@ -67,7 +69,7 @@ def test_the_trellis_agrees_with_brute_force(seed, monkeypatch):
     assert brute_is_reduced(reduction.minkowski(scrambled).basis)
     for given in scrambled, cell @ rotation(6, rng):
         minima = reduction.successive_minima(given, squared=True)
-        assert minima == pytest.approx(brute_minima(cell), rel=1e-12)
+        assert minima == pytest.approx(brute_minima(cell), rel=1e-12, abs=0)
 
 
 def test_the_shortest_pairs_of_the_leech_lattice():

@@ -18,6 +18,16 @@ def to_rational(number: fmpq) -> sp.Rational:
     return sp.Rational.from_coprime_ints(int(number.p), int(number.q))
 
 
+def check_exact_power(radius: sp.Expr, power: int) -> None:
+    """Refuse a radius at which this power would be too long to write out."""
+    height = sum(max(abs(part.p), part.q).bit_length() for part in radius.atoms(sp.Rational))
+    if power * height > _MAX_EXACT_BITS:
+        raise LimitError(
+            "the exact value at this radius is past the limit of a million digits; "
+            "pass a symbol for R, or use selbergvol.numeric"
+        )
+
+
 class LogSum:
     """The function ``sum(R**a * P_a(log R))``, given as pairs (a, P_a) that may repeat an a."""
 
@@ -39,13 +49,7 @@ class LogSum:
 
     def to_sympy(self, radius: sp.Expr) -> sp.Expr:
         """Return the sum as a SymPy expression in `radius`."""
-        span = max(map(abs, self.terms), default=0)
-        height = sum(max(abs(part.p), part.q).bit_length() for part in radius.atoms(sp.Rational))
-        if span * height > _MAX_EXACT_BITS:
-            raise LimitError(
-                "the exact value at this radius is past the limit of a million digits; "
-                "pass a symbol for R, or use selbergvol.numeric"
-            )
+        check_exact_power(radius, max(map(abs, self.terms), default=0))
         length = max(map(len, self.terms.values()), default=0)
         logarithm = sp.log(radius) if length > 1 else sp.S.One
         logs = [logarithm**k for k in range(length)]

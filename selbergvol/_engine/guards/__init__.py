@@ -4,6 +4,7 @@ A closed form cancels, so SymPy's floats and lambdified doubles give noise for i
 the same expression with its nodes in subclasses that keep floats exact and prove each value.
 """
 
+from selbergvol._engine.guards import printing, probes
 from selbergvol._engine.guards.floats import Source
 from selbergvol._engine.guards.nodes import (
     GuardedFunction,
@@ -15,3 +16,6 @@ from selbergvol._engine.guards.nodes import (
 )
 
 __all__ = ["GuardedFunction", "LikeParent", "Source", "guard", "guarded", "plain", "unrounded"]
+
+printing.install()
+probes.check_version()

@@ -1,7 +1,7 @@
 """Which part of SymPy is calling: all that the guards know of its insides.
 
-SymPy has no hook at these places, and each would give a wrong number. The version of SymPy is
-bounded in pyproject.toml for that reason, and the tests of its habits cover each place.
+SymPy has no hook at these places, and each would give a wrong number. The tests of habits
+cover each place, and `probes` tries each on a version of SymPy that they have not run on.
 """
 
 from __future__ import annotations

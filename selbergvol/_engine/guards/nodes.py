@@ -188,18 +188,8 @@ def _method(name: str) -> Callable[..., Any]:
     return method
 
 
-def _printed(self: Guarded, printer: Any, **options: Any) -> str:
-    """Print a call of our own evaluator for ``lambdify``, and the plain formula for export."""
-    namespace = callers.lambdify_namespace()
-    if namespace is None:
-        return str(printer._print(self._plain_, **options))
-    from selbergvol._engine.guards.lambdified import call_text  # NumPy is slow to load.
-
-    return call_text(source_of(self), printer, namespace)
-
-
 class Guarded(LikeParent):
-    """Stands before a class of SymPy in `_guarded_class`."""
+    """Stands before a class of SymPy in `_guarded_class`. `printing` adds its printers."""
 
     __slots__ = ()
     # Above that of an expression, so that it does the arithmetic, and below that of a matrix.
@@ -242,7 +232,6 @@ class Guarded(LikeParent):
     __pow__, __rpow__ = _arithmetic("pow"), _arithmetic("pow", reflected=True)
     __truediv__, __rtruediv__ = _arithmetic("truediv"), _arithmetic("truediv", reflected=True)
     __neg__, coeff, doit = _method("__neg__"), _method("coeff"), _method("doit")
-    _numpycode = _pythoncode = _mpmathcode = _cmathcode = _sympycode = _lambdacode = _printed
 
     def _subs(self, old: sp.Basic, new: sp.Basic, **hints: Any) -> Any:
         if not isinstance(old, sp.Basic):  # a function's class
