@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -209,7 +209,7 @@ def summarise(
     ([[2, 5]], [5])
     """
     method = check_choice(method, "method", ("auto", *_METHODS))
-    minima = check_flag(minima, "minima")
+    gram, minima = check_flag(gram, "gram"), check_flag(minima, "minima")
     if delta is not None and method != "lll":
         raise InputError("delta needs the method 'lll'")
     is_list = shortest is not None or max_length is not None
@@ -220,57 +220,47 @@ def summarise(
             "a target asks for the closest vector, which takes no method, no list of short "
             "vectors and no Gram matrix"
         )
-    options = method, gram, delta, shortest, max_length, minima, generators, ring, target
-    return in_parts(partial(_summary, *options), basis)
 
-
-def _summary(
-    method: str,
-    gram: bool,
-    delta: Any,
-    shortest: int | None,
-    max_length: Any,
-    minima: bool,
-    generators: bool,
-    ring: str | None,
-    target: Any,
-    basis: Any,
-) -> Summary:
-    is_list = shortest is not None or max_length is not None
-    batch = read_over(basis, gram, ring, independent=not check_flag(generators, "generators"))
-    if isinstance(batch, ComplexBatch):
-        if is_list or minima or generators or target is not None:
-            raise InputError(
-                f"over {batch.ring.symbol} a basis can only be reduced: lists of short vectors, "
-                "targets, minima and generators are for real lattices"
+    def summary(basis: Any) -> Summary:
+        batch = read_over(basis, gram, ring, independent=not check_flag(generators, "generators"))
+        if isinstance(batch, ComplexBatch):
+            if is_list or minima or generators or target is not None:
+                raise InputError(
+                    f"over {batch.ring.symbol} a basis can only be reduced: lists of short "
+                    "vectors, targets, minima and generators are for real lattices"
+                )
+            return _over_ring(basis, batch, method, delta)
+        given = _entries(batch)
+        # `basis_of` heeds the precision of floats.
+        rows = basis if batch.kind == "float" else given
+        basis, first = basis_of(rows, gram=gram) if generators else (given, None)
+        if basis.shape[-2] == 0:
+            raise InputError("the generators are all zero, so there is nothing to reduce")
+        if target is not None:
+            point = _entries(read_vectors(target, "the target"))
+            if given.ndim > 2 or point.ndim > 2:
+                raise InputError("a summary takes one basis and target; closest_vector takes many")
+            rows = closest_vector(basis, point, coefficients=True)
+            result = _closest(given, point, _after(first, rows))
+        elif is_list:
+            rows = short_vectors(
+                basis, shortest, max_length=max_length, gram=gram, coefficients=True
             )
-        return _over_ring(basis, batch, method, delta)
-    given, gram = _entries(batch), batch.gram
-    rows = basis if batch.kind == "float" else given  # `basis_of` heeds the precision of floats.
-    basis, first = basis_of(rows, gram=gram) if generators else (given, None)
-    if basis.shape[-2] == 0:
-        raise InputError("the generators are all zero, so there is nothing to reduce")
-    if target is not None:
-        point = _entries(read_vectors(target, "the target"))
-        if given.ndim > 2 or point.ndim > 2:
-            raise InputError("a summary takes one basis and one target; closest_vector takes many")
-        rows = closest_vector(basis, point, coefficients=True)
-        result = _closest(given, point, _after(first, rows))
-    elif is_list:
-        rows = short_vectors(basis, shortest, max_length=max_length, gram=gram, coefficients=True)
-        result = _listed(given, gram, _after(first, rows))
-    else:
-        method, (vectors, transform) = _reduced(basis, gram, method, delta)
-        result = Summary(given, gram, method, vectors, _after(first, transform))
-        if not result.is_exact and not np.isfinite(result.lengths).all():
-            raise InputError(_OVERFLOW)
-    if not minima:
-        return result
-    values = successive_minima(basis, gram=gram, squared=result.is_exact)
-    if not result.is_exact:
-        return replace(result, minima=values)
-    squares = values.astype(object)
-    return replace(result, minima=_roots(squares), squared_minima=squares)
+            result = _listed(given, gram, _after(first, rows))
+        else:
+            used, (vectors, transform) = _reduced(basis, gram, method, delta)
+            result = Summary(given, gram, used, vectors, _after(first, transform))
+            if not result.is_exact and not np.isfinite(result.lengths).all():
+                raise InputError(_OVERFLOW)
+        if not minima:
+            return result
+        values = successive_minima(basis, gram=gram, squared=result.is_exact)
+        if not result.is_exact:
+            return replace(result, minima=values)
+        squares = values.astype(object)
+        return replace(result, minima=_roots(squares), squared_minima=squares)
+
+    return in_parts(summary, basis)
 
 
 def _over_ring(basis: Any, batch: ComplexBatch, method: str, delta: Any) -> Summary:
