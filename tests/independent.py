@@ -1,7 +1,9 @@
 """Routes to the integrals that share no code with the package."""
 
+import json
 from itertools import combinations
 from math import prod
+from pathlib import Path
 
 import mpmath as mp
 import numpy as np
@@ -48,7 +50,18 @@ def sl_quadrature(n, radius, norm, observable=lambda sigma: 1.0, beta=1):
     )
 
 
+#: Values of `invert_by_talbot`, under "n radius digits", since each takes a second or two.
+TALBOT = json.loads(Path(__file__).with_name("talbot.json").read_text())
+
+
 def frobenius_talbot(n, radius, digits):
+    """Return `invert_by_talbot`, from the stored values if it is among them."""
+    with mp.workdps(digits):
+        radius = mp.nstr(mp.mpf(radius), digits)
+        return mp.mpf(TALBOT.get(f"{n} {radius} {digits}") or invert_by_talbot(n, radius, digits))
+
+
+def invert_by_talbot(n, radius, digits):
     """Invert (2.33) along Talbot's contour, as a Laplace transform in log(R^2 / N)."""
     with mp.workdps(digits):
         radius = mp.mpf(radius)

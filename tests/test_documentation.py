@@ -2,11 +2,13 @@ import doctest
 import importlib
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from sweeps import slow
 
 import selbergvol
 from selbergvol.claims._ledger import ledger
@@ -15,25 +17,50 @@ ROOT = Path(__file__).resolve().parents[1]
 MANUAL = [page for page in sorted(ROOT.glob("docs/**/*.md")) if "generated" not in page.parts]
 PAGES = [ROOT / "README.md", *MANUAL]
 CONSOLE_EXAMPLES = [
-    pytest.param(command, output, id=f"{page.name}: {command}")
+    (page.name, command, output)
     for page in PAGES
     for block in re.findall(r"```console\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
     for command, output in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE)
 ]
 
 
-@pytest.mark.parametrize(("command", "output"), CONSOLE_EXAMPLES)
-def test_console_examples(command, output, tmp_path):
+def assert_shown(output, code, out, err):
+    notes = re.sub(r"(?m)^.*: \d+%\n", "", err)
+    assert code == 0, notes
+    assert doctest.OutputChecker().check_output(output, out + notes, doctest.ELLIPSIS), out
+
+
+def needs_a_shell(command):
+    return not command.startswith("selbergvol ") or bool(re.search("[|<>&;$]", command))
+
+
+@pytest.mark.parametrize(
+    ("command", "output"),
+    [
+        pytest.param(command, output, id=f"{page}: {command}")
+        for page, command, output in CONSOLE_EXAMPLES
+        if not needs_a_shell(command)
+    ],
+)
+def test_console_examples_in_this_process(command, output, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert_shown(output, *cli(*shlex.split(command)[1:]))
+
+
+@pytest.mark.parametrize(
+    ("command", "output"),
+    [
+        (pytest.param if needs_a_shell(command) else slow)(command, output, id=f"{page}: {command}")
+        for page, command, output in CONSOLE_EXAMPLES
+    ],
+)
+def test_console_examples_in_a_shell(command, output, tmp_path):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     environment = os.environ | {"PATH": path}
     done = subprocess.run(
         command, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True
     )
-    notes = re.sub(r"(?m)^.*: \d+%\n", "", done.stderr)
-    assert done.returncode == 0, notes
-    assert doctest.OutputChecker().check_output(output, done.stdout + notes, doctest.ELLIPSIS), (
-        done.stdout
-    )
+    assert_shown(output, done.returncode, done.stdout, done.stderr)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -7,6 +7,7 @@ import textwrap
 
 import pytest
 from flint import acb, arb
+from sweeps import slow
 
 from selbergvol._engine.numbers import long_calls
 from selbergvol._engine.numbers.balls import working_precision
@@ -114,7 +115,7 @@ def test_ctrl_c_does_not_wait_for_a_thread_that_cannot_stop():
 @pytest.mark.parametrize(
     ("arguments", "closed"),
     [(["volume", "9"], "stdout"), (["--version"], "stdout"), (["volume", "0"], "stderr")]
-    + [([command, "--help"], "stdout") for command in _COMMANDS],
+    + [slow([command, "--help"], "stdout") for command in _COMMANDS],
 )
 def test_a_closed_pipe_is_not_a_failed_check(arguments, closed):
     reader, writer = os.pipe()

@@ -40,6 +40,7 @@ def printed(package, script, stderr=None):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+@pytest.mark.slow
 def test_an_upgrade_runs_the_new_code_and_only_compiling_is_announced(package):
     script = "print(outer(1), len(outer.compiled.stats.cache_hits))"
     screen, terminal = os.openpty()

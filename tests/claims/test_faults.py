@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 import sympy as sp
+from sweeps import one_in
 
 from selbergvol import claims, counting, exact, laws, numeric
 from selbergvol.claims._ledger import ledger
@@ -199,15 +200,22 @@ def faults():
                     )
 
 
-@pytest.mark.parametrize("fault", list(faults()), ids=str)
-def test_a_fault_in_a_formula_fails_a_claim(fault, traced, intercept, monkeypatch):
-    callers = [
+def claims_that_reach(fault, traced):
+    return [
         trace
         for trace in map(traced, ledger())
         if trace.result.status != "failed"
         and any(call[:2] == fault[:2] and fault.applies(call[2]) for call in trace.calls)
     ]
-    assert callers, "no claim reaches this formula"
+
+
+def test_a_claim_reaches_every_formula(traced):
+    assert [str(fault) for fault in faults() if not claims_that_reach(fault, traced)] == []
+
+
+@pytest.mark.parametrize("fault", one_in(15, faults()), ids=str)
+def test_a_fault_in_a_formula_fails_a_claim(fault, traced, intercept, monkeypatch):
+    callers = claims_that_reach(fault, traced)
 
     def spoil(value, arguments):
         return fault.spoil(value, arguments) if fault.applies(arguments) else value
@@ -228,6 +236,7 @@ def test_what_one_run_has_kept_does_not_hide_a_fault_from_the_next(monkeypatch):
     assert claims.verify("counts", max_n=2)[0].status == "failed"
 
 
+@pytest.mark.slow
 def test_no_statement_is_built_by_the_package():
     program = """
 from selbergvol import exact, laws, numeric

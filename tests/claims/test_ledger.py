@@ -5,6 +5,7 @@ from dataclasses import replace
 import mpmath as mp
 import pytest
 import sympy as sp
+from sweeps import one_in
 
 from selbergvol import claims
 from selbergvol._base.extras import require
@@ -36,13 +37,16 @@ def perturbation(result):
 
 
 @pytest.mark.parametrize("identifier", ledger())
-def test_a_claim_holds_and_fails_when_perturbed(identifier, traced):
-    claim = ledger()[identifier]
+def test_a_claim_holds(identifier, traced):
     result = traced(identifier).result
     expected = {"erratum"} if identifier in ERRATA else {"proved", "confirmed"}
     assert result.status in ({"evidence"} if identifier in LIMITS else expected), str(result)
     assert result.method
 
+
+@pytest.mark.parametrize("identifier", one_in(8, ledger()))
+def test_a_claim_fails_when_perturbed(identifier, traced):
+    claim, result = ledger()[identifier], traced(identifier).result
     field = "corrected" if identifier in ERRATA else "statement"
     true, change = getattr(claim, field), perturbation(result)
     false = true.func(

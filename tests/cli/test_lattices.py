@@ -7,6 +7,7 @@ import time
 import zipfile
 
 import pytest
+from sweeps import slow
 
 from selbergvol import lattices
 from selbergvol.errors import InputError
@@ -42,7 +43,7 @@ def test_a_rejected_law_fails_unless_the_method_is_biased(cli, monkeypatch):
     assert cli("lattices", 2, "--seed", 0).code == 1
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [slow(signal.SIGINT), signal.SIGTERM])
 def test_an_interrupted_run_resumes_to_the_same_file(cli, refused, tmp_path, monkeypatch, number):
     path, measure = tmp_path / "run.json", _runner.measure_chunk
 
@@ -76,6 +77,7 @@ def test_an_interrupted_run_resumes_to_the_same_file(cli, refused, tmp_path, mon
     assert cli("lattices", "--resume", "-o", path)[:2] == resumed[:2]
 
 
+@pytest.mark.slow
 def test_a_killed_process_leaves_its_last_checkpoint(tmp_path):
     path = tmp_path / "run.json"
     arguments = ["lattices", "8", "--size", "1e9", "--seed", "4", "--workers", "1", "-o", path]

@@ -13,6 +13,7 @@ import pytest
 import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
+from sweeps import slow
 
 from selbergvol import counting
 from selbergvol._base.jit import Kernel
@@ -88,7 +89,7 @@ def test_reference_counts(n, square):
 
 
 @pytest.mark.parametrize("norm", NORMS)
-@pytest.mark.parametrize("n", [2, 3, 4, 5])
+@pytest.mark.parametrize("n", [2, 3, slow(4), 5])
 def test_brute_force_between_the_integers(n, norm):
     # The other rows take up at least n - 1 of a Frobenius norm.
     reach = BRUTE_REACH[n] + (n if norm == "frobenius" else 1)

@@ -3,6 +3,7 @@ import sympy as sp
 from independent import close, gl_pfaffian, sl_quadrature, vandermonde
 from reference_values import CLOSED_FORMS
 from scipy import integrate
+from sweeps import slow
 
 from selbergvol import exact, numeric
 from selbergvol.errors import InputError, LimitError
@@ -84,7 +85,7 @@ def test_a_number_gives_what_substitution_gives():
         )
 
 
-@pytest.mark.parametrize(("n", "norm"), [(2, "operator"), (3, "operator"), (3, "two-sided")])
+@pytest.mark.parametrize(("n", "norm"), [(2, "operator"), (3, "operator"), slow(3, "two-sided")])
 def test_residues_are_those_of_the_integrand(n, norm):
     found = exact.residues(n, R, norm)
     integrand = exact.mellin_integrand(n, R, s, norm)

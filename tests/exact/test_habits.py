@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from independent import close, frobenius_talbot
+from sweeps import one_in, slow
 
 from selbergvol import exact, numeric
 from selbergvol.errors import AccuracyError, InputTypeError, RangeWarning
@@ -132,7 +133,7 @@ def reference_of(expression):
     if expression == COMPLEX_PLANE:
         return lambda r: r**2 * mp.sqrt(r**4 - 4) / 4 - mp.acosh(r**2 / 2)
     if isinstance(expression, exact.FrobeniusIntegral):
-        return cache(lambda r: frobenius_talbot(3, r, 125))
+        return lambda r: frobenius_talbot(3, r, 125)
     if expression.has(sp.meijerg):
         expression = exact.sl_integral(5, R)
     return sp.lambdify(R, rebuilt(expression), "mpmath")
@@ -147,7 +148,9 @@ def changes_of(case):
     return [first, *random.Random(case).sample(others, 2)] if case in BEYOND_THE_REALS else CHANGES
 
 
-@pytest.mark.parametrize(("case", "change"), [(c, how) for c in CASES for how in changes_of(c)])
+@pytest.mark.parametrize(
+    ("case", "change"), one_in(5, [(c, how) for c in CASES for how in changes_of(c)])
+)
 def test_every_habit_gives_right_digits(case, change):
     (build, points), (changed, expected_of) = CASES[case], CHANGES[change]
     expression, function = changed(build()), reference_of(build())
@@ -182,7 +185,7 @@ def test_values_that_cancel(value, expected):
     assert close(value(), expected, 13)
 
 
-@pytest.mark.parametrize(("n", "field"), [(40, "complex"), (25, "quaternion")])
+@pytest.mark.parametrize(("n", "field"), [slow(40, "complex"), (25, "quaternion")])
 def test_large_closed_forms_over_the_other_fields(n, field):
     integral = exact.sl_integral(n, R, field=field)
     expected = numeric.sl_integral(n, 2.125, field=field, digits=45)
@@ -321,7 +324,7 @@ def test_plot(n, norm):
     np.testing.assert_allclose(values, numeric.sl_integral(n, radii, norm), rtol=1e-13)
 
 
-@pytest.mark.parametrize("s", [sp.Symbol("s"), sp.Symbol("s", positive=True)])
+@pytest.mark.parametrize("s", [slow(sp.Symbol("s")), sp.Symbol("s", positive=True)])
 def test_limits_and_series_take_the_branch_beside_the_point(s):
     first, second = exact.length_cdf(2, 1, s), exact.length_cdf(2, 2, s)
     assert sp.limit(first / s**2, s, 0) == 3 / sp.pi

@@ -5,6 +5,7 @@ from fractions import Fraction as F
 
 import numpy as np
 import pytest
+from sweeps import slow
 
 from selbergvol.errors import InputError, InputTypeError, LimitError
 from selbergvol.formats import read_basis
@@ -117,7 +118,7 @@ def test_encodings_and_line_ends(encoding, ending):
         ("1e-400", F(1, 10**400)),
         ("1e-2000", F(1, 10**2000)),
         ("1.000000000000000000000001", 1 + F(1, 10**24)),
-        pytest.param("1" + "0" * 5000, 10**5000, id="5001 digits"),
+        slow("1" + "0" * 5000, 10**5000, id="5001 digits"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

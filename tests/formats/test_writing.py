@@ -47,6 +47,7 @@ def test_exact_numbers_survive_every_text_format(basis):
     assert_round_trip(basis, set(FORMATS) - {"fplll", "npy", "npz"})
 
 
+@pytest.mark.slow
 def test_integers_too_long_for_python_to_print():
     basis = np.array([[7**6000, 0], [1, -1]], dtype=object)
     assert_round_trip(basis, set(FORMATS) - {"npy", "npz"})

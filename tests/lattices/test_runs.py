@@ -51,6 +51,7 @@ def test_threads_give_one_result(whole):
         assert pool.submit(abs, -1).result() == 1
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_result(whole, tmp_path):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}

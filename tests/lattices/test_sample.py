@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from flint import fmpz_mat
 from scipy import special, stats
+from sweeps import slow
 
 from selbergvol import lattices, laws, numeric, reduction
 from selbergvol.errors import InputError, InputTypeError, LimitError
@@ -63,7 +64,8 @@ def test_middle_dimensions_are_hkz_reduced(n, options):
 
 
 @pytest.mark.parametrize(
-    ("n", "size"), [(3, 5000), (4, 30_000), (5, 60_000), (6, 60_000), (7, 30_000), (8, 4000)]
+    ("n", "size"),
+    [(3, 5000), (4, 30_000), (5, 60_000), (6, 60_000), slow(7, 30_000), slow(8, 4000)],
 )
 def test_no_sum_of_rows_of_a_siegel_basis_is_shorter_than_the_first(n, size):
     # A search that leaves out one row spoils only about one basis in 5000.
@@ -77,7 +79,7 @@ def test_no_sum_of_rows_of_a_siegel_basis_is_shorter_than_the_first(n, size):
             assert ((grams @ products).min(axis=1) >= grams[:, 0] * (1 - 1e-12)).all()
 
 
-@pytest.mark.parametrize("n", [31, 60, 100])
+@pytest.mark.parametrize("n", [31, 60, slow(100)])
 def test_high_dimensions_are_lll_reduced(n):
     bases = lattices.sample(n, 2, rng=3)
     assert np.abs(np.linalg.det(bases) - 1).max() < 1e-12

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from laws.space_routes import KINKS
 from scipy import integrate, stats
+from sweeps import slow
 
 from selbergvol import laws, numeric
 from selbergvol.errors import AccuracyError, InputError, LimitError
@@ -225,7 +226,7 @@ def test_expect_in_a_far_tail():
     assert short == pytest.approx(0.08 / 9, rel=1e-8)
 
 
-@pytest.mark.parametrize(("k", "n", "power"), [(2, 2, 2), (2, 2, 2.5), (3, 3, 4), (1, 2, -2.5)])
+@pytest.mark.parametrize(("k", "n", "power"), [slow(2, 2, 2), (2, 2, 2.5), (3, 3, 4), (1, 2, -2.5)])
 def test_a_divergent_expectation_has_no_finite_value(k, n, power):
     with pytest.raises(AccuracyError, match="diverges"):
         laws.length(k, n=n).expect(lambda s: s**power)

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from independent import close, frobenius_talbot
 from reference_values import CHARPOLY_ZEROS, GL_INTEGRALS, SL_INTEGRALS
+from sweeps import slow
 
 from selbergvol import exact, numeric
 from selbergvol._engine.numbers import balls
@@ -64,7 +65,7 @@ def test_frobenius_at_the_extremes():
     assert close(near / nearer, 2**209, 15)
 
 
-@pytest.mark.parametrize(("n", "digits"), [(3, 3000), (16, 2500)])
+@pytest.mark.parametrize(("n", "digits"), [(3, 3000), slow(16, 2500)])
 def test_the_two_frobenius_series_agree_where_both_converge(n, digits):
     series = frobenius_series(Family(n, "frobenius"))
     with balls.working_precision(balls.bits_for(digits) + 1000):
@@ -144,7 +145,7 @@ def test_the_papers_six_zeros():
 
 @pytest.mark.parametrize(
     ("n", "radius"),
-    [(1, "3"), (50, "1.001"), (50, "100"), (9, "1e100"), (7, "1." + "0" * 29 + "1")],
+    [(1, "3"), slow(50, "1.001"), (50, "100"), (9, "1e100"), (7, "1." + "0" * 29 + "1")],
 )
 def test_zeros_multiply_to_one_inside_the_support(n, radius):
     zeros = list(numeric.charpoly_zeros(n, radius, digits=60))

@@ -163,6 +163,7 @@ print(run(["figures", "new"]), run(["lattices", "3", "--size", "1e12", "--plot",
 """
 
 
+@pytest.mark.slow
 def test_without_the_extras_only_drawing_fails(tmp_path):
     command = [sys.executable, "-c", WITHOUT_EXTRAS]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=200)

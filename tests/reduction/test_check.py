@@ -46,6 +46,7 @@ def test_the_printed_step_is_rejected():
     assert 0.05 < report.findings[1].statistic < 0.08
 
 
+@pytest.mark.slow
 def test_a_million_bases_reject_the_printed_step_by_the_third_length_alone():
     matrices = sampling.matrices(3, 100, 10**6, rng=0)
     third = np.sqrt(squares(printed_semaev(matrices))[:, 2])

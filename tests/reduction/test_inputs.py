@@ -213,6 +213,7 @@ def test_a_new_process_loads_the_compiled_kernel_and_no_statistics():
     assert run.stdout.split() == [b"1", b"False"]
 
 
+@pytest.mark.slow
 def test_an_install_with_nowhere_to_cache_still_works(tmp_path):
     package = tmp_path / "selbergvol"
     source = Path(reduction.__file__).parents[1]

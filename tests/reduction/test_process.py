@@ -7,6 +7,7 @@ import time
 
 import numpy as np
 import pytest
+from sweeps import slow
 
 from selbergvol import reduction
 
@@ -20,7 +21,7 @@ def output(script, text=""):
     ("text", "options"),
     [
         ("7 3 1.5\n9 4 1", []),
-        ("7 3\n9 4", ["-k", "3", "--minima"]),
+        slow("7 3\n9 4", ["-k", "3", "--minima"]),
         ("7 .3\n9 4", ["-mlll"]),
     ],
 )
@@ -55,7 +56,7 @@ print("fpylll" in sys.modules)
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize(
-    "call", ["search()", "t = threading.Thread(target=search); t.start(); time.sleep(600)"]
+    "call", [slow("search()"), "t = threading.Thread(target=search); t.start(); time.sleep(600)"]
 )
 def test_ctrl_c_ends_a_long_search(call):
     script = f"""

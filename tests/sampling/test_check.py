@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from sweeps import slow
 
 from selbergvol import sampling
 from selbergvol.errors import InputError, InputTypeError
@@ -91,7 +92,7 @@ def test_values_from_rounded_matrices_pass():
     assert not failures(np.linalg.svdvals(single)[:, ::-1], 4)
 
 
-@pytest.mark.parametrize("chain", [False, True])
+@pytest.mark.parametrize("chain", [False, slow(True)])
 def test_false_alarms_are_no_more_common_than_alpha(chain):
     def draw(seed):
         if chain:

@@ -5,6 +5,7 @@ import mpmath
 import numpy as np
 import pytest
 from scipy import stats
+from sweeps import slow
 
 from selbergvol import sampling
 from selbergvol._base import threads
@@ -31,7 +32,7 @@ LEVEL = 1e-5
         (6, 2, "operator", 50_000),
         (10, 4, "frobenius", 20_000),
         (10, "1e20", "operator", 20_000),
-        (50, 2, "operator", 3000),
+        slow(50, 2, "operator", 3000),
         (20, 100, "frobenius", 3000),
     ],
 )
