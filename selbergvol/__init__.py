@@ -6,6 +6,7 @@ arXiv:1604.07462v1. Equation numbers throughout the package are the paper's.
 Each part is loaded on first use:
 
 - `exact`: every formula, as SymPy
+- `mellin`: inverse Mellin transforms of gamma products, the method behind them
 - `numeric`: their values, as doubles or to any precision
 - `laws`: frozen SciPy distributions
 - `sampling`, `reduction`, `counting`: Haar matrices, reduced bases, points of SL_N(Z)
@@ -31,6 +32,7 @@ __all__ = [
     "formats",
     "lattices",
     "laws",
+    "mellin",
     "numeric",
     "plots",
     "reduction",

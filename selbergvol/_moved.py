@@ -16,6 +16,7 @@ _HOMES: dict[str, tuple[str, ...]] = {
     "_engine.law_table": ("numeric._law_table",),
     "_engine.proved_numbers": ("_engine.numbers.proved_numbers",),
     "claims._compare": ("_identities",),
+    "exact._meijer": ("mellin._meijer",),
     "exact._unevaluated": ("exact._sl",),
 }
 

@@ -15,11 +15,11 @@ from selbergvol._family import Family, check_field, checked_family, checked_ring
 from selbergvol.exact._dedekind import dedekind_factors
 from selbergvol.exact._mellin import (
     TRANSFORMS,
+    ball_transform,
     product_of,
     radius_power,
 )
 from selbergvol.exact._selberg import Gammas, dimension_or_symbol, gamma_product, index_symbol
-from selbergvol.exact._tables import closed_form
 
 
 @guarded
@@ -182,7 +182,7 @@ def leading_constant(n: Any, norm: str = "operator", *, field: str = "real") -> 
     [1/24, 1/48, 1/4]
     """
     if not TRANSFORMS[check_norm(norm)].product:
-        return closed_form(checked_family(n, norm, field)).highest(1).to_sympy(sp.S.One)
+        return ball_transform(checked_family(n, norm, field)).expansion(sp.S.One, 1)
     family = Family(dimension_or_symbol(n), check_norm(norm), check_field(field))
     return _shortened(_first_residue(family))
 

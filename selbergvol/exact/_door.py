@@ -7,10 +7,9 @@ from selbergvol.exact._held import Held, opened
 from selbergvol.exact._laws import Kind, check_minimum, length_law, out_of_range, piece_at
 from selbergvol.exact._laws_derivation import Law, Piece, S, siegel_mean
 from selbergvol.exact._laws_derivation import cosine as cosine_law
-from selbergvol.exact._mellin import ball_gammas
+from selbergvol.exact._mellin import ball_transform
 from selbergvol.exact._overview import charpoly_numerators, gl_formulas, sl_formulas
 from selbergvol.exact._selberg import MAX_PRODUCT_N, check_convergence, collected, selberg_factor
-from selbergvol.exact._sums import has_closed_form, residue_sum
 from selbergvol.exact._tables import (
     MAX_GL_FORMULA_N,
     charpoly_family,
@@ -27,7 +26,7 @@ __all__ = [
     "Piece",
     "S",
     "averaging_radius",
-    "ball_gammas",
+    "ball_transform",
     "charpoly_family",
     "charpoly_numerators",
     "check_convergence",
@@ -36,12 +35,10 @@ __all__ = [
     "cosine_law",
     "gl_angular_factor",
     "gl_formulas",
-    "has_closed_form",
     "length_law",
     "opened",
     "out_of_range",
     "piece_at",
-    "residue_sum",
     "selberg_factor",
     "series_coefficients",
     "siegel_mean",

@@ -1,11 +1,9 @@
-"""Î_N: its residues, and the SymPy function that stands for their infinite sum."""
+"""The SymPy function that stands for Î_N where that is an infinite sum of residues."""
 
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterator
-from functools import cache
-from itertools import count, islice
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -13,64 +11,21 @@ from flint import arb, ctx
 
 from selbergvol._base.arguments import check_digits, check_integer, shown
 from selbergvol._engine.approximation.profiles import Profile
-from selbergvol._engine.barnes.gamma_residues import laurent_series, monomial_count, pole_order
 from selbergvol._engine.expressions.ball_functions import NAN, Ball
 from selbergvol._engine.expressions.reals import exact_radius
 from selbergvol._engine.expressions.signs import sign_of
 from selbergvol._engine.guards import GuardedFunction
 from selbergvol._engine.numbers.balls import bits_for
 from selbergvol._family import Family, checked_family
-from selbergvol.errors import InputError, LimitError
+from selbergvol.errors import InputError
 from selbergvol.exact._frobenius_edge import edge_series
 from selbergvol.exact._held import FunctionOfRadius, field_of
-from selbergvol.exact._meijer import meijer_form
-from selbergvol.exact._mellin import TRANSFORMS, ball_gammas, radius_power
-from selbergvol.exact._tables import frobenius_series
+from selbergvol.exact._mellin import TRANSFORMS, ball_transform
+from selbergvol.mellin._door import by_residues
 
 # SymPy asks for some digits more than its caller did, and the series loses some.
 _SPARE_DIGITS = 1000
 _MAX_DERIVATIVE = 100
-_MAX_MONOMIALS = 50_000
-_MAX_POLES = 2000
-
-
-def has_finite_sum(family: Family) -> bool:
-    """Return whether (2.33) has finitely many poles, as for N = 1, and for real N = 2."""
-    # Far to the left, the orders of the poles repeat with period 2.
-    far = -2 * family.beta * family.n
-    return all(pole_order(ball_gammas(family), far - k) <= 0 for k in (0, 1))
-
-
-def _poles(family: Family) -> Iterator[tuple[int, int]]:
-    product = ball_gammas(family)
-    for point in range(0, -2 * family.n, -1) if has_finite_sum(family) else count(0, -1):
-        if (order := pole_order(product, point)) > 0:
-            yield point, order
-
-
-def frobenius_residues(family: Family, radius: sp.Expr, terms: int | None) -> dict[int, sp.Expr]:
-    """Return the residues of (2.33) at its `terms` rightmost poles, or at all of them."""
-    poles = list(islice(_poles(family), terms and min(terms, _MAX_POLES + 1)))
-    if len(poles) > _MAX_POLES or sum(monomial_count(m) for _, m in poles) > _MAX_MONOMIALS:
-        raise LimitError(
-            f"the expansion is past the limit of {_MAX_POLES} powers of R "
-            f"or {_MAX_MONOMIALS} monomials; ask for fewer terms"
-        )
-    product = ball_gammas(family)
-    return {
-        point: laurent_series(product, point, order).residue(
-            family.n * sp.log(radius), radius ** radius_power(family, point)
-        )
-        for point, order in poles
-    }
-
-
-@cache
-def frobenius_profile(family: Family, order: int = 0) -> Profile:
-    """Return Î_N where it is an infinite sum, or its derivative of this order."""
-    series, edge_square = frobenius_series(family), family.least_square_radius
-    vanishes = order < family.edge_exponent
-    return Profile(lambda r: series.enclose(r, order), series.lost_bits, edge_square, vanishes)
 
 
 class _End(NamedTuple):
@@ -149,7 +104,7 @@ class FrobeniusIntegral(GuardedFunction, FunctionOfRadius):
 
     @property
     def _profile_(self) -> Profile:
-        return frobenius_profile(self._family, self._order)
+        return by_residues(ball_transform(self._family), self._order)
 
     def _ball_(self, enclose: Callable[[sp.Expr], Ball]) -> Ball:
         n, radius, profile = int(self.args[0]), enclose(self.args[1]), self._profile_
@@ -183,7 +138,7 @@ class FrobeniusIntegral(GuardedFunction, FunctionOfRadius):
         if end.is_empty:
             return sp.S.Zero
         if end.is_far:
-            series = sp.Add(*frobenius_residues(self._family, r, terms).values())
+            series = ball_transform(self._family).expansion(r, terms)
             return series.diff(r, self._order).subs(r, self.args[1])
         series = edge_series(self._family, r, terms).diff(r, self._order)
         return sp.expand(series / sp.sqrt(n) ** self._order).subs(r, end.small)
@@ -214,7 +169,7 @@ class FrobeniusIntegral(GuardedFunction, FunctionOfRadius):
 
     def _eval_rewrite_as_meijerg(self, n: sp.Expr, radius: sp.Expr, *_: Any, **__: Any) -> sp.Expr:
         r = sp.Dummy(positive=True)
-        return meijer_form(self._family, r).diff(r, self._order).subs(r, radius)
+        return ball_transform(self._family).meijer(r).diff(r, self._order).subs(r, radius)
 
     def _letter(self) -> str:
         return TRANSFORMS[self._family.norm].letter

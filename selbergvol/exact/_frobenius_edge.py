@@ -5,16 +5,18 @@ from __future__ import annotations
 import sympy as sp
 from flint import fmpq, fmpq_series
 
-from selbergvol._engine.barnes.gamma_products import to_fmpq
 from selbergvol._engine.barnes.log_sums import to_rational
+from selbergvol._engine.barnes.meijer_edge import EdgeSeries
+from selbergvol._engine.expressions.enclosure import enclose
 from selbergvol._engine.numbers.balls import series_length
 from selbergvol._family import Family
-from selbergvol.exact._tables import frobenius_series
+from selbergvol.exact._mellin import ball_transform
 
 
 def edge_series(family: Family, u: sp.Expr, terms: int) -> sp.Expr:
     """Return the first terms of Î_N at ``R = sqrt(N) (1 + u)``, from Nørlund's series."""
-    n, series = family.n, frobenius_series(family)
+    n, offset, transform = family.n, family.growth_exponent, ball_transform(family)
+    series = EdgeSeries(transform.unit, enclose)
     leading, *others = series.recurrence
     coefficients = [fmpq(1)]
     for m in range(1, terms):
@@ -24,10 +26,10 @@ def edge_series(family: Family, u: sp.Expr, terms: int) -> sp.Expr:
         growth = fmpq_series([1, 1]).log()
         w = 1 - (-2 * n * growth).exp()
         ratio = fmpq_series(w.coeffs()[1:], prec=terms) / (2 * n)
-        total = (ratio.log() * to_fmpq(series.edge_exponent) + series.offset * growth).exp()
+        total = (ratio.log() * (series.psi - 1) + offset * growth).exp()
         total *= fmpq_series(coefficients, prec=terms)(w)
-    power = sp.S(series.edge_exponent)
-    scale = series.form.constant * sp.sqrt(n) ** series.offset * (2 * n) ** power
+    power = to_rational(series.psi - 1)
+    scale = transform.unit_constant / transform.scale * sp.sqrt(n) ** offset * (2 * n) ** power
     scale /= sp.gamma(power + 1)
     return sp.Add(
         *(scale * to_rational(c) * u ** (power + i) for i, c in enumerate(total.coeffs()))

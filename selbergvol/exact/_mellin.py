@@ -17,9 +17,6 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from selbergvol._base.arguments import Norm
-from selbergvol._engine.barnes.gamma_products import GammaProduct
-from selbergvol._engine.barnes.log_sums import LogSum
-from selbergvol._engine.barnes.residues import Denominator
 from selbergvol._family import Family
 from selbergvol.errors import InputTypeError
 from selbergvol.exact._selberg import (
@@ -29,30 +26,7 @@ from selbergvol.exact._selberg import (
     selberg_factor,
     trace_degree,
 )
-
-
-class Term(NamedTuple):
-    """The product ``numerator(s) * R**(slope * s + offset)``."""
-
-    numerator: fmpq_poly
-    slope: int
-    offset: int
-
-
-class RationalTransform(NamedTuple):
-    """A sum of terms over one denominator."""
-
-    terms: list[Term]
-    denominator: Denominator
-
-    def residue(self, pole: int) -> LogSum:
-        """Return the residue at one pole."""
-        return LogSum(self.denominator.residue(pole, *term) for term in self.terms)
-
-    def inverse(self) -> LogSum:
-        """Return the inverse transform at determinant 1: the sum of all residues."""
-        residue, poles = self.denominator.residue, self.denominator.orders
-        return LogSum(residue(pole, *term) for term in self.terms for pole in poles)
+from selbergvol.mellin._door import Denominator, GammaProduct, Term, Transform
 
 
 class Product(NamedTuple):
@@ -65,12 +39,12 @@ class Product(NamedTuple):
     divisors: Callable[[Any, Any, Any], list[Any]]
 
 
-class Transform(NamedTuple):
-    """What is known of the transform for one norm, and the letter of its integral in LaTeX."""
+class _Ball(NamedTuple):
+    """The transform for one norm, and the letter of its integral in LaTeX."""
 
     letter: str
     product: Product | None
-    rational: Callable[[Family], RationalTransform] | None
+    derive: Callable[[Family], Transform]
 
 
 def radius_power(family: Family, s: Any) -> Any:
@@ -86,52 +60,40 @@ def product_of(family: Family) -> Product:
 
 
 @cache
-def ball_gammas(family: Family) -> GammaProduct:
-    """Return the transform of (2.18) or (2.33), less its power of R."""
+def ball_transform(family: Family) -> Transform:
+    """Return the transform whose inverse is `sl_integral`."""
+    return TRANSFORMS[family.norm].derive(family)
+
+
+def _from_selberg(family: Family) -> Transform:
+    """Return the integrand of (2.20) or (2.33)."""
     n, product = family.n, product_of(family)
     alpha, gamma = fmpq_poly([0, fmpq(1, 2)]), fmpq(family.beta, 2)
     above, below = collected(product.factor(j, n, alpha, gamma) for j in range(n))
-    return GammaProduct(fmpq(1, 2**n), above, below + product.divisors(n, alpha, gamma))
+    gammas = GammaProduct(fmpq(1, 2**n), above, below + product.divisors(n, alpha, gamma))
+    return Transform([Term(fmpq_poly([1]), n, family.growth_exponent)], product=gammas)
 
 
-@cache
-def rational_transform(family: Family) -> RationalTransform:
-    """Return the transform of a norm for which it has finitely many poles."""
-    derive = TRANSFORMS[family.norm].rational
-    assert derive is not None
-    return derive(family)
-
-
-def _cancelled(family: Family) -> RationalTransform:
-    """Return the integrand of (2.20), whose gamma functions cancel to that of (2.16)."""
-    constant, orders = ball_gammas(family).as_rational_function()
-    term = Term(fmpq_poly([constant]), family.n, family.growth_exponent)
-    return RationalTransform([term], Denominator(orders))
-
-
-def symmetric_function_transforms(family: Family) -> list[RationalTransform]:
+def symmetric_function_transforms(family: Family) -> list[Transform]:
     """Return the transforms of J_N with ``e_m(sigma**2)`` inserted, for m = 0..N.
 
     By Aomoto's extension of the Selberg integral, the m-th is that of J_N times
     ``comb(N, m) R**(2 m) prod((s + beta (N - i)) / (s + 2 + beta (2 N - 1 - i)))``, i = 1..m.
     """
     n, beta = family.n, family.beta
-    [(constant, slope, offset)], denominator = rational_transform(family)
     new_poles = [-2 - beta * (2 * n - 1 - i) for i in range(1, n + 1)]
-    common = Denominator(Counter(denominator.orders) + Counter(new_poles))
-    numerators = [constant]
-    for pole in new_poles:
-        numerators[0] *= fmpq_poly([-pole, 1])
+    numerators = [Denominator(Counter(new_poles)).polynomial()]
     for i, pole in enumerate(new_poles, 1):
         numerators.append(numerators[-1] // fmpq_poly([-pole, 1]) * fmpq_poly([beta * (n - i), 1]))
+    [(_, slope, offset)], product = ball_transform(family).terms, ball_transform(family).product
     return [
-        RationalTransform([Term(comb(n, m) * numerator, slope, offset + 2 * m)], common)
-        for m, numerator in enumerate(numerators)
+        Transform([Term(comb(n, m) * top, slope, offset + 2 * m)], Counter(new_poles), product)
+        for m, top in enumerate(numerators)
     ]
 
 
 @cache
-def shell_transform(n: int) -> RationalTransform:
+def shell_transform(n: int) -> Transform:
     """Return the whole transform of (2.30), where every singular value is between 1/R and R.
 
     The integrand is the determinant of ``sigma_j**(a_i - 1)`` with ``a_i = s + 2 (N - i)``.
@@ -168,13 +130,13 @@ def shell_transform(n: int) -> RationalTransform:
     # Exchanging A and B inverts R, which changes the sign by that of reversing N variables.
     mirror = (-1) ** (n * (n + 1) // 2)
     terms += [Term(mirror * top, -slope, -power) for top, slope, power in terms if slope]
-    return RationalTransform(terms, denominator)
+    return Transform(terms, denominator.orders)
 
 
-def _growing_terms(family: Family) -> RationalTransform:
+def _growing_terms(family: Family) -> Transform:
     """Return the terms of `shell_transform` that count; the rest close to the right, on no pole."""
-    terms, denominator = shell_transform(family.n)
-    return RationalTransform([term for term in terms if term.slope > 0], denominator)
+    whole = shell_transform(family.n)
+    return Transform([term for term in whole.terms if term.slope > 0], whole.poles)
 
 
 _SELBERG = Product(
@@ -186,8 +148,8 @@ _FIXED_TRACE = Product(
     lambda j, n, alpha, gamma: laguerre_factor(j, alpha, gamma),
     lambda n, alpha, gamma: [n + 1, trace_degree(n, alpha, gamma) + 1],
 )
-TRANSFORMS: dict[Norm, Transform] = {
-    "operator": Transform("J", _SELBERG, _cancelled),
-    "frobenius": Transform(r"\hat{I}", _FIXED_TRACE, None),
-    "two-sided": Transform(r"\tilde{J}", None, _growing_terms),
+TRANSFORMS: dict[Norm, _Ball] = {
+    "operator": _Ball("J", _SELBERG, _from_selberg),
+    "frobenius": _Ball(r"\hat{I}", _FIXED_TRACE, _from_selberg),
+    "two-sided": _Ball(r"\tilde{J}", None, _growing_terms),
 }

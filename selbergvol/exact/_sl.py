@@ -15,11 +15,10 @@ from selbergvol._engine.guards import GuardedFunction, guard, guarded, plain
 from selbergvol._family import Family, check_field, checked_family
 from selbergvol.errors import InputError
 from selbergvol.exact._constants import sl_angular_factor, symbolic_transform
+from selbergvol.exact._frobenius import FrobeniusIntegral
 from selbergvol.exact._held import Held, NamedFormula
-from selbergvol.exact._meijer import meijer_form
-from selbergvol.exact._mellin import TRANSFORMS
+from selbergvol.exact._mellin import TRANSFORMS, ball_transform
 from selbergvol.exact._selberg import dimension_or_symbol
-from selbergvol.exact._sums import residue_sum
 
 
 def _checked(n: Any, norm: Any, field: Any) -> Family:
@@ -132,7 +131,11 @@ def _volume(family: Family, radius: sp.Expr) -> sp.Expr:
 
 
 def _integral(family: Family, radius: sp.Expr) -> sp.Expr:
-    return sp.S.Zero if _is_empty(family, radius) else residue_sum(family).integral(radius)
+    if _is_empty(family, radius):
+        return sp.S.Zero
+    if (transform := ball_transform(family)).is_finite:
+        return transform.formula(radius)
+    return FrobeniusIntegral(family.n, radius, field=family.field)
 
 
 @guarded
@@ -249,7 +252,7 @@ def expansion(
     """
     family = checked_family(n, norm, field)
     radius, terms = _positive_radius(R), check_integer(terms, "terms", minimum=1)
-    return residue_sum(family).expansion(radius, terms)
+    return ball_transform(family).expansion(radius, terms)
 
 
 @guarded
@@ -285,7 +288,7 @@ def mellin_integrand(
     """
     family, radius, s = _checked(n, norm, field), _positive_radius(R), exact_variable(s, "s")
     if isinstance(family.n, int):
-        return residue_sum(family).integrand(radius, s)
+        return ball_transform(family).integrand(radius, s)
     return symbolic_transform(family, radius, s)
 
 
@@ -316,7 +319,7 @@ def residues(
     family = checked_family(n, norm, field)
     radius = _positive_radius(R)
     terms = None if terms is None else check_integer(terms, "terms", minimum=1)
-    return {pole: guard(x) for pole, x in residue_sum(family).residues(radius, terms).items()}
+    return {pole: guard(x) for pole, x in ball_transform(family).residues(radius, terms).items()}
 
 
 @guarded
@@ -332,7 +335,7 @@ def meijer_g(n: int, R: Any, norm: str = "operator", *, field: str = "real") -> 
     Returns
     -------
     sympy.Expr
-        Its values come from `sl_integral`, since ``mpmath.meijerg`` is slow here and can fail.
+        Its values are proved, and do not come from ``mpmath.meijerg``, which can fail here.
 
     Examples
     --------
@@ -344,4 +347,4 @@ def meijer_g(n: int, R: Any, norm: str = "operator", *, field: str = "real") -> 
     if not TRANSFORMS[family.norm].product:
         raise InputError(f"the {family.norm} integral is no single G-function; use sl_integral")
     radius = exact_radius(R, symbolic=True)
-    return sp.S.Zero if _is_empty(family, radius) else meijer_form(family, radius)
+    return sp.S.Zero if _is_empty(family, radius) else ball_transform(family).meijer(radius)

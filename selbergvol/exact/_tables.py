@@ -9,17 +9,12 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from selbergvol._base.arguments import check_dimension
-from selbergvol._engine.barnes.log_sums import LogSum
-from selbergvol._engine.barnes.meijer_series import MeijerSeries
-from selbergvol._engine.barnes.residues import Denominator
 from selbergvol._family import Family, check_field, checked_family
 from selbergvol.exact._mellin import (
-    RationalTransform,
-    ball_gammas,
-    rational_transform,
     shell_transform,
     symmetric_function_transforms,
 )
+from selbergvol.mellin._door import LogSum, Transform
 
 _MAX_CHARPOLY_N = {"real": 60, "complex": 40, "quaternion": 30}
 MAX_GL_FORMULA_N = Family(1, "two-sided").max_n
@@ -39,27 +34,14 @@ def charpoly_family(n: Any, field: Any) -> Family:
 
 
 @cache
-def closed_form(family: Family) -> LogSum:
-    """Return J_N or (2.30)."""
-    return rational_transform(family).inverse()
-
-
-@cache
-def frobenius_series(family: Family) -> MeijerSeries:
-    """Return the series for Î_N."""
-    return MeijerSeries(ball_gammas(family), family.n, family.growth_exponent)
-
-
-@cache
 def gl_closed_form(n: int) -> LogSum:
     """Return I_N as a function of ``X = R1 R2``.
 
     It is the transform of (2.30) at s = 1 - N and ``R = sqrt(X)``. Single terms have poles there,
     so the value is taken as the residue of the transform over ``s + N - 1``.
     """
-    terms, denominator = shell_transform(n)
-    divided = Denominator(Counter(denominator.orders) + Counter([1 - n]))
-    in_radius = RationalTransform(terms, divided).residue(1 - n)
+    whole = shell_transform(n)
+    in_radius = Transform(whole.terms, whole.poles + Counter([1 - n])).residue_table(1 - n)
     half_log = fmpq_poly([0, fmpq(1, 2)])
     return LogSum((power // 2, poly(half_log)) for power, poly in in_radius.terms.items())
 
@@ -67,4 +49,4 @@ def gl_closed_form(n: int) -> LogSum:
 @lru_cache(maxsize=8)
 def symmetric_function_integrals(family: Family) -> list[LogSum]:
     """Return J_N times the mean of ``e_m(sigma**2)``, for m = 0..N."""
-    return [transform.inverse() for transform in symmetric_function_transforms(family)]
+    return [transform.table for transform in symmetric_function_transforms(family)]

@@ -14,9 +14,9 @@ from selbergvol._engine.expressions.signs import positive_ball, sign_of
 from selbergvol._engine.numbers.balls import working_precision
 from selbergvol._engine.numbers.proved_numbers import result_bits
 from selbergvol._family import Family
-from selbergvol.exact._door import gl_angular_factor, sl_angular_factor
+from selbergvol.exact._door import ball_transform, gl_angular_factor, sl_angular_factor
+from selbergvol.mellin import _door as mellin
 from selbergvol.numeric._pfaffian import pfaffian_profile
-from selbergvol.numeric._routes import sl_profile
 from selbergvol.numeric._values import Value, rounded, zero
 
 _N = sp.Symbol("N", integer=True, positive=True)
@@ -49,6 +49,12 @@ def _angular_ball(family: Family, bits: int) -> arb:
 def angular_factor(family: Family) -> arb:
     """Return `sl_volume` over `sl_integral`, at the working precision."""
     return _angular_ball(family, ctx.prec)
+
+
+@cache
+def sl_profile(family: Family, derivative: int = 0) -> Profile | Choice:
+    """Return `sl_integral`, or its first derivative."""
+    return mellin.profile(ball_transform(family), derivative)
 
 
 @cache

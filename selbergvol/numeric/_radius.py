@@ -19,8 +19,7 @@ from selbergvol._engine.numbers.number_text import MAX_EXPONENT, exponent_error
 from selbergvol._engine.numbers.proved_numbers import result_bits
 from selbergvol._family import Family, evaluated_family
 from selbergvol.errors import AccuracyError, InputError, LimitError
-from selbergvol.numeric._profiles import angular_factor
-from selbergvol.numeric._routes import sl_profile
+from selbergvol.numeric._profiles import angular_factor, sl_profile
 from selbergvol.numeric._values import Value, as_value, elementwise
 
 _ROUGH_BITS = 48

@@ -20,10 +20,10 @@ from selbergvol._family import Family, check_gl_size, evaluated_family
 from selbergvol.numeric._profiles import (
     gl_profile,
     gl_volume_profile,
+    sl_profile,
     sl_volume_profile,
     value_at,
 )
-from selbergvol.numeric._routes import sl_profile
 from selbergvol.numeric._values import Value, as_doubles, broadcast, elementwise, is_array
 
 

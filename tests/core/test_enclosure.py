@@ -78,11 +78,11 @@ def test_sums_and_products_follow_sympy():
 
 
 def test_an_estimate_is_asked_for_and_named():
-    formula, names = sp.meijerg([], [], [0], [], x), set()
-    with pytest.raises(AccuracyError, match="meijerg"):
+    formula, names = sp.lerchphi(1 / x, 1, 1), set()
+    with pytest.raises(AccuracyError, match="lerchphi"):
         enclose_complex(formula, {x: fmpq(2)})
-    assert close(enclose_complex(formula, {x: fmpq(2)}, estimated=names), sp.exp(-2))
-    assert names == {"meijerg"}
+    assert close(enclose_complex(formula, {x: fmpq(2)}, estimated=names), sp.log(4))
+    assert names == {"lerchphi"}
 
 
 def test_a_node_can_enclose_itself_and_is_asked_once():

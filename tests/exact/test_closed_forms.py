@@ -150,6 +150,6 @@ def test_refusals(call, error, words):
 
 @pytest.mark.parametrize("function", [exact.sl_integral, exact.sl_volume, exact.expansion])
 def test_a_value_too_long_to_write_is_refused_before_any_derivation(function, monkeypatch):
-    monkeypatch.setattr("selbergvol.exact._sums.closed_form", None)
+    monkeypatch.setattr("selbergvol.mellin._transform.Transform.table", None)
     with pytest.raises(LimitError, match="million digits"):
         function(100, "1e9999")

@@ -14,7 +14,8 @@ from selbergvol import claims, exact, laws, numeric
 from selbergvol._engine.numbers.balls import working_precision
 from selbergvol._family import Family
 from selbergvol.errors import InputError, LimitError
-from selbergvol.exact._tables import frobenius_series
+from selbergvol.exact._door import ball_transform
+from selbergvol.mellin._door import by_residues
 
 R, N = sp.symbols("R N")
 BETAS = {"complex": 2, "quaternion": 4}
@@ -80,16 +81,16 @@ def test_large_closed_forms_begin_as_an_integral_over_a_simplex(n, field):
 @each_field
 @pytest.mark.parametrize("n", [2, 3, 6])
 def test_the_tail_bounds_hold_at_a_low_precision(n, field):
-    series = frobenius_series(Family(n, "frobenius", field))
+    transform = ball_transform(Family(n, "frobenius", field))
     for x in (0.999, 0.51, 0.49, 0.01):
         radius = arb(math.sqrt(n * x ** (-1 / n)))
         for order in (0, 3):
             with working_precision(600):
-                tight = series.enclose(radius, order)
+                tight = by_residues(transform, order).enclose(radius)
             assert tight.rel_accuracy_bits() > 200
             for bits in (30, 100):
                 with working_precision(bits):
-                    assert series.enclose(radius, order).contains(tight)
+                    assert by_residues(transform, order).enclose(radius).contains(tight)
 
 
 @each_field

@@ -9,10 +9,15 @@ from reference_values import CHARPOLY_ZEROS, GL_INTEGRALS, SL_INTEGRALS
 from sweeps import slow
 
 from selbergvol import exact, numeric
+from selbergvol._engine.barnes.meijer_edge import EdgeSeries
+from selbergvol._engine.barnes.meijer_form import gauss_constant
+from selbergvol._engine.barnes.meijer_series import Point, ResidueSeries
+from selbergvol._engine.expressions.enclosure import enclose
 from selbergvol._engine.numbers import balls
 from selbergvol._family import Family
 from selbergvol.errors import AccuracyError, LimitError
-from selbergvol.exact._tables import frobenius_series
+from selbergvol.exact._door import ball_transform
+from selbergvol.mellin._door import by_residues
 
 
 @pytest.mark.parametrize(("norm", "n", "radius", "value"), SL_INTEGRALS)
@@ -67,27 +72,29 @@ def test_frobenius_at_the_extremes():
 
 @pytest.mark.parametrize(("n", "digits"), [(3, 3000), slow(16, 2500)])
 def test_the_two_frobenius_series_agree_where_both_converge(n, digits):
-    series = frobenius_series(Family(n, "frobenius"))
+    transform = ball_transform(Family(n, "frobenius"))
     with balls.working_precision(balls.bits_for(digits) + 1000):
-        x = flint.arb(1) / 2
-        radius = (n**n / x).root(2 * n)
-        near = series._near_edge(radius, 1 - x, 0)
-        far = series._residue_chain(radius, x, 0, 1) + series._residue_chain(radius, x, 0, 2)
+        z = flint.fmpq(1, 2)
+        point = Point(z, flint.acb(z).log(), flint.fmpq_poly([1]), enclose)
+        near = EdgeSeries(transform.unit, enclose).enclose(point)
+        near *= enclose(gauss_constant(transform.gammas))
+        z /= n**n
+        far = ResidueSeries(transform.gammas).enclose(point._replace(z=z, log_z=flint.acb(z).log()))
         assert near.overlaps(far)
         assert min(near.rel_accuracy_bits(), far.rel_accuracy_bits()) > balls.bits_for(digits)
 
 
 @given(st.integers(3, 9), st.floats(-3, 1.5), st.integers(0, 3))
 def test_tail_bounds_hold_when_they_are_the_larger_error(n, exponent, order):
-    series, radius = frobenius_series(Family(n, "frobenius")), flint.arb(n**0.5 + 10**exponent)
+    series = by_residues(ball_transform(Family(n, "frobenius")), order)
+    radius = flint.arb(n**0.5 + 10**exponent)
     with balls.working_precision(600):
-        sharp = series.enclose(radius, order)
+        sharp = series.enclose(radius)
     with pytest.MonkeyPatch.context() as patch, balls.working_precision(600):
-        patch.setattr(
-            "selbergvol._engine.barnes.meijer_series.ctx", type("Coarse", (), {"prec": 10})
-        )
-        patch.setattr("selbergvol._engine.barnes.meijer_series._MAX_CACHED_BITS", 0)
-        assert series.enclose(radius, order).contains(sharp.mid())
+        for module in ("meijer_series", "meijer_edge"):
+            patch.setattr(f"selbergvol._engine.barnes.{module}.ctx", type("Low", (), {"prec": 10}))
+        patch.setattr("selbergvol._engine.barnes.meijer_edge._MAX_CACHED_BITS", 0)
+        assert series.enclose(radius).contains(sharp.mid())
 
 
 @given(
@@ -116,7 +123,7 @@ def test_global_precisions_survive_an_interrupt(monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("selbergvol._engine.barnes.meijer_series.arb_series", interrupt)
+    monkeypatch.setattr("selbergvol._engine.barnes.meijer_series.acb_series", interrupt)
     with pytest.raises(KeyboardInterrupt):
         numeric.sl_integral(3, 3, "fro", digits=100)
     assert (mp.mp.prec, flint.ctx.prec, flint.ctx.cap) == before
@@ -126,7 +133,7 @@ def test_limits_are_refused():
     with pytest.raises(LimitError, match="12500"):
         numeric.sl_integral(20, 5, "fro", digits=12_501)
     with pytest.raises(AccuracyError, match="cap"):
-        numeric.sl_integral(24, "1+1e-9000", digits=10)
+        numeric.sl_integral(17, "1+1e-9000", digits=10)
     with pytest.raises(LimitError, match="further from 1"):
         numeric.charpoly_zeros(60, "1+1e-300")
 

@@ -99,7 +99,7 @@ def test_proved_integrals_and_sums_give_no_warning(formula, value):
         (Integral(sp.exp(-(x**2)) + sp.exp(-((x - 999) ** 2)), (x, -oo, oo)), 2 * math.pi**0.5),
         (Sum(1 / (k**2 + 1), (k, 1, oo)), (math.pi / math.tanh(math.pi) - 1) / 2),
         (Sum((k - 100) / 2**k, (k, 0, oo)), -198),
-        (sp.meijerg([], [], [0], [], 2), math.exp(-2)),
+        (sp.lerchphi(sp.S.Half, 1, 1), math.log(4)),
     ],
     ids=str,
 )
@@ -134,8 +134,8 @@ def test_bad_input():
         numeric.evaluate(sp.Function("f")(1))
     with pytest.raises(InputError, match="finite"):
         numeric.evaluate(x, {x: complex(1, math.nan)})
-    with pytest.raises(LimitError, match="meijerg"):
-        numeric.evaluate(sp.meijerg([], [], [0], [], 2), digits=5000)
+    with pytest.raises(LimitError, match="lerchphi"):
+        numeric.evaluate(sp.lerchphi(sp.S.Half, 1, 1), digits=5000)
     for call in (
         lambda: numeric.evaluate("x + 1"),
         lambda: numeric.evaluate(x, {"x": 1}),

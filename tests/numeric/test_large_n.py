@@ -18,7 +18,8 @@ from selbergvol._engine.expressions.enclosure import enclose
 from selbergvol._engine.numbers.balls import refine, working_precision
 from selbergvol._family import Family
 from selbergvol.errors import LimitError, RangeWarning
-from selbergvol.numeric import _routes
+from selbergvol.exact._door import ball_transform
+from selbergvol.mellin import _routes
 from selbergvol.numeric._profiles import value_at
 
 FIELDS = "real", "complex", "quaternion"
@@ -52,7 +53,9 @@ def test_the_routes_agree_on_both_sides_of_the_pole(family, monkeypatch):
     contour._at_point.cache_clear()
     for index, ratio in enumerate(("1.001", "1.4", "1.65", "1.9", "2.1", "3", "6", "1e100")):
         radius = sp.Rational(ratio) * sp.sqrt(family.least_square_radius)
-        routes = (route(family, index % 2) for route in (_routes._by_contour, _routes._by_residues))
+        routes = (
+            f(ball_transform(family), index % 2) for f in (_routes.by_contour, _routes.by_residues)
+        )
         assert close(*(value_at(route, radius, 25, False) for route in routes), 25)
     # The pole lay outside the strip, inside it, and so far from the saddle that it sufficed.
     assert {(p.left < 0, p.step > 0) for p in plans} == {(False, True), (True, True), (True, False)}
@@ -66,25 +69,25 @@ def test_the_routes_agree_on_both_sides_of_the_pole(family, monkeypatch):
         ("1.5", Plan(8, 5, 8, 12, 2.0)),
         ("1.5", Plan(8, 7, 8, 14, 1.0)),
         ("2", Plan(0, -0.3, 0.5, 2, 0.5)),
-        ("2", Plan(0, 0, 1, 3, 0.5)),
+        ("2", Plan(0, 0.1, 1, 3, 0.5)),
         ("2.5", Plan(0, -0.4, -0.2, 0.5, 0.2)),
         ("2.5", Plan(0, -0.4)),
     ],
 )
 def test_the_bounds_hold_for_a_coarse_step(radius, plan, order, monkeypatch):
-    family = OVERLAP[0]
+    transform = ball_transform(OVERLAP[0])
     monkeypatch.setattr(Planner, "plan", lambda *_: plan)
     monkeypatch.setattr(contour, "_at_point", contour._at_point.__wrapped__)
-    right = refine(lambda: _routes._by_residues(family, order).enclose(arb(radius)), 100)
+    right = refine(lambda: _routes.by_residues(transform, order).enclose(arb(radius)), 100)
     with working_precision(128):
-        ball = _routes._by_contour(family, order).enclose(arb(radius))
+        ball = _routes.by_contour(transform, order).enclose(arb(radius))
         assert ball.contains(right)
         assert 1e-9 * right < abs(ball.mid() - right) < ball.rad() < 1e5 * abs(ball.mid() - right)
 
 
 def test_the_bounds_hold_for_a_short_sum_and_a_wide_radius(monkeypatch):
-    family = OVERLAP[0]
-    profile, closed = _routes._by_contour(family, 0), _routes._by_residues(family, 0)
+    transform = ball_transform(OVERLAP[0])
+    profile, closed = _routes.by_contour(transform, 0), _routes.by_residues(transform, 0)
     monkeypatch.setattr(contour, "_at_point", contour._at_point.__wrapped__)
     with working_precision(2000):
         right = closed.enclose(arb(1.5))
@@ -92,7 +95,7 @@ def test_the_bounds_hold_for_a_short_sum_and_a_wide_radius(monkeypatch):
         assert profile.enclose(arb(1.5 + 2**-20, 2**-20)).contains(right)
         monkeypatch.setattr(Planner, "plan", lambda *_: Plan(8, 2, 8, 30, 0.2))
         monkeypatch.setattr(contour, "_ROUGH_BITS", 2)
-        monkeypatch.setattr(contour, "_SPARE_BITS", 128)
+        monkeypatch.setattr(_routes, "_SPARE_BITS", 128)
         ball = profile.enclose(arb(1.5))
         assert ball.contains(right)
         assert abs(ball.mid() / right - 1) > 1e-9
@@ -101,7 +104,7 @@ def test_the_bounds_hold_for_a_short_sum_and_a_wide_radius(monkeypatch):
 def test_a_product_without_the_bounds_is_refused():
     one = Fraction(1)
     with pytest.raises(ArithmeticError, match="pair off"):
-        contour._Transform({Linear(one, Fraction(0)): 1, Linear(one, Fraction(2)): -1})
+        contour.Contour({Linear(one, Fraction(0)): 1, Linear(one, Fraction(1, 2)): -1}, {}, 0)
 
 
 @pytest.mark.parametrize("step", [Fraction(1, 2), 1, 2, 3])
@@ -171,12 +174,12 @@ def test_an_array_keeps_its_accuracy_where_the_function_is_steep():
 
 
 def test_a_closed_form_is_derived_only_when_it_pays():
-    costs = _routes._Costs(Family(50))
+    costs = _routes._Costs(ball_transform(Family(50)))
     choices = [costs.favour_residues(arb(15), 64) for _ in range(200)]
     assert choices == sorted(choices)
     assert (choices[0], choices[-1]) == (False, True)
     assert not costs.favour_residues(arb(1e-30), 64)
-    assert _routes._Costs(Family(100)).favour_residues(arb(3), 30_000)
+    assert _routes._Costs(ball_transform(Family(100))).favour_residues(arb(3), 30_000)
 
 
 def test_limits():

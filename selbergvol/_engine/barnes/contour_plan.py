@@ -30,11 +30,11 @@ class Plan(NamedTuple):
 
 
 class Planner:
-    """Plans for ``prod(gamma(t + above) / gamma(t + below)) exp(rate t)``; `above` ascends."""
+    """Plans for ``prod(gamma(t + above) / gamma(t + below)) exp(rate t)``, right of ``-reach``."""
 
-    def __init__(self, above: Doubles, below: Doubles) -> None:
+    def __init__(self, above: Doubles, below: Doubles, reach: float) -> None:
         self._above, self._spans = above, below - above
-        self._pole, self._decay = float(above[0]), float(self._spans.sum())
+        self._pole, self._decay = reach, float(self._spans.sum())
         near = np.geomspace(0.5 / math.sqrt(self._decay), 0.6, 24)
         self._offsets = np.concatenate([near, _WIDE_OFFSETS])
 
@@ -67,6 +67,8 @@ class Planner:
         u = (saddle + self._pole) * np.exp(offsets) - self._pole
         heights = self._heights(u, rate)
         heights += bits * math.log(2) - heights[middle]
+        is_clear = np.abs(u) >= _NEAREST_TO_POLE * min(1, 2 * self._pole)
+        u, heights = u[is_clear], heights[is_clear]
         if heights.min() < 1:
             return Plan(saddle, float(u[heights.argmin()]))
         # For the line u[i], the bound at u[j] asks for this period, 2 pi over the step.
@@ -76,6 +78,6 @@ class Planner:
         left = np.where(distances < 0, periods, np.inf)
         right = np.where((distances > 0) & (u > 0), periods, np.inf)
         period = np.maximum(left.min(axis=1), right.min(axis=1))
-        line = np.where(np.abs(u) < _NEAREST_TO_POLE, np.inf, period * heights).argmin()
+        line = (period * heights).argmin()
         points = u[[left[line].argmin(), line, right[line].argmin()]].tolist()
         return Plan(saddle, points[0], points[1], points[2], 2 * math.pi / float(period[line]))

@@ -2,29 +2,69 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from math import floor
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz
 
+from selbergvol._engine.barnes.log_sums import to_fmpq as to_fmpq
 from selbergvol._engine.barnes.log_sums import to_rational
+
+#: A `Fraction` if it is rational, and otherwise an expanded SymPy expression; see `exact`.
+Exact: TypeAlias = Any
+#: Gives the value of a SymPy expression as an `fmpq`, an `arb` or an `acb`.
+Values: TypeAlias = Callable[[sp.Expr], Any]
 
 
 class Linear(NamedTuple):
     """The argument ``slope * s + offset``."""
 
     slope: Fraction
-    offset: Fraction
+    offset: Exact
 
 
-def to_fmpq(number: Fraction | int) -> fmpq:
-    """Return a Python rational as a FLINT one."""
-    return fmpq(number.numerator, number.denominator)
+#: The product of ``gamma(argument)**exponent``.
+Exponents: TypeAlias = Mapping[Linear, int]
+
+
+def exact(number: Any) -> Exact:
+    """Return a number or an expression in the form in which equal ones compare equal."""
+    if not isinstance(number, sp.Expr):
+        return number if type(number) is Fraction else Fraction(number)
+    number = number if number.is_Atom else number.expand()
+    return Fraction(number.p, number.q) if number.is_Rational else number
+
+
+def split(number: Exact) -> tuple[Any, Fraction]:
+    """Return (rest, q) with the sum `number`, where q is rational and rest is 0 if it can be."""
+    if not isinstance(number, sp.Expr):
+        return 0, number
+    rational, rest = number.as_coeff_Add(rational=True)
+    return rest, Fraction(rational.p, rational.q)
+
+
+def value_of(number: Exact, values: Values) -> Any:
+    """Return an exact number as one of FLINT's."""
+    return values(number) if isinstance(number, sp.Expr) else to_fmpq(number)
+
+
+def product_of(*factors: Exponents) -> dict[Linear, int]:
+    """Return the product of several products, in which equal gamma functions cancel."""
+    total: Counter[Linear] = Counter()
+    for factor in factors:
+        total.update(factor)
+    return {argument: exponent for argument, exponent in total.items() if exponent}
+
+
+def with_poles(exponents: Exponents, poles: Mapping[Exact, int]) -> dict[Linear, int]:
+    """Divide by each ``(s - pole)**order``, as ``gamma(s - pole + 1) / gamma(s - pole)``."""
+    one = Fraction(1)
+    pairs = ({Linear(one, exact(-p)): e, Linear(one, exact(1 - p)): -e} for p, e in poles.items())
+    return product_of(exponents, *pairs)
 
 
 def _half_integer_gammas(doubled: Counter[int]) -> tuple[fmpq, int]:
@@ -79,89 +119,27 @@ def gamma_ratio(above: Iterable[sp.Expr], below: Iterable[sp.Expr]) -> sp.Expr:
 class GammaProduct:
     """The function ``factor * prod(gamma(above)) / prod(gamma(below))`` of s.
 
-    Arguments free of s must be positive half-integers. They are folded into the constant
-    ``rational * sqrt(pi)**root_pi``; `exponents` holds the rest.
+    `exponents` holds the gamma functions that depend on s, and `constants` the others.
     """
 
     def __init__(
         self, factor: fmpq, above: Iterable[fmpq_poly], below: Iterable[fmpq_poly]
     ) -> None:
-        self.exponents: Counter[Linear] = Counter()
-        doubled: Counter[int] = Counter()
+        self.factor, self.exponents, self.constants = factor, Counter[Linear](), Counter[Linear]()
         for arguments, exponent in ((above, 1), (below, -1)):
             for argument in map(fmpq_poly, arguments):
-                if argument[1]:
-                    parts = (Fraction(int(part.p), int(part.q)) for part in argument.coeffs()[::-1])
-                    self.exponents[Linear(*parts)] += exponent
-                else:
-                    doubled[int(2 * argument[0])] += exponent
-        #: The constant is `factor` times ``gamma(k/2)**e`` for each k and e of `doubled`.
-        self.factor, self.doubled = factor, doubled
+                slope, offset = (Fraction(int(x.p), int(x.q)) for x in (argument[1], argument[0]))
+                (self.exponents if slope else self.constants)[Linear(slope, offset)] += exponent
 
     @cached_property
-    def _folded(self) -> tuple[fmpq, int]:
-        return _half_integer_gammas(self.doubled)
-
-    @cached_property
-    def rational(self) -> fmpq:
-        """The rational part of the constant, which has millions of digits at N = 1000."""
-        return self.factor * self._folded[0]
-
-    @property
-    def root_pi(self) -> int:
-        """The power of the root of pi in the constant."""
-        return self._folded[1]
-
     def constant(self) -> sp.Expr:
-        """Return the part that is free of s."""
-        return to_rational(self.rational) * sp.pi ** sp.Rational(self.root_pi, 2)
+        """The part that is free of s, which has millions of digits for the volumes at N = 1000."""
+        above, below = (
+            [b for _, b in side.elements()] for side in (self.constants, -self.constants)
+        )
+        return to_rational(self.factor) * gamma_ratio(above, below)
 
     def to_sympy(self, s: sp.Expr) -> sp.Expr:
         """Return the product as a SymPy expression in `s`."""
         gammas = (sp.gamma(a * s + b) ** e for (a, b), e in self.exponents.items())
-        return sp.Mul(self.constant(), *gammas)
-
-    def as_rational_function(self) -> tuple[fmpq, dict[int, int]]:
-        """Return (c, orders) such that the product is ``c / prod((s - pole)**order)``.
-
-        This is the recurrence ``gamma(x + 1) = x gamma(x)``, applied until no gamma is left.
-        """
-        chains: dict[Linear, Counter[int]] = defaultdict(Counter)
-        for (slope, offset), exponent in self.exponents.items():
-            chains[Linear(slope, offset % 1)][floor(offset)] += exponent
-        constant, orders, left_over = self.rational, Counter[int](), self.root_pi != 0
-        for (slope, base), chain in chains.items():
-            exponent = 0
-            for step in range(max(chain), min(chain), -1):
-                exponent += chain[step]
-                root = (1 - base - step) / slope
-                constant *= to_fmpq(slope) ** exponent
-                orders[int(root)] -= exponent
-                left_over |= root.denominator != 1
-            left_over |= chain.total() != 0
-        if left_over:
-            raise ArithmeticError("the gamma functions do not cancel to integer poles")
-        return constant, dict(orders)
-
-    def as_meijer(self, slope: Fraction) -> MeijerForm:
-        """Write every gamma function in ``t = slope * s``, by Gauss's multiplication formula."""
-        constant, base = self.constant() / slope, Fraction(1)  # ds = dt / slope
-        shifts: Counter[Fraction] = Counter()
-        for argument, exponent in self.exponents.items():
-            copies = int(argument.slope / slope)
-            base *= Fraction(copies**copies) ** exponent
-            if copies > 1:
-                scale = sp.Integer(copies) ** (argument.offset - sp.S.Half)
-                constant *= ((2 * sp.pi) ** sp.Rational(1 - copies, 2) * scale) ** exponent
-            for copy in range(copies):
-                shifts[(argument.offset + copy) / copies] += exponent
-        return MeijerForm(constant, base, sorted(shifts.elements()), sorted((-shifts).elements()))
-
-
-class MeijerForm(NamedTuple):
-    """The form ``constant * base**t * prod(gamma(t + above)) / prod(gamma(t + below)) dt``."""
-
-    constant: sp.Expr
-    base: Fraction
-    above: list[Fraction]
-    below: list[Fraction]
+        return sp.Mul(self.constant, *gammas)

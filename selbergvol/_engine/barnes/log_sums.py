@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
 
 import sympy as sp
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
@@ -11,6 +13,11 @@ from selbergvol.errors import LimitError
 
 _MAX_EXACT_BITS = 4_000_000
 _MAX_CACHED_BITS = 2048
+
+
+def to_fmpq(number: Fraction | int) -> fmpq:
+    """Return a Python rational as a FLINT one."""
+    return fmpq(number.numerator, number.denominator)
 
 
 def to_rational(number: fmpq) -> sp.Rational:
@@ -29,15 +36,18 @@ def check_exact_power(radius: sp.Expr, power: int) -> None:
 
 
 class LogSum:
-    """The function ``sum(R**a * P_a(log R))``, given as pairs (a, P_a) that may repeat an a."""
+    """The function ``sum(R**a * P_a(log R))``, given as pairs (a, P_a) that may repeat an a.
 
-    def __init__(self, pairs: Iterable[tuple[int, fmpq_poly]]) -> None:
-        sums: dict[int, fmpq_poly] = {}
+    Each a is an int or a `Fraction`.
+    """
+
+    def __init__(self, pairs: Iterable[tuple[Any, fmpq_poly]]) -> None:
+        sums: dict[Any, fmpq_poly] = {}
         for power, polynomial in pairs:
             sums[power] = sums[power] + polynomial if power in sums else polynomial
         #: From the highest power of R down.
         self.terms = {power: sums[power] for power in sorted(sums, reverse=True) if sums[power]}
-        self._balls: tuple[int, list[tuple[int, arb_poly]]] = (0, [])
+        self._balls: tuple[int, list[tuple[Any, arb_poly]]] = (0, [])
 
     def highest(self, count: int) -> LogSum:
         """Return the part with the `count` highest powers of R."""
@@ -45,7 +55,7 @@ class LogSum:
 
     def derivative(self) -> LogSum:
         """Return the derivative with respect to R."""
-        return LogSum((a - 1, a * poly + poly.derivative()) for a, poly in self.terms.items())
+        return LogSum((a - 1, to_fmpq(a) * p + p.derivative()) for a, p in self.terms.items())
 
     def to_sympy(self, radius: sp.Expr) -> sp.Expr:
         """Return the sum as a SymPy expression in `radius`."""
@@ -54,7 +64,7 @@ class LogSum:
         logarithm = sp.log(radius) if length > 1 else sp.S.One
         logs = [logarithm**k for k in range(length)]
         terms = self.terms
-        if radius.is_Rational:
+        if radius.is_Rational and all(type(power) is int for power in terms):
             terms = {0: self._at_rational(fmpq(radius.p, radius.q))}
         return sp.Add(
             *(
@@ -81,11 +91,11 @@ class LogSum:
             if ctx.prec <= _MAX_CACHED_BITS:
                 self._balls = ctx.prec, polynomials
         logarithm, total = radius.log(), arb(0)
-        steps: dict[int, arb] = {}
+        steps: dict[Any, arb] = {}
         previous = next(iter(self.terms), 0)
         for power, polynomial in polynomials:
             if previous - power not in steps:
-                steps[previous - power] = radius ** (previous - power)
+                steps[previous - power] = radius ** to_fmpq(previous - power)
             total = total * steps[previous - power] + polynomial(logarithm)
             previous = power
-        return total * radius**previous
+        return total * radius ** to_fmpq(previous)

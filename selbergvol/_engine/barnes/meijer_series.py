@@ -1,224 +1,240 @@
-"""Enclose the inverse Mellin transform of a gamma product that is not a rational function.
+"""Enclose the sum of the residues on the left of ``weight(t) * product(t) * z**-t``.
 
-The function is ``f(R) = constant * R**offset * g(x)``, where x falls from 1 to 0 as R grows and
-g has the Mellin transform ``F(t) = prod(gamma(t + above) / gamma(t + below))``. Two series cover
-it: the residues for x <= 1/2, and Nørlund's series in w = 1 - x beyond. Both tail bounds need
-distinct half-integers in `above`, with ``0 = min(above)`` and ``max(above) < min(below)``;
-docs/mathematics/evaluation.md proves them.
+Poles that differ by integers form a chain. The Laurent series at each is that at the one before,
+times a rational function, so poles of any order need no perturbation. docs/mathematics/meijer.md
+proves the bound on the tail.
 """
 
 from __future__ import annotations
 
 import math
-from bisect import bisect
-from collections import deque
+from collections import Counter
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
+from itertools import zip_longest
+from typing import Any, NamedTuple
 
-from flint import arb, arb_poly, arb_series, ctx, fmpq, fmpq_poly, fmpz_poly
+from flint import acb, acb_poly, acb_series, arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz_poly
 
-from selbergvol._engine.barnes.gamma_products import GammaProduct, to_fmpq
-from selbergvol._engine.barnes.gamma_residues import laurent_series
-from selbergvol._engine.expressions.enclosure import enclose
-from selbergvol._engine.numbers.balls import (
-    log2_size,
-    plus_or_minus,
-    series_length,
-    working_precision,
-)
+from selbergvol._engine.barnes.gamma_products import Exact, Exponents, Values, exact, value_of
+from selbergvol._engine.barnes.gamma_residues import Laurent, inverse_series
+from selbergvol._engine.barnes.log_sums import to_fmpq
+from selbergvol._engine.barnes.meijer_form import classes, with_unit_slopes
+from selbergvol._engine.numbers.balls import log2_size, series_length, working_precision
+from selbergvol.errors import AccuracyError
 
-_HALF, _QUARTER = Fraction(1, 2), Fraction(1, 4)
-_MAX_CACHED_BITS = 8192
+_RADIUS = fmpq(1, 4)
+_SPARE_TERMS = 40_000
 _MAX_BITS_FOR_WHOLE_PRODUCT = 8192
+_LARGEST_PARAMETER = 1e100
+NAN = acb(arb("nan"), arb("nan"))
 
 
-def _times(series: arb_poly, factor: fmpz_poly, length: int) -> arb_poly:
+class Point(NamedTuple):
+    """Where a Meijer function is wanted, and what it needs beside its gamma functions."""
+
+    #: An `fmpq`, an `arb` or an `acb`.
+    z: Any
+    #: The logarithm of z, which chooses its sheet.
+    log_z: acb
+    #: The polynomial in t that multiplies the gamma functions: an `fmpq_poly` or an `acb_poly`.
+    weight: Any
+    values: Values
+
+    def mirrored(self) -> Point:
+        """Return the same for -t. To take the logarithm of 1/z would change sides on the cut."""
+        return Point(1 / self.z, -self.log_z, self.weight(type(self.weight)([0, -1])), self.values)
+
+
+def complex_poly(polynomial: Any) -> acb_poly:
+    """Return a polynomial with complex balls for coefficients."""
+    return acb_poly([acb(c) for c in polynomial.coeffs()])
+
+
+def _times(series: Any, factor: Any, length: int) -> Any:
     """Return the first `length` terms of a product whose second factor has small coefficients."""
+    kind = type(series)
     # FLINT pads a long factor to the full precision, but takes a short one term by term.
     width = 6 if ctx.prec > _MAX_BITS_FOR_WHOLE_PRODUCT else length
-    product = series * arb_poly(factor.truncate(min(width, length)))
+    product = series * kind(factor.truncate(min(width, length)))
     for k in range(width, length, width):
-        piece = arb_poly(factor.right_shift(k).truncate(width))
+        piece = kind(factor.right_shift(k).truncate(width))
         product += (series.truncate(length - k) * piece).left_shift(k)
     return product.truncate(length)
 
 
-class MeijerSeries:
-    """The sum of the residues in s of ``product(s) * R**(slope * s + offset)``; t is s/2."""
+class Chain:
+    """The poles at ``t = start - k``, for k = 0, 1, ...
 
-    def __init__(self, product: GammaProduct, slope: int, offset: int) -> None:
-        self.product, self.slope, self.offset = product, slope, offset
-        self.form = product.as_meijer(_HALF)
-        #: g vanishes like ``w**edge_exponent`` at w = 0.
-        self.edge_exponent = sum(self.form.below) - sum(self.form.above) - Fraction(1)
+    A step from k to k + 1 multiplies the product by ``prod((k + c - x)**e)`` over the pairs (c, e)
+    of `factors`, and by a constant. Here x is the distance from the pole.
+    """
 
-    def enclose(self, radius: arb, order: int = 0) -> arb:
-        """Return a ball that holds the derivative of this order, for a radius past the edge."""
-        x = 1 / (radius ** (2 * self.slope) * to_fmpq(self.form.base))
-        if not (x > 0 and x < 1):
-            return arb("nan")
-        if x.mid() > 0.5:
-            return self._near_edge(radius, 1 - x, order)
-        starts = {2 - int(2 * shift) % 2 for shift in self.form.above}
-        total = sum(self._residue_chain(radius, x, order, start) for start in sorted(starts))
-        return total / radius**order
+    def __init__(self, exponents: Exponents, unit: Exponents, base: Fraction, start: Exact) -> None:
+        self.start, self._exponents = start, exponents
+        factors: Counter[Exact] = Counter()
+        for (side, offset), e in unit.items():
+            factors[exact(1 - offset - start if side > 0 else offset - start)] -= int(side) * e
+        self._factors = {c: e for c, e in factors.items() if e}
+        self._constant = to_fmpq((-1) ** (sum(e for (a, _), e in unit.items() if a > 0) % 2) / base)
+        rational = {c: e for c, e in self._factors.items() if isinstance(c, Fraction)}
+        self._others = [(c, e) for c, e in self._factors.items() if c not in rational]
+        #: By how much the order of the pole rises in the step from each k.
+        self._rises = {-int(c): -e for c, e in rational.items() if c <= 0 and c.denominator == 1}
+        sides = [fmpq_poly([1]), fmpq_poly([1])]
+        for c, e in rational.items():
+            sides[e < 0] *= fmpq_poly([to_fmpq(c), 1]) ** abs(e)
+        above, below = sides
+        self._above, self._below = above.numer() * below.denom(), below.numer() * above.denom()
+        self._first = Laurent(exponents, start, sum(e for e in self._rises.values() if e > 0))
+        self.is_finite = self._first.order + sum(self._rises.values()) <= 0
+        self._settled = max(self._rises, default=-1) + 1
 
-    def lost_bits(self, excess: arb) -> int:
-        """Guess the bits that cancel where R**2 is ``1 + excess`` times its value at the edge."""
-        smallness = max(0.0, -log2_size(excess.log1p()))
-        if (1 + excess) ** self.slope < 1.99:
-            return math.ceil(smallness)
-        return math.ceil(1.1 * self.edge_exponent * log2_size(1 + 2 / excess.log1p()))
-
-    def _transform(self, t: Fraction, skip: int = 0) -> arb:
-        """Return F(t), less its first `skip` gamma functions."""
-        value = arb(1)
-        for shift in self.form.above[skip:]:
-            value *= arb.gamma_fmpq(to_fmpq(t + shift))
-        for shift in self.form.below:
-            value /= arb.gamma_fmpq(to_fmpq(t + shift))
-        return value
-
-    @cached_property
-    def _limit(self) -> arb:
-        """Return g(0), the residue of F at t = 0, roughly."""
-        with working_precision(64):
-            return self._transform(Fraction(0), skip=1)
-
-    @cached_property
-    def _circle_bound(self) -> arb:
-        """Bound |F| on every circle of radius 1/4 about a half-integer left of ``-max(below)``."""
-        bounds = []
-        with working_precision(64):
-            for centre in (_HALF, Fraction(1)):
-                bound = self._transform(centre - _QUARTER)
-                for t in (centre - i for i in range(1, math.ceil(self.form.below[-1]) + 3)):
-                    above = math.prod(abs(t + shift) + _QUARTER for shift in self.form.below)
-                    below = math.prod(abs(abs(t + shift) - _QUARTER) for shift in self.form.above)
-                    bound *= to_fmpq(Fraction(above) / below)
-                bounds.append(bound)
-            return sum(bounds)
-
-    @cached_property
-    def _step(self) -> tuple[fmpz_poly, fmpz_poly]:
-        """Return the polynomials in s whose ratio is F(t - 1) / F(t)."""
-        above, below = (
-            math.prod((fmpq_poly([to_fmpq(a - 1), fmpq(1, 2)]) for a in shifts), start=fmpq_poly(1))
-            for shifts in (self.form.below, self.form.above)
-        )
-        return above.numer() * below.denom(), below.numer() * above.denom()
-
-    def _residue_chain(self, radius: arb, x: arb, order: int, start: int) -> arb:
-        """Return the sum of the residues at s = start - 2, start - 4, ..., and its tail."""
-        count, tail = self._far_tail(x, order)
-        length = sum((Fraction(start, 2) + a).denominator == 1 for a in self.form.above)
-        exponent = fmpz_poly([self.offset, self.slope])
-        weight = math.prod((exponent - i for i in range(order)), start=fmpz_poly(1))
-        step_above, step_below = self._step
-
-        # Horner's rule on series in the distance from the pole, as top / (bottom * distance**zeros)
-        top, bottom, zeros = arb_poly(), arb_poly([1]), 0
-        for s in range(start - 2 * count, start + 1, 2):
-            here = fmpz_poly([s, 1])
-            below = step_below(here)
-            if not below[0]:
-                below, zeros = below.right_shift(1), zeros + 1
-            bottom = _times(bottom, below, length)
-            top = _times(top, step_above(here), length) * x
-            term = _times(bottom, weight(here), length) if order else bottom
-            top += term.left_shift(zeros) if zeros else term
-
-        first = laurent_series(self.product, start, length).enclose()
-        with series_length(length):
-            series = arb_series((first * top).coeffs(), prec=length)
-            series *= arb_series([0, self.slope * radius.log()], prec=length).exp()
-            series /= arb_series(bottom.coeffs(), prec=length)
-            total = series[length - 1] * radius ** (self.slope * start + self.offset)
-        with working_precision(64):
-            tail *= enclose(self.form.constant) * radius**self.offset
-        return total + plus_or_minus(tail)
-
-    def _far_tail(self, x: arb, order: int) -> tuple[int, arb]:
-        """Return how many residues of a chain to sum, and a bound on the rest of g."""
-        least = math.ceil(self.form.below[-1]) + 3
-        decay = self.edge_exponent + 1 - Fraction(len(self.form.above), 2)
-        wanted_bits = ctx.prec + log2_size(self._circle_bound / self._limit) + 16 * order
-        rate = -log2_size(x)
-        counts = range(least + 4 * order, least + 4 * order + math.ceil(wanted_bits / rate) + 2)
-        gained = lambda m: (m - 1) * rate + float(decay) * math.log2(m / least)  # noqa: E731
-        count = counts.start + bisect(counts, wanted_bits, key=gained)
-        with working_precision(64):
-            weight = arb(self.slope * (2 * count + 3) + self.offset + order) ** order
-            shrinkage = arb(fmpq(least, count)) ** to_fmpq(decay) * x ** (count - fmpq(1, 4))
-            return count, self._circle_bound * weight * shrinkage
-
-    def _near_edge(self, radius: arb, w: arb, order: int) -> arb:
-        """Return the derivative from ``g = w**edge_exponent * h(w)``."""
-        edge = to_fmpq(self.edge_exponent)
-        first = 1 / arb.gamma_fmpq(edge + 1)
-        wanted_bits = ctx.prec + log2_size(self._limit / first) + 16 * order
-        count = math.ceil(wanted_bits / -log2_size(w)) + 4 * order + 1
-        if ctx.prec <= _MAX_CACHED_BITS:  # Round up, so that nearby radii share their coefficients.
-            count = 1 << count.bit_length() if count < 256 else -(-count // 128) * 128
-            h = _cached_coefficients(self, count, -(-ctx.prec // 128) * 128) * first
+    def enclose(self, point: Point, count: int | None = None) -> acb:
+        """Return the sum of all the residues, or of the first `count`."""
+        start, tail = value_of(self.start, point.values), arb(0)
+        if point.z == 0:
+            if self.start != 0 or self._first.order != 1:
+                return acb(0) if acb(start).real < 0 else NAN
+            point, count = point._replace(z=fmpq(1), log_z=acb(0)), 1
+        ratio = point.z * self._constant
+        if type(start) is fmpq and isinstance(point.weight, fmpq_poly):
+            weight = point.weight(fmpq_poly([start, -1]))
+            weight, divisor = weight.numer(), weight.denom()
         else:
-            h = _coefficients(self, count, ctx.prec) * first
-        taylor = []
-        for k in range(order + 1):
-            tail = self._limit * math.comb(count, k) * w.abs_upper() ** (count - k)
-            taylor.append(h(w) + plus_or_minus(tail))
-            h = h.derivative() * fmpq(1, k + 1) if k < order else h
-        with series_length(order + 1):
-            growth = arb_series([1, 1 / radius], prec=order + 1).log()
-            change = (1 - w) * (1 - (-2 * self.slope * growth).exp())
-            series = arb_series([0], prec=order + 1)
-            for coefficient in reversed(taylor):
-                series = series * change + coefficient
-            series *= ((w + change).log() * arb(edge) + self.offset * growth).exp()
-            derivative = series[order] * math.factorial(order)
-        return enclose(self.form.constant) * radius**self.offset * derivative
+            weight, divisor = complex_poly(point.weight)(acb_poly([acb(start), -1])), 1
+        if self.is_finite:
+            count = self._settled if count is None else min(count, self._settled)
+        elif count is None:
+            count, tail = self._tail(abs(acb(ratio)), weight, point.values)
+        if count > _SPARE_TERMS + 10 * ctx.prec:
+            raise _too_slow()
+        length = self._first.order + sum(e for k, e in self._rises.items() if e > 0 and k < count)
+        if length <= 0:
+            return acb(0)
+        top, bottom = self._horner(ratio, weight, count, tail, length, point.values)
+        with series_length(length):
+            top, bottom, first = (
+                acb_series(part.coeffs(), prec=length)
+                for part in (top, bottom, self._first.enclose(point.values))
+            )
+            series = first * top * acb_series([0, -point.log_z], prec=length).exp()
+            total = (series * inverse_series(bottom))[length - 1] / divisor
+        if type(start) is fmpq and start.q == 1:  # This keeps a real value real at z < 0.
+            return total * acb(point.z) ** -start.p
+        return total * (-point.log_z * start).exp()
+
+    def _horner(
+        self, ratio: Any, weight: Any, count: int, tail: arb, length: int, values: Values
+    ) -> tuple[Any, Any]:
+        """Return the sum over the chain, relative to its first term, as a quotient of two series.
+
+        The denominator is returned without its power of x.
+        """
+        others = [(values(c), e) for c, e in self._others]
+        is_turning = type(ratio) is acb and not ratio.imag.is_zero()
+        is_real = type(weight) is fmpz_poly and acb not in (
+            type(x) for x, _ in [(ratio, 0), *others]
+        )
+        kind, ball = (arb_poly, arb) if is_real else (acb_poly, acb)
+        ratio, others = ball(ratio), [(ball(c), e) for c, e in others]
+        error = arb(0, 1) if is_real else acb(arb(0, 1), arb(0, 1))
+        top = kind([error * tail / _RADIUS**j for j in range(length)])
+        if is_turning:  # Each product with it would widen a ball by up to half a bit.
+            top *= ratio**count
+        bottom, zeros, is_weighted = kind([1]), 0, weight != 1
+        for k in range(count - 1, -1, -1):
+            here, rise = fmpz_poly([k, -1]), max(self._rises.get(k, 0), 0)
+            below, zeros = self._below(here), zeros + rise
+            bottom = _times(bottom, below.right_shift(rise) if rise else below, length)
+            top = _times(top, self._above(here), length)
+            for c, e in others:
+                line = kind([c + k, -1]) ** abs(e)
+                if e > 0:
+                    top = (top * line).truncate(length)
+                else:
+                    bottom = (bottom * line).truncate(length)
+            term = _times(bottom, weight(type(weight)(here)), length) if is_weighted else bottom
+            if is_turning:
+                term *= ratio**k
+            else:
+                top *= ratio
+            top += term.left_shift(zeros) if zeros else term
+        return top, bottom
+
+    def _tail(self, size: arb, weight: Any, values: Values) -> tuple[int, arb]:
+        """Return how many residues to sum, and a bound on the rest relative to the next term."""
+        factors = [(acb(value_of(c, values)), e) for c, e in self._factors.items()]
+        if not all(abs(c) < _LARGEST_PARAMETER for c, _ in factors):
+            raise _too_slow()
+        rough, most = [(complex(c), e) for c, e in factors], _SPARE_TERMS + 10 * ctx.prec
+        least = max([self._settled, *(2 - c.real for c, e in rough if e < 0)])
+        degree, rate = weight.degree(), log2_size(size)
+        wanted, height, count = ctx.prec + 2 * self._first.length + 8, 0.0, 0
+        while count < least or height + degree * math.log2(count + 2) > -wanted:
+            steps = (e * math.log2(max(abs(c + count), 0.25)) for c, e in rough)
+            height, count = (
+                min(0.0, height + rate + sum(steps)),
+                count + 1,
+            )  # From the largest term.
+            if max(count, least) > most:
+                raise _too_slow()
+        count += degree  # The weight may vanish at the first poles.
+        with working_precision(64):
+            sizes = arb_poly([abs(acb(c)) for c in weight.coeffs()])
+            while count <= most:
+                shrinkage = size * (1 + arb(1) / count) ** degree * _largest_step(factors, count)
+                if shrinkage < 1:
+                    return count, (sizes(count + _RADIUS) / (1 - shrinkage)).abs_upper()
+                count += count // 4 + 1
+        raise _too_slow()
+
+
+def _largest_step(factors: list[tuple[acb, int]], count: int) -> arb:
+    """Bound the norm of ``prod((k + c - x)**e)`` for all k from `count` on."""
+    above = [(abs(c + count) + _RADIUS).abs_upper() for c, e in factors for _ in range(e)]
+    below = [(c.real + count - _RADIUS).lower() for c, e in factors for _ in range(-e)]
+    if len(above) > len(below) or not all(x > 0 for x in below):
+        return arb("inf")
+    pairs = zip_longest(sorted(above, reverse=True), sorted(below, reverse=True))
+    return math.prod((1 / b if a is None else (a / b).max(1) for a, b in pairs), start=arb(1))
+
+
+def _too_slow() -> AccuracyError:
+    return AccuracyError("the series of the Meijer function converges too slowly here")
+
+
+class ResidueSeries:
+    """The chains of the poles on the left of a product with integer slopes."""
+
+    def __init__(self, exponents: Exponents) -> None:
+        self._exponents = exponents
+        self.base, self.unit = with_unit_slopes(exponents)
 
     @cached_property
-    def recurrence(self) -> list[fmpz_poly]:
-        """Return p such that h's coefficients obey ``sum(p[r](n) * c[n - r]) = 0``.
+    def chains(self) -> list[Chain]:
+        """One for each class of parameters."""
+        chains = []
+        for origin, group in classes(self.unit).items():
+            left, right = ([k for k, a, e in group if e > 0 and a == side] for side in (1, -1))
+            if left and right and max(left) >= min(right):
+                raise AccuracyError(
+                    "the Meijer function is not defined: no path separates its two kinds of poles"
+                )
+            if left:
+                chains.append(Chain(self._exponents, self.unit, self.base, origin + max(left)))
+        return chains
 
-        The differential equation is ``x prod(below - 1 - theta) g = prod(above - theta) g``,
-        where ``theta = x d/dx``.
-        """
-        left = _applied_to_power([shift - 1 for shift in self.form.below])
-        right = _applied_to_power(self.form.above)
-        # Entry r multiplies w**(e - size + 1 + r); the lowest power of w cancels.
-        rows = [
-            a - b - lower for a, b, lower in zip([*left[1:], 0], [*right[1:], 0], left, strict=True)
-        ]
-        edge = to_fmpq(self.edge_exponent)
-        rows = [row(fmpq_poly([edge - r, 1])) for r, row in enumerate(rows)]
-        common = math.lcm(*(int(row.denom()) for row in rows))
-        return [(row * common).numer() for row in rows]
+    def enclose(self, point: Point) -> acb:
+        """Return the sum of all the residues."""
+        return sum((chain.enclose(point) for chain in self.chains), acb(0))
 
-
-def _applied_to_power(shifts: list[Fraction]) -> list[fmpq_poly]:
-    """Return ``prod(shift - theta) w**e`` as polynomials in e, from the lowest power of w up."""
-    by_drop, e = [fmpq_poly(1)], fmpq_poly([0, 1])
-    for shift in shifts:
-        kept = [(to_fmpq(shift) - e + drop) * p for drop, p in enumerate(by_drop)]
-        lowered = [(e - drop) * p for drop, p in enumerate(by_drop)]
-        by_drop = [a + b for a, b in zip([*kept, 0], [0, *lowered], strict=True)]
-    return by_drop[::-1]
-
-
-def _coefficients(series: MeijerSeries, count: int, bits: int) -> arb_poly:
-    """Return the first `count` terms of ``h(w) / h(0)``, good to `bits` for w <= 1/2."""
-    leading, *others = series.recurrence
-    # The recurrence cancels, so its balls widen by up to 3 N / 2 at each step.
-    with working_precision(bits + math.ceil(count * math.log2(0.75 * len(others))) + 64):
-        recent, coefficients = deque([arb(1)], maxlen=len(others)), [arb(1)]
-        for n in range(1, count):
-            total = sum(c * p(n) for c, p in zip(recent, others, strict=False))
-            recent.appendleft(-total / leading(n))
-            with working_precision(bits + 32):
-                coefficients.append(+recent[0])
-    return arb_poly(coefficients)
-
-
-_cached_coefficients = lru_cache(maxsize=32)(_coefficients)
+    def right_of(self, abscissa: arb, point: Point) -> acb:
+        """Return the sum of the residues to the right of a line."""
+        total = acb(0)
+        for chain in self.chains:
+            start = acb(value_of(chain.start, point.values)).real
+            if not start < abscissa:
+                count = (start - abscissa).ceil().unique_fmpz()
+                total += NAN if count is None else chain.enclose(point, int(count))
+        return total

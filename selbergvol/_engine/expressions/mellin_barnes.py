@@ -1,20 +1,219 @@
-"""Send Meijer functions and integrals along vertical lines to `barnes`."""
+"""Enclose Meijer functions, inverse Mellin transforms and integrals along vertical lines."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
+from flint import acb, acb_poly, arb, fmpq, fmpq_poly
 
-from selbergvol._engine.expressions.ball_functions import Ball, Number
+from selbergvol._base.arguments import shown
+from selbergvol._engine.barnes import meijer_form
+from selbergvol._engine.barnes.gamma_products import Exact, Linear, exact, value_of
+from selbergvol._engine.barnes.log_sums import to_fmpq, to_rational
+from selbergvol._engine.barnes.meijer import Meijer
+from selbergvol._engine.barnes.meijer_series import Point
+from selbergvol._engine.barnes.residues import polynomial_part_error
+from selbergvol._engine.barnes.strips import (
+    Strip,
+    UndecidedError,
+    check_free,
+    outwards,
+    pole_runs,
+    principal_part,
+)
+from selbergvol._engine.barnes.summands import NoGammaProductError, Summand, power, read
+from selbergvol._engine.expressions.ball_functions import NAN, Ball, DivergenceError, Number
+from selbergvol.errors import AccuracyError
 
-#: For each class of node, what encloses it, given the function that encloses its parts.
-NODES: dict[Any, Callable[[Any, Callable[[sp.Expr], Number]], Number]] = {}
+Numbers: TypeAlias = Callable[[sp.Expr], Number]
+
+_ONE = fmpq_poly([1])
+
+
+class _RealParts(NamedTuple):
+    """The real parts that the working precision decides."""
+
+    number: Numbers
+
+    def is_nonnegative(self, number: sp.Expr) -> bool | None:
+        real = self._real(number)
+        return True if real >= 0 else False if real < 0 else None
+
+    def floor(self, number: sp.Expr) -> int | None:
+        floor = self._real(number).floor()
+        whole = floor.unique_fmpz() if type(floor) is arb else floor
+        return None if whole is None else int(whole)
+
+    def _real(self, expression: sp.Expr) -> fmpq | arb:
+        # Term by term, so that 1/3 + I keeps an exact real part.
+        terms = map(self.number, sp.Add.make_args(expression))
+        parts = (x.real if type(x) is acb else x for x in terms)
+        return sum((part for part in parts if not part == 0), fmpq(0))  # noqa: SIM201
+
+
+@lru_cache(maxsize=128)
+def _function(exponents: frozenset[tuple[Linear, int]]) -> Meijer:
+    return Meijer(dict(exponents))
+
+
+def _with_rationals(expression: sp.Expr, number: Numbers, *bound: sp.Symbol) -> sp.Expr:
+    """Put in the symbols whose values are rational, since integer differences must be seen."""
+    values = {x: number(x) for x in expression.free_symbols.difference(bound)}
+    known = {x: to_rational(value) for x, value in values.items() if type(value) is fmpq}
+    return expression.xreplace(known | {x: sp.Rational(x) for x in expression.atoms(sp.Float)})
+
+
+def _parameter(expression: sp.Expr, number: Numbers) -> Exact:
+    value = number(expression)
+    if type(value) is fmpq:
+        return Fraction(int(value.p), int(value.q))
+    return exact(_with_rationals(expression, number))
+
+
+def _real_if(is_real: bool, value: acb) -> Ball:
+    return NAN if not value.is_finite() else value.real if is_real else value
+
+
+def meijer_function(node: sp.meijerg, number: Numbers) -> Number:
+    """Return ``meijerg``, with SymPy's conventions. Its argument may hold ``exp_polar``."""
+    rows = [[_parameter(x, number) for x in row] for pair in node.args[:2] for row in pair]
+    function = _function(frozenset(meijer_form.from_parameters(*rows).items()))
+    turns, others = sp.sift(
+        sp.Mul.make_args(node.argument), lambda x: x.func is sp.exp_polar, binary=True
+    )
+    z = number(sp.Mul(*others))
+    log_z = acb(z).log()
+    if turns:
+        turn = sp.Add(*(x.args[0] for x in turns))
+        z, log_z = z * number(sp.exp(turn)), log_z + number(turn)
+    if (
+        function.excess == 0
+        and abs(acb(z)) > 1
+        and (function.sector < 0 or abs(log_z.imag) > arb.pi())
+    ):
+        raise AccuracyError(f"conventions differ on {shown(node)} outside the unit circle")
+    value = function.enclose(Point(z, log_z, _ONE, number), getattr(node, "_at_jump_", None))
+    is_real = all(type(value_of(x, number)) is not acb for row in rows for x in row)
+    return _real_if(is_real and log_z.imag.is_zero(), value)
+
+
+class _Placed(NamedTuple):
+    """A summand as a Meijer function whose path is a given line."""
+
+    factor: Number
+    function: Meijer
+    point: Point
+    #: The power of |t| in the size of the integrand on the line.
+    growth: Exact
+    is_real: bool
+
+    def value(self) -> Ball:
+        ball = self.function.enclose(self.point, fmpq(1, 2))
+        return self.factor * _real_if(self.is_real, ball)
+
+
+def _placed(summand: Summand, strip: Strip, number: Numbers) -> _Placed:
+    scale, unit = summand.in_unit_slopes()
+    strip = strip.scaled(scale)
+    sign, gammas = strip.placed(unit.gammas)
+    coefficients = list(map(number, unit.numerator))
+    is_rational = all(type(c) is fmpq for c in coefficients)
+    weight = fmpq_poly(coefficients) if is_rational else acb_poly(list(map(acb, coefficients)))
+    point = Point(number(power(unit.rate, -1)), -acb(number(unit.rate)), weight, number)
+    growth = exact(meijer_form.growth(gammas, strip.left or 0) + weight.degree())
+    numbers = [*coefficients, *(value_of(b, number) for _, b in gammas)]
+    is_real = acb not in map(type, numbers) and point.log_z.imag.is_zero()
+    function = _function(frozenset(gammas.items()))
+    return _Placed(sign * number(unit.factor), function, point, growth, is_real)
+
+
+def _converges(term: _Placed, known: _RealParts) -> bool:
+    """Return whether the integral on the line converges, at least as an improper one."""
+    function, (z, log_z, *_) = term.function, term.point
+    margin = arb.pi() * to_fmpq(function.sector) - abs(log_z.imag)
+    if margin > 0 or margin < 0:
+        return bool(margin > 0)
+    # The integrand has the size of a power, and oscillates unless it is at a jump.
+    oscillates = function.excess != 0 or abs(acb(z)) != 1
+    if margin.is_zero() and (oscillates or z == 1):
+        growth = sp.S(term.growth + (0 if oscillates else 1))
+        if function.excess and known.is_nonnegative(growth) and known.is_nonnegative(-growth):
+            raise AccuracyError("no bound is known for an integrand that only oscillates")
+        if (grows := known.is_nonnegative(growth)) is not None:
+            return not grows
+    raise UndecidedError
+
+
+def _check_line(summands: list[Summand], line: Strip, number: Numbers) -> None:
+    """Raise if a pole of the sum lies on the line."""
+    log_x = sp.Dummy(real=True)
+    for scale, run in pole_runs(summands):
+        for point in outwards(line.scaled(scale).cut(run)[0], -1):
+            pole = exact(point / scale)
+            is_on_line = line.known.is_nonnegative(sp.S(exact(pole - line.left)))
+            if is_on_line is None:
+                raise UndecidedError
+            if is_on_line and (part := principal_part(summands, pole, log_x)) != 0:
+                if all(acb(number(c)).contains(0) for c in sp.Poly(part, log_x).coeffs()):
+                    raise UndecidedError
+                raise DivergenceError(f"the pole at {shown(sp.S(pole))} lies on the line")
+            break
 
 
 def vertical_line(
-    integrand: sp.Expr, s: sp.Symbol, abscissa: sp.Expr, number: Callable[[sp.Expr], Number]
+    integrand: sp.Expr, s: sp.Symbol, abscissa: sp.Expr, number: Numbers
 ) -> Ball | None:
     """Return the integral of ``integrand ds`` up the line, or None for no sum of gamma products."""
-    return None
+    try:
+        summands = read(_with_rationals(integrand, number, s), s)
+    except NoGammaProductError:
+        return None
+    known = _RealParts(number)
+    line = Strip(_parameter(abscissa, number), None, known)
+    try:
+        _check_line(summands, line, number)
+        terms = [_placed(summand, line, number) for summand in summands]
+        diverging = sum(not _converges(term, known) for term in terms)
+    except UndecidedError:
+        return NAN
+    if diverging == 1:
+        raise DivergenceError(
+            f"the integral of {shown(integrand)} diverges at the ends of the line"
+        )
+    if diverging:  # They may cancel.
+        raise AccuracyError(f"the integrals of single terms of {shown(integrand)} diverge")
+    return acb(0, 2 * arb.pi()) * sum(term.value() for term in terms)
+
+
+def inverse_transform(node: sp.InverseMellinTransform, number: Numbers) -> Number:
+    """Return SymPy's unevaluated transform, with the conventions of `mellin.inverse`."""
+    transform, s, x = node.args[:3]
+    ends = (None if end is None or end.is_infinite else end for end in node.fundamental_strip)
+    left, right = (None if end is None else _parameter(end, number) for end in ends)
+    strip = Strip(left, right, _RealParts(number))
+    if not acb(number(x)).real > 0 or type(number(x)) is acb:
+        return NAN
+    try:
+        summands = read(_with_rationals(transform, number, s), s)
+        strip.check_order()
+        check_free(summands, strip)
+        rate = sp.log(_with_rationals(x, number))
+        terms = [_placed(y._replace(rate=y.rate - rate), strip, number) for y in summands]
+    except NoGammaProductError as error:
+        raise AccuracyError(f"no bound is known for {shown(node)}, since {error}") from None
+    except UndecidedError:
+        return NAN
+    if any(summand.has_polynomial_part() for summand in summands):
+        raise polynomial_part_error()
+    return sum((term.value() for term in terms), fmpq(0))
+
+
+#: For each class of node, what encloses it, given the function that encloses its parts.
+NODES: dict[Any, Callable[[Any, Numbers], Number]] = {
+    sp.meijerg: meijer_function,
+    sp.InverseMellinTransform: inverse_transform,
+}
