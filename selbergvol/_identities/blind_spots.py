@@ -12,9 +12,10 @@ from sympy.core.relational import Relational
 
 from selbergvol._engine.expressions.ball_functions import FUNCTIONS
 from selbergvol._engine.numbers.balls import working_precision
-from selbergvol._identities.branches import BRANCHING, conditions, corners, holds
+from selbergvol._identities.binders import depth
+from selbergvol._identities.branches import BRANCHING, conditions, corners, first_step, holds
 from selbergvol._identities.enclosures import Point, ball_at, is_affordable, log2, sign_at
-from selbergvol._identities.roots import can_factor
+from selbergvol._identities.proof import is_impossible
 from selbergvol._identities.sides import Sides, parts_of
 from selbergvol._identities.spans import Span
 
@@ -91,40 +92,12 @@ def faint_parts(gap: sp.Expr, points: list[Point], precision: int) -> Iterator[F
         for point in points[: max(3, _MAX_LOOKS // len(parts))]:
             with working_precision(precision):
                 found = depths(point)
-            for part, depth in zip(parts, found, strict=True):
-                if depth is not None and (part not in best or depth < best[part].depth):
-                    best[part] = Faint(depth, part, point)
+            for part, faintness in zip(parts, found, strict=True):
+                if faintness is not None and (part not in best or faintness < best[part].depth):
+                    best[part] = Faint(faintness, part, point)
             if best and all(faint.depth <= visible for faint in best.values()):
                 break
         yield from (faint for faint in best.values() if faint.depth > visible)
-
-
-def _without_waves(relation: Relational) -> sp.Expr:
-    """Return ``lhs - rhs``; in a strict inequality, any number in (-1, 1) stands for a sine."""
-    is_strict = isinstance(relation, sp.Gt | sp.Lt)
-    waves = [
-        w for w in relation.atoms(sp.sin, sp.cos) if is_strict and w.args[0].is_real is not False
-    ]
-    rule = {wave: 2 / (1 + sp.Dummy(positive=True)) - 1 for wave in waves}
-    return (relation.lhs - relation.rhs).xreplace(rule)
-
-
-def _is_impossible(condition: sp.Basic, spans: list[Span]) -> bool:
-    """Return whether SymPy sees that a condition fails on the whole domain."""
-    rule: dict[sp.Symbol, sp.Expr] = {}
-    for span in filter(lambda span: span.is_real, spans):
-        low, high, closed = span.at(rule).low, span.at(rule).high, span.has_low or span.has_high
-        step = sp.Dummy(nonnegative=True) if closed else sp.Dummy(positive=True)
-        if low != -sp.oo and high != sp.oo:
-            other = sp.Dummy(**step.assumptions0)
-            rule[span.symbol] = (low * step + high * other) / (step + other)
-        elif low != -sp.oo or high != sp.oo:
-            rule[span.symbol] = high - step if low == -sp.oo else low + step
-        else:
-            rule[span.symbol] = sp.Dummy(real=True)
-    relations = filter(can_factor, condition.atoms(Relational))
-    truths = {r: r.func(sp.factor(_without_waves(r).xreplace(rule)), 0) for r in relations}
-    return condition.xreplace(truths) is sp.false
 
 
 def _oscillates(function: sp.Expr, points: list[Point]) -> bool:
@@ -137,9 +110,21 @@ def _doubtful_branches(sides: Sides, spans: list[Span], points: list[Point]) -> 
     """Yield the conditions that a search along each symbol in turn may miss."""
     off_line = {span.symbol for span in spans if not span.is_real}
 
+    def is_elusive(function: sp.Expr) -> bool:
+        symbols = function.free_symbols
+        is_off_line = len(symbols) > 1 or bool(symbols & off_line)
+        return is_off_line or bool(symbols and depth(function)) or _oscillates(function, points)
+
+    def is_real(function: sp.Expr) -> bool:
+        if not (function.free_symbols & off_line or function.has(sp.I)):
+            return True
+        with working_precision(64):
+            balls = (ball_at(function, point) for point in points if is_affordable(function, point))
+            return all(ball.imag.contains(0) for ball in balls)
+
     def is_doubtful(relation: Relational) -> bool:
-        gap, symbols = relation.lhs - relation.rhs, relation.free_symbols
-        if len(symbols) > 1 or symbols & off_line or _oscillates(gap, points):
+        gap = relation.lhs - relation.rhs
+        if is_elusive(gap):
             return True
         # The root of an equation may have been passed, and not hit.
         is_equation = isinstance(relation, sp.Eq | sp.Ne)
@@ -148,10 +133,10 @@ def _doubtful_branches(sides: Sides, spans: list[Span], points: list[Point]) -> 
     for part in parts_of(*sides):
         if isinstance(part, sp.Piecewise):
             yield from (c for c in conditions(part) if any(map(is_doubtful, c.atoms(Relational))))
-        for corner in corners(part):
-            symbols = corner.free_symbols
-            is_real = not (symbols & off_line or corner.has(sp.I))
-            if is_real and (len(symbols) > 1 or _oscillates(corner, points)):
+        if isinstance(part, sp.Abs) and depth(part):  # The size of an integral of one sign.
+            continue
+        for corner in corners(part) + (first_step(part) if part.free_symbols & off_line else []):
+            if is_elusive(corner) and is_real(corner):
                 yield from (sp.Gt(corner, 0, evaluate=False), sp.Lt(corner, 0, evaluate=False))
 
 
@@ -161,5 +146,5 @@ def missed_branches(sides: Sides, spans: list[Span], points: list[Point]) -> lis
         condition
         for condition in _doubtful_branches(sides, spans, points)
         if not any(holds(condition, point) for point in points)
-        and not _is_impossible(condition, spans)
+        and not is_impossible(condition, spans)
     ]

@@ -11,7 +11,9 @@ import sympy as sp
 from flint import arb
 from sympy.core.relational import Relational
 
+from selbergvol._engine.expressions.ball_functions import NAN
 from selbergvol._engine.numbers.balls import to_fraction, working_precision
+from selbergvol._identities.binders import all_parts, at_the_ends, depth
 from selbergvol._identities.enclosures import Point, ball_at, sign_at
 from selbergvol._identities.sides import Sides, parts_of
 
@@ -30,7 +32,7 @@ def _height(stair: sp.Expr) -> sp.Expr:
 
 def _nearest_level(height: sp.Expr, point: Point) -> int | None:
     with working_precision(128):
-        ball = ball_at(height, point)
+        ball = NAN if depth(height) else ball_at(height, point)
         return round(to_fraction(ball)) if type(ball) is arb and abs(ball) < 2.0**100 else None
 
 
@@ -41,6 +43,11 @@ def corners(part: sp.Basic) -> list[sp.Expr]:
     if isinstance(part, sp.KroneckerDelta):
         return [part.args[0] - part.args[1]]
     return [part.args[0]] if isinstance(part, _SIGNED) else []
+
+
+def first_step(part: sp.Basic) -> list[sp.Expr]:
+    """Return, for a floor or the like, a function that is positive past the steps around 0."""
+    return [sp.Abs(_height(part)) - 1] if isinstance(part, _STAIRS) else []
 
 
 def _switches(part: Any, point: Point) -> list[sp.Expr]:
@@ -59,21 +66,23 @@ def _switches(part: Any, point: Point) -> list[sp.Expr]:
 def switches(sides: Sides, point: Point) -> list[sp.Expr]:
     """Return the functions whose zeros part the branches, inner ones first.
 
-    A floor has endless branches; those around zero and around `point` stand for them all.
+    A floor has endless branches; those around zero and around `point` stand for them all. A sum
+    or an integral changes its form where a corner crosses an end of its range.
     """
-    return list(dict.fromkeys(f for part in parts_of(*sides) for f in _switches(part, point)))
+    return at_the_ends([f for part in all_parts(*sides) for f in _switches(part, point)], *sides)
 
 
+@lru_cache(maxsize=64)
 def landmarks(sides: Sides) -> list[sp.Expr]:
     """Return functions whose zeros show the scale of each argument, and where it is small."""
     found = []
-    for part in sides.parts(sp.Function, sp.Pow):
-        if not isinstance(part, sp.Piecewise):
+    for part in all_parts(*sides):
+        if isinstance(part, sp.Function | sp.Pow) and not isinstance(part, sp.Piecewise):
             for argument in part.args[1:] if part.is_Pow else part.args:
                 if isinstance(argument, sp.Expr) and not argument.is_Atom:
                     found += [argument, argument - 1, argument + 1]
             found += [part.base] if part.is_Pow and part.base.is_Add else []
-    return [f for f in dict.fromkeys(found) if sum(1 for _ in parts_of(f)) <= _MAX_LANDMARK_PARTS]
+    return at_the_ends([f for f in found if len(all_parts(f)) <= _MAX_LANDMARK_PARTS], *sides)
 
 
 def conditions(piecewise: sp.Piecewise) -> Iterator[sp.Basic]:

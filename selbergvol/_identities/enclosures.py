@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, TypeAlias
@@ -14,7 +15,8 @@ from selbergvol._engine.expressions.budget import within
 from selbergvol._engine.expressions.enclosure import enclose_complex
 from selbergvol._engine.expressions.signs import sign_of
 from selbergvol._engine.numbers.balls import working_precision
-from selbergvol._identities.sides import parts_of
+from selbergvol._identities.binders import depth
+from selbergvol._identities.sides import Sides, parts_of
 from selbergvol.errors import AccuracyError, SelbergvolError
 
 Point: TypeAlias = Mapping[sp.Symbol, sp.Expr]
@@ -24,17 +26,22 @@ _LARGEST_SPECIAL_ARGUMENT = 10**4
 _SECONDS_FOR_A_TIE = 1.0
 # FLINT takes these at any argument in a time that depends on the precision alone.
 _QUICK_MODULES = ("sympy.functions.elementary", "sympy.core", "selbergvol")
-_QUICK = sp.gamma, sp.loggamma, sp.factorial, sp.erf, sp.erfc, sp.KroneckerDelta
+_QUICK = sp.gamma, sp.loggamma, sp.factorial, sp.erf, sp.erfc, sp.li, sp.Ei, sp.KroneckerDelta
 
 
-def ball_at(expression: sp.Expr, point: Point, *, estimate: bool = False) -> Ball:
-    """Return a ball at the working precision, which is not finite where there is no value."""
+def enclosed(expression: sp.Expr, point: Point, estimated: set[str] | None) -> Ball:
+    """Return a ball at the working precision, as `enclose_complex` does."""
     values = {
         symbol: fmpq(value.p, value.q) if value.is_Rational else enclose_complex(value)
         for symbol, value in point.items()
     }
+    return enclose_complex(expression, values, estimated=estimated)
+
+
+def ball_at(expression: sp.Expr, point: Point, *, estimated: set[str] | None = None) -> Ball:
+    """Return a ball at the working precision, which is not finite where there is no value."""
     try:
-        return enclose_complex(expression, values, estimated=set() if estimate else None)
+        return enclosed(expression, point, estimated)
     except (SelbergvolError, ZeroDivisionError):
         return NAN
 
@@ -45,18 +52,26 @@ def log2(size: arb) -> int:
     return int(mantissa).bit_length() + int(exponent)
 
 
+def _magnitudes(*expressions: sp.Basic) -> list[arb]:
+    """Return the absolute value of each part that is a number, and is quick to find."""
+    parts = (p for p in parts_of(*expressions) if isinstance(p, sp.Expr) and not p.free_symbols)
+    with working_precision(64):
+        sizes = [abs(ball_at(p, {})) for p in parts if (p.args or p.is_Rational) and not depth(p)]
+    return [size for size in sizes if size.is_finite()]
+
+
 @lru_cache(maxsize=256)
 def fineness(expression: sp.Basic) -> int:
     """Return the bits that it takes to see the finest or the largest constant beside 1."""
-    bits = 0
-    with working_precision(64):
-        for part in parts_of(expression):
-            if part.is_Rational:
-                bits = max(bits, part.p.bit_length(), part.q.bit_length())
-            elif isinstance(part, sp.Expr) and part.args and not part.free_symbols:
-                ball = ball_at(part, {})
-                bits = max(bits, abs(log2(abs(ball))) if ball.is_finite() else 0)
-    return min(bits, _MAX_FINENESS)
+    lengths = (max(abs(x.p), x.q).bit_length() for x in expression.atoms(sp.Rational))
+    return min(max([0, *lengths, *(abs(log2(x)) for x in _magnitudes(expression))]), _MAX_FINENESS)
+
+
+@lru_cache(maxsize=64)
+def constants(sides: Sides) -> list[int]:
+    """Return the sizes of the numbers in the sides, or of their reciprocals, rounded up."""
+    sizes = (min(max(float(x), 1e-30), 1e30) for x in _magnitudes(*sides) if x > 0)
+    return sorted({math.ceil(max(size, 1 / size) - 1e-9) for size in sizes})
 
 
 def rough_sign(expression: sp.Expr, point: Point) -> int | None:
@@ -69,6 +84,9 @@ def rough_sign(expression: sp.Expr, point: Point) -> int | None:
 
 def sign_at(expression: sp.Expr, point: Point) -> int | None:
     """Return the sign, with a tie decided exactly, or None if there is none to be found."""
+    if depth(expression):
+        with working_precision(128):
+            return rough_sign(expression, point)
     for bits in (128, 2048 + 2 * fineness(expression)):
         with working_precision(bits):
             if (sign := rough_sign(expression, point)) is not None:
@@ -133,7 +151,7 @@ def is_near_a_slow_edge(expression: sp.Expr, point: Point) -> bool:
 def is_elementary(expression: sp.Expr) -> bool:
     """Return whether an expression is quick even at thousands of digits."""
     modules = (str(type(function).__module__) for function in expression.atoms(sp.Function))
-    return all(module.startswith(_QUICK_MODULES[:2]) for module in modules)
+    return not depth(expression) and all(m.startswith(_QUICK_MODULES[:2]) for m in modules)
 
 
 @lru_cache(maxsize=256)

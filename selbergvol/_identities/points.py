@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from fractions import Fraction
 from itertools import pairwise, product
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from selbergvol._identities.branches import BRANCHING, landmarks, switches
-from selbergvol._identities.enclosures import Point, is_elementary
+from selbergvol._identities.enclosures import Point, constants, is_elementary
 from selbergvol._identities.roots import Line, approximate
 from selbergvol._identities.sides import Sides
 from selbergvol._identities.spans import Span, between
@@ -29,6 +29,8 @@ _CONSECUTIVE = 64
 _MAX_LANDMARKS = 60
 _MAX_GRID = 3000
 _RANDOM_POINTS = 100
+_FEW_MIXTURES = 16
+_LARGEST_OF_FEW = 10**6
 
 
 class Kind(IntEnum):
@@ -57,10 +59,12 @@ def _is_bounded(low: Fraction | float, high: Fraction | float) -> bool:
 class Axis:
     """The values to try for one symbol, while the others stay at a point."""
 
-    def __init__(self, sides: Sides, span: Span, point: Point) -> None:
-        self.span, self.sides = span.at(point), sides
+    def __init__(
+        self, sides: Sides, span: Span, point: Point, seams: Sequence[sp.Expr] = ()
+    ) -> None:
+        self.span, self.sides, self.point = span.at(point), sides, point
         self.line = Line(span.symbol, self.span.low, self.span.high, point)
-        cuts = {root for f in switches(sides, point) for root in self.line.roots(f)}
+        cuts = {root for f in (*switches(sides, point), *seams) for root in self.line.roots(f)}
         self.cuts = sorted(cuts, key=approximate)
         ends = [self.line.low, *map(approximate, self.cuts), self.line.high]
         self.cells = [(a, b) for a, b in pairwise(ends) if a < b]
@@ -90,13 +94,13 @@ class Axis:
         near = (centre + sign * step for step in range(count) for sign in (1, -1))
         return dict.fromkeys(filter(self.span.admits, map(sp.Integer, near)), Kind.INTEGER)
 
-    def _near_ends(self) -> Iterator[sp.Expr]:
+    def _near_ends(self, shares: list[Fraction]) -> Iterator[sp.Expr]:
         for low, high in self.cells:
             for end, sign in ((low, 1), (high, -1)):
                 if isinstance(end, Fraction):
                     width: Fraction | float = max(abs(end), Fraction(1))
                     width = min(high - low, width) if _is_bounded(low, high) else width
-                    for share in _NEARNESS if len(self.cells) < 8 else _NEARNESS[2:3]:
+                    for share in shares:
                         inner = end + sign * share * width
                         yield between(min(end, inner), max(end, inner), _SHARES[1])
 
@@ -110,35 +114,74 @@ class Axis:
                 yield root
                 yield from (sp.Rational(approximate(root)) * k / 97 for k in (41, 353, 719))
 
+    def _plain(self) -> list[sp.Expr]:
+        scale = self.span.low if self.line.low > 0 else sp.S.One
+        small = (sp.S.One, sp.S.Half, _PLAIN[0], sp.S.Zero)
+        return [scale * x for x in _PLAIN] + [sign * x for x in small for sign in (1, -1)]
+
+    def _around_centres(self) -> Iterator[sp.Expr]:
+        """Yield values at and around each place of the plane where a linear part vanishes."""
+        z, others = self.span.symbol, {s: x for s, x in self.point.items() if s != self.span.symbol}
+        for function in (*switches(self.sides, self.point), *self.sides.parts(sp.Add)):
+            if (
+                function.has(z)
+                and function.is_polynomial(z)
+                and not (slope := function.diff(z)).has(z)
+            ):
+                centre = sp.expand_complex((-function.xreplace({z: 0}) / slope).xreplace(others))
+                if centre.is_finite:
+                    yield centre
+                    for size in (_PLAIN[4] / 10**9, _PLAIN[4] / 100):
+                        yield from (centre + (size * d).expand() for d in _DIRECTIONS[2::3])
+
+    def few(self) -> Values:
+        """Return the values to try where each is dear: the needed ones, and then the optional."""
+        first = dict(list(self.admitted((self._plain(), Kind.SPECIAL)).items())[:1])
+        needed = (self.integers(3) if self.span.is_integer else first) | self.in_branches()
+        named = [c for c in constants(self.sides) if 2 < c <= _LARGEST_OF_FEW][-3:]
+        far = [
+            sign * x for x in (*(c * _PLAIN[5] for c in named), _MAGNITUDES[0]) for sign in (1, -1)
+        ]
+        more = [between(a, b, share) for share in _SHARES[1:3] for a, b in self.cells]
+        more += [*far, *self._near_ends(_NEARNESS[:1]), *self._plain()[1:5]]
+        optional = list(self.integers(8)) if self.span.is_integer else []
+        optional += self.admitted((more, Kind.EXTREME))
+        if not self.span.is_real:
+            turned = [(_PLAIN[3] * direction).expand() for direction in _DIRECTIONS]
+            needed |= dict.fromkeys(filter(self.span.admits, turned[2::2]), Kind.ORDINARY)
+            optional += filter(self.span.admits, turned)
+        return needed | {value: Kind.EXTREME for value in optional if value not in needed}
+
     def everywhere(self) -> Values:
         """Return all the values to try."""
         low, high = self.line.low, self.line.high
-        scale = self.span.low if low > 0 else sp.S.One
-        plain = [scale * x for x in _PLAIN]
-        plain += [sign * x for x in (sp.S.One, sp.S.Half, _PLAIN[0], sp.S.Zero) for sign in (1, -1)]
+        nearness = _NEARNESS if len(self.cells) < 8 else _NEARNESS[2:3]
         more = [between(a, b, share) for a, b in self.cells for share in _SHARES[:3]]
         if _is_bounded(low, high):
             more += [sp.Rational(low + (high - low) * share) for share in _SHARES]
         values = self.integers(_CONSECUTIVE) if self.span.is_integer else {}
         values |= (
             self.admitted(
-                (plain, Kind.SPECIAL),
+                (self._plain(), Kind.SPECIAL),
                 (more, Kind.ORDINARY),
                 (self.cuts + self.ends(), Kind.SPECIAL),
-                ([*self._near_ends(), *self._far()], Kind.EXTREME),
+                ([*self._near_ends(nearness), *self._far()], Kind.EXTREME),
             )
             | values
         )
         if not self.span.is_real:
             sizes = [_PLAIN[4] / 1000, _PLAIN[4] / 10, _PLAIN[5], _PLAIN[4], *_MAGNITUDES[:5]]
             sizes += [3 * sp.Rational(approximate(x)) for x in values if x.is_Integer and x > 10]
+            sizes += [3 * sp.Integer(c) for c in constants(self.sides)[-3:] if c > 10]
             off_axis = [(size * direction).expand() for size in sizes for direction in _DIRECTIONS]
             for index, value in enumerate(filter(self.span.admits, off_axis)):
                 values[value] = Kind.SPECIAL if index < 40 else Kind.EXTREME
+            for value in filter(self.span.admits, self._around_centres()):
+                values.setdefault(value, Kind.EXTREME)
         return values
 
 
-def _completed(spans: list[Span], chosen: Values | Point, turn: int = 0) -> Point | None:
+def _completed(spans: list[Span], chosen: Point, turn: int = 0) -> Point | None:
     """Return a point of the domain with the chosen values, as far as they lie in it."""
     point: dict[sp.Symbol, sp.Expr] = {}
     for index, span in enumerate(spans):
@@ -170,7 +213,7 @@ def _combinations(axes: list[Axis], lines: list[Values]) -> Iterator[list[tuple[
         yield [generator.choice(pool) for pool in pools]
 
 
-def trials(sides: Sides, spans: list[Span]) -> Iterator[Trial]:
+def trials(sides: Sides, spans: list[Span], seams: Sequence[sp.Expr] = ()) -> Iterator[Trial]:
     """Yield the points to try: along each symbol in turn, and then in mixtures."""
     if not spans:
         yield Trial({}, Kind.ORDINARY)
@@ -178,7 +221,7 @@ def trials(sides: Sides, spans: list[Span]) -> Iterator[Trial]:
     for turn in range(min(len(spans), 2)):
         if (base := _completed(spans, {}, turn)) is None:
             continue
-        axes, lines = [Axis(sides, span, base) for span in spans], []
+        axes, lines = [Axis(sides, span, base, seams) for span in spans], []
         for axis in axes:
             lines.append(axis.in_branches() if turn else axis.everywhere())
             for value, kind in lines[-1].items():
@@ -204,19 +247,31 @@ def towers(sides: Sides, spans: list[Span]) -> Iterator[Trial]:
             yield from (Trial({span.symbol: x}, Kind.EXTREME) for x in values if is_far)
 
 
-def size_trials(sides: Sides, spans: list[Span]) -> Iterator[Trial]:
-    """Yield values for the symbols that count terms: the small, those at branches, a few larger."""
-    if not spans:
-        yield Trial({}, Kind.ORDINARY)
-        return
-    for point, kind in size_trials(sides, spans[:-1]):
-        if (start := spans[-1].at(point).inside(_SHARES[0])) is None:
-            continue
-        axis = Axis(sides, spans[-1], {**point, spans[-1].symbol: start})
-        values = axis.integers(8 if len(spans) == 1 else 5)
-        values |= axis.admitted((axis.cuts, Kind.INTEGER))
-        larger = [*range(9, 14), 18, 25, 40] if len(spans) == 1 else []
-        for value in filter(axis.span.admits, [*map(sp.Integer, larger), *axis.ends()]):
-            values.setdefault(value, Kind.EXTREME)
-        for value, own in values.items():
-            yield Trial({**point, spans[-1].symbol: value}, max(kind, own))
+def few_trials(
+    sides: Sides, spans: list[Span], seams: Sequence[sp.Expr] = (), fixed: Point | None = None
+) -> list[Trial]:
+    """Return a short list of points, the needed ones first; `fixed` holds for the other symbols.
+
+    Each symbol is taken on both sides of -1, 0 and 1, where integrals often change their form.
+    """
+    if (base := _completed(spans, {})) is None:
+        return []
+    lines = {
+        x: Axis(sides, span, {**(fixed or {}), **base}, [x + 1, x, x - 1, *seams]).few()
+        for span in spans
+        for x in [span.symbol]
+    }
+    chosen = [({**base, x: value}, kind) for x in lines for value, kind in lines[x].items()]
+    generator = random.Random(0)
+    for _ in range(_FEW_MIXTURES * (len(spans) > 1)):
+        chosen.append(({x: generator.choice(list(lines[x])) for x in lines}, Kind.EXTREME))
+    found: dict[tuple[sp.Expr, ...], Trial] = {}
+    floor = Kind.INTEGER if any(span.is_integer for span in spans) else Kind.ORDINARY
+    for values, kind in chosen or [({}, Kind.ORDINARY)]:
+        if (point := _completed(spans, values)) is not None:
+            found.setdefault(tuple(point.values()), Trial(point, max(kind, floor)))
+    needed = [trial for trial in found.values() if trial.kind is not Kind.EXTREME]
+    optional = [trial for trial in found.values() if trial.kind is Kind.EXTREME]
+    if len(spans) > 1:  # Time may run out, and no symbol should be the one left over.
+        generator.shuffle(optional)
+    return needed + optional

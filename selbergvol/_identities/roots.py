@@ -12,6 +12,7 @@ from sympy.solvers.solveset import invert_real
 from selbergvol._engine.expressions.budget import within
 from selbergvol._engine.expressions.enclosure import enclose
 from selbergvol._engine.numbers.balls import to_fraction, working_precision
+from selbergvol._identities.binders import BINDERS, depth
 from selbergvol._identities.enclosures import (
     Point,
     ball_at,
@@ -41,6 +42,11 @@ def approximate(number: sp.Expr) -> Fraction:
         return Fraction(number.p, number.q)
     with working_precision(256 + 2 * fineness(number)):
         return to_fraction(enclose(number))
+
+
+def is_approximate(value: sp.Expr) -> bool:
+    """Return whether a number is so long a fraction as a numerical search gives."""
+    return bool(value.is_Rational and value.q > 2**30)
 
 
 def is_modest(expression: sp.Expr) -> bool:
@@ -81,7 +87,7 @@ def _solved(function: sp.Expr, x: sp.Symbol) -> list[sp.Expr] | None:
 
 def _exact_roots(function: sp.Expr, x: sp.Symbol, point: Point) -> list[sp.Expr] | None:
     others = {symbol: value for symbol, value in point.items() if symbol != x}
-    if not (is_modest(function) and can_substitute(function, others)):
+    if function.has(*BINDERS) or not (is_modest(function) and can_substitute(function, others)):
         return None
     unknown = sp.Dummy(real=True)
     try:
@@ -122,7 +128,7 @@ class Line:
 
     def roots(self, function: sp.Expr, *, closely: bool = True) -> list[sp.Expr]:
         """Return zeros and poles on the line; of a function that oscillates, only a few."""
-        if self.x not in function.free_symbols:
+        if self.x not in function.free_symbols or depth(function):
             return []
         if function not in self._known:
             roots = _exact_roots(function, self.x, self.point)

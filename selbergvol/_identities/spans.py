@@ -159,6 +159,19 @@ class Span:
         )
 
 
+def short_of(span: Span, outside: list[Point], inside: list[Point]) -> Span:
+    """End a span at the nearest points outside the domain that lie beyond all those inside it."""
+    if not (outside and inside and span.is_real) or span.depends_on:
+        return span
+    kept = [approximate(point[span.symbol]) for point in inside]
+    for value in (point[span.symbol] for point in outside):
+        if approximate(value) > max(kept):
+            span = span.below(value)
+        elif approximate(value) < min(kept):
+            span = span.above(value)
+    return span
+
+
 def _order(new: sp.Expr, old: sp.Expr) -> int:
     """Return the sign of ``new - old``, for two lower ends."""
     if new == -sp.oo or old == sp.oo:

@@ -9,17 +9,28 @@ from typing import NamedTuple
 import sympy as sp
 from flint import arb
 
-from selbergvol._engine.expressions.ball_functions import NAN, Ball
+from selbergvol._engine.expressions.ball_functions import NAN, Ball, DivergenceError
 from selbergvol._engine.expressions.budget import within
 from selbergvol._engine.numbers.balls import bits_for, to_mpf, working_precision
-from selbergvol._identities.enclosures import Point, ball_at, is_costly, is_elementary, log2
+from selbergvol._identities.binders import BINDERS
+from selbergvol._identities.enclosures import (
+    Point,
+    ball_at,
+    enclosed,
+    is_costly,
+    is_elementary,
+    log2,
+)
 from selbergvol._identities.roots import is_modest
 from selbergvol._identities.sides import Sides
+from selbergvol.errors import SelbergvolError
 
 MAX_BITS = 1 << 15
 _SECONDS_TO_EXPAND = 1.0
 _MOST_DIGITS_SHOWN = 1000
 _LEAST_DIGITS_SHOWN = 15
+_BITS_TO_REPEAT = 600
+_BITS_OF_AN_ESTIMATED_GAP = 6
 
 
 class State(Enum):
@@ -29,6 +40,7 @@ class State(Enum):
     DIFFER = auto()
     NO_VALUE = auto()
     UNDECIDED = auto()
+    DIVERGES = auto()
 
 
 class Reading(NamedTuple):
@@ -37,7 +49,11 @@ class Reading(NamedTuple):
     state: State
     left: Ball = NAN
     right: Ball = NAN
+    #: Finite only where it is not 0.
     difference: Ball = NAN
+    is_estimated: bool = False
+    #: Why the evaluator gave no value, if it said so.
+    reason: str = ""
 
 
 def _with_tails(side: sp.Expr) -> sp.Expr:
@@ -57,6 +73,8 @@ def _with_tails(side: sp.Expr) -> sp.Expr:
 def gap_of(sides: Sides) -> sp.Expr:
     """Return ``left - right``, less the terms that cancel and could hide a tiny remainder."""
     gap = _with_tails(sides.left) - _with_tails(sides.right)
+    if gap.has(*BINDERS):
+        return gap
     hints = {"power_exp": False, "power_base": False, "log": False, "multinomial": False}
     expanded = within(_SECONDS_TO_EXPAND, lambda: gap.expand(**hints)) if is_modest(gap) else None
     return gap if expanded is None else expanded
@@ -77,40 +95,88 @@ def _is_sharp(reading: Reading) -> bool:
     )
 
 
-def _read_once(sides: Sides, point: Point, bits: int, precision: int, is_last: bool) -> Reading:
-    left, right = (ball_at(side, point, estimate=True) for side in sides)
+def _read_once(sides: Sides, point: Point, bits: int, zero_bits: int | None) -> Reading:
+    """Read at the working precision; sides within ``2**-zero_bits`` of 0 count as equal."""
+    estimated: set[str] = set()
+    try:
+        left, right = (enclosed(side, point, estimated) for side in sides)
+    except DivergenceError:
+        return Reading(State.DIVERGES)
+    except (SelbergvolError, ZeroDivisionError) as error:
+        return Reading(State.NO_VALUE, reason=str(error))
     if not (left.is_finite() and right.is_finite()):
         return Reading(State.NO_VALUE, left, right)
-    differences = left - right, ball_at(gap_of(sides), point, estimate=True)
-    if apart := [ball for ball in differences if ball.is_finite() and not ball.contains(0)]:
-        return Reading(State.DIFFER, left, right, max(apart, key=lambda x: x.rel_accuracy_bits()))
-    # A common zero has no relative accuracy to reach, but a tiny value looks the same at first.
-    vanish = is_last and all(
-        side.contains(0) and abs(side) < arb((1, -precision // 2)) for side in (left, right)
+    difference = left - right
+    if not sides.depth and difference.rel_accuracy_bits() < bits:
+        # SymPy made the gap, so it may only sharpen what the sides themselves allow.
+        gap = ball_at(gap_of(sides), point, estimated=estimated)
+        if gap.is_finite() and (gap - difference).contains(0) and not gap.contains(0):
+            difference = max(gap, difference, key=lambda ball: ball.rel_accuracy_bits())
+    if not difference.contains(0):
+        return Reading(State.DIFFER, left, right, difference, bool(estimated))
+    vanish = zero_bits is not None and all(
+        side.contains(0) and abs(side) < arb((1, -zero_bits)) for side in (left, right)
     )
     agree = vanish or min(left.rel_accuracy_bits(), right.rel_accuracy_bits()) > bits
-    return Reading(State.AGREE if agree else State.UNDECIDED, left, right)
+    return Reading(State.AGREE if agree else State.UNDECIDED, left, right, NAN, bool(estimated))
 
 
-def read(sides: Sides, point: Point, bits: int, start: int, limit: int, seconds: float) -> Reading:
-    """Raise the precision from `start` to `limit`, until the sides part or agree to `bits`."""
-    has_estimates = any(map(is_costly, sides))
-    enough = limit if all(map(is_elementary, sides)) else min(limit, 4 * start)
+def _repeated(reading: Reading, sides: Sides, point: Point, bits: int, precision: int) -> Reading:
+    """Keep a difference of estimates only if a much higher precision finds the same one."""
+    with working_precision(2 * precision + (0 if sides.depth else _BITS_TO_REPEAT)):
+        again = _read_once(sides, point, bits, None)
+        is_same = again.state is State.DIFFER and (again.difference - reading.difference).contains(
+            0
+        )
+    if is_same and again.difference.rel_accuracy_bits() > _BITS_OF_AN_ESTIMATED_GAP:
+        return again._replace(is_estimated=True)
+    if again.state is State.AGREE:
+        return again._replace(is_estimated=True)
+    return Reading(State.UNDECIDED, reason="an estimate changes with the precision")
+
+
+def read(
+    sides: Sides,
+    point: Point,
+    bits: int,
+    precisions: tuple[int, int],
+    seconds: float,
+    sign: int = 0,
+) -> Reading:
+    """Double the precision within its range, until the sides part or agree to `bits`.
+
+    A difference of the given `sign`, which an inequality allows, counts as agreement.
+    """
+    start, limit = precisions
+    is_dear = bool(sides.depth)
+    enough = limit if all(map(is_elementary, sides)) else min(limit, (2 if is_dear else 4) * start)
 
     def refine() -> Reading:
         precision = start
         while True:
+            # A common zero has no relative accuracy to reach, but a tiny value looks alike.
+            zero_bits = (bits if is_dear else precision // 2) if 2 * precision > enough else None
             with working_precision(precision):
-                reading = _read_once(sides, point, bits, precision, 2 * precision > enough)
-                is_done = reading.state is State.DIFFER and _is_sharp(reading)
+                reading = _read_once(sides, point, bits, zero_bits)
+                differ = reading.state is State.DIFFER
+                if differ and reading.difference.real * sign > 0:
+                    return reading._replace(state=State.AGREE)
+                if differ and reading.is_estimated:
+                    return _repeated(reading, sides, point, bits, precision)
+                if differ and (is_dear or _is_sharp(reading)):
+                    return reading
             precision *= 2
-            last = max(limit, 2 * MAX_BITS) if reading.state is State.DIFFER else limit
-            if is_done or reading.state is State.AGREE or precision > last:
+            is_final = reading.state in (State.AGREE, State.DIVERGES) or (
+                is_dear and reading.reason
+            )
+            if is_final or precision > (max(limit, 2 * MAX_BITS) if differ else limit):
                 return reading
 
+    if is_dear:  # An integral limits its own work, and the clock would slow it.
+        return refine()
     gap_of(sides)
-    reading = within(seconds, refine) if has_estimates else refine()
-    return reading or Reading(State.UNDECIDED)
+    is_open_ended = any(is_costly(side) or side.has(*BINDERS) for side in sides)
+    return (within(seconds, refine) if is_open_ended else refine()) or Reading(State.UNDECIDED)
 
 
 def _as_float(ball: Ball, digits: int) -> sp.Expr:
@@ -122,8 +188,11 @@ def _as_float(ball: Ball, digits: int) -> sp.Expr:
     return parts[0] + sp.I * parts[1] if parts[1] else parts[0]
 
 
-def as_floats(reading: Reading) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+def as_floats(reading: Reading) -> dict[str, sp.Expr]:
     """Return the sides, to enough digits to tell them apart if that is few, and the difference."""
-    digits = _digits_to_show(reading)
-    left, right = (_as_float(side, digits) for side in (reading.left, reading.right))
-    return left, right, _as_float(reading.difference, _LEAST_DIGITS_SHOWN)
+    digits = _LEAST_DIGITS_SHOWN if reading.difference.is_zero() else _digits_to_show(reading)
+    return {
+        "left": _as_float(reading.left, digits),
+        "right": _as_float(reading.right, digits),
+        "difference": _as_float(reading.difference, _LEAST_DIGITS_SHOWN),
+    }

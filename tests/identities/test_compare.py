@@ -280,8 +280,9 @@ def test_a_domain_of_ones_own():
         (InputError, R + s, {"over": {R: (s, 2), s: (R, 2)}}),
         (InputError, x + negative + sp.Symbol("x", positive=True), {}),
         (InputError, sp.oo, {}),
-        (InputError, sp.Integral(p * R, (p, 0, 1)), {}),
-        (InputError, sp.Sum(R**-k, (k, 0, sp.oo)), {}),
+        (InputError, sp.Integral(p * R, p), {}),
+        (InputError, sp.Sum(1 / (k - 2), (k, 1, 3)), {}),
+        (InputError, sp.IndexedBase("a")[1], {}),
     ],
 )
 def test_bad_input(error, left, options):

@@ -1,0 +1,209 @@
+"""Decide ``left ~ right`` and ``left = right + O(bound)`` from the limit of a quotient."""
+
+from __future__ import annotations
+
+from time import thread_time
+from typing import Any
+
+import sympy as sp
+
+from selbergvol._base.arguments import shown
+from selbergvol._engine.guards import plain
+from selbergvol._engine.numbers.balls import working_precision
+from selbergvol._identities.binders import BINDERS, written_out
+from selbergvol._identities.enclosures import Point, ball_at
+from selbergvol._identities.limits import limit, toward, values_bear_out
+from selbergvol._identities.points import Kind, few_trials
+from selbergvol._identities.proof import attempt, is_equal_by_algebra, parametrised, stand_in
+from selbergvol._identities.roots import is_approximate
+from selbergvol._identities.search import Search
+from selbergvol._identities.sides import Sides, parts_of
+from selbergvol._identities.sizes import Sizes
+from selbergvol._identities.spans import Span
+from selbergvol._identities.statement import BOUNDED, Approach, Relation
+from selbergvol._identities.verdict import Refuted, Verdict, named, rounded, verdict_on
+from selbergvol._identities.zero_test import is_zero
+from selbergvol.errors import AccuracyError, InputError
+from selbergvol.exact._door import opened
+
+_SECONDS_FOR_A_LIMIT = 15.0
+_SECONDS_FOR_MORE_SIZES = 4.0
+_NEEDED_SIZES = 3
+_FIRST_CHECK = 10
+_STAIRS = {
+    sp.floor: lambda u: u - sp.frac(u, evaluate=False),
+    sp.ceiling: lambda u: u + sp.frac(-u, evaluate=False),
+}
+
+
+def _undecided(reason: str) -> AccuracyError:
+    return AccuracyError(f"cannot decide: {reason}")
+
+
+def _closed(expression: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """Put SymPy's closed forms for the sums and integrals, once values have confirmed them."""
+    if not expression.has(*BINDERS):
+        return expression
+    if not isinstance(expression, BINDERS):
+        return expression.func(*(_closed(part, x) for part in expression.args))
+    form = attempt(_SECONDS_FOR_A_LIMIT, expression.doit)
+    if form is None or form.has(*BINDERS):
+        if not expression.has(x):
+            return expression
+        raise _undecided(f"no series of {shown(expression)} is known")
+    if expression.free_symbols <= {x}:
+        sides = Sides(expression, form)
+        start = Span(x, is_integer=bool(x.is_integer)).above(sp.Integer(_FIRST_CHECK))
+        search = Search(sides, Relation(), 25, must_be_real=False)
+        try:
+            search.run([start] * len(sides.symbols))
+        except Refuted:
+            search.doubts.append("its values differ")
+        if search.doubts or search.divergent:
+            raise _undecided(f"values do not confirm SymPy's closed form of {shown(expression)}")
+    return form
+
+
+def _is_wave(part: Any, x: sp.Symbol) -> bool:
+    """Return whether a part is bounded, and has no limit."""
+    if isinstance(part, sp.sin | sp.cos | sp.frac) or (part.is_Pow and part.base == -1):
+        phase = part.args[-1]
+        return bool(phase.has(x) and phase.is_real and limit(phase, x).is_infinite)
+    return False
+
+
+def _coefficients(quotient: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
+    """Return the coefficients of a polynomial in the waves, the constant one first."""
+    for stair, form in _STAIRS.items():
+        quotient = quotient.replace(stair, form) if quotient.has(stair) else quotient
+    waves = {part: sp.Dummy() for part in parts_of(quotient) if _is_wave(part, x)}
+    if not waves:
+        return [quotient]
+    polynomial = sp.Poly(quotient.xreplace(waves), *waves.values())
+    terms = polynomial.as_dict()
+    return [terms.pop((0,) * len(waves), sp.S.Zero), *terms.values()]
+
+
+def _limits(quotient: sp.Expr, x: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:
+    return [(part, limit(part, x)) for part in _coefficients(quotient, x)]
+
+
+class _Statement:
+    """A quotient that should tend to 0, or with an O-term stay bounded."""
+
+    def __init__(self, sides: Sides, approach: Approach, is_integer: bool) -> None:
+        self._sides, self._approach = sides.replaced({BOUNDED: sp.S.Zero}), approach
+        self._x = sp.Dummy(str(approach.variable), positive=True, integer=is_integer or None)
+        self.text = f"as {approach.variable} -> {approach.point}"
+        self.has_held = False
+
+    def _quotient(self, values: Point) -> sp.Expr | None:
+        """Return it in a symbol that tends to infinity, or None if it has no value."""
+        variable, point, bound = self._approach
+        moved = {**values, variable: toward(point.xreplace(values), self._x)}
+        left, right, scale = (
+            _closed(plain(opened(written_out(part, moved), piecewise=True)), self._x)
+            for part in (*self._sides, self._sides.right if bound is None else bound)
+        )
+        if scale == 0 or any(part in (sp.nan, sp.zoo) for part in (left, right, scale)):
+            return None
+        return sp.S.Zero if is_equal_by_algebra(Sides(left, right)) else (left - right) / scale
+
+    def _holds_for(self, end: sp.Expr) -> bool:
+        if self._approach.bound is None:
+            return not end.has(sp.oo, -sp.oo, sp.zoo) and bool(attempt(1.0, is_zero, end))
+        return not end.has(sp.oo, -sp.oo, sp.zoo)
+
+    def decide(self, point: Point, seconds: float) -> None:
+        """Return if it holds at these parameters; raise `Refuted` or `AccuracyError` if not."""
+        place = named(point)
+        if (quotient := self._quotient(point)) is None:
+            return
+        if (found := attempt(seconds, _limits, quotient, self._x)) is None:
+            raise _undecided(f"no series was found {self.text}{place}")
+        if not all(values_bear_out(part, self._x, end) for part, end in found):
+            raise _undecided(f"values do not bear out SymPy's limit {self.text}{place}")
+        (_, end), *waves = found
+        if not all(self._holds_for(height) for _, height in waves):
+            raise _undecided(f"the sides oscillate {self.text}{place}")
+        if self._holds_for(end):
+            self.has_held = True
+            return
+        variable, destination, bound = self._approach
+        with working_precision(1024):
+            if not end.is_infinite and ball_at(end, {}, estimated=set()).contains(0):
+                raise _undecided(f"SymPy cannot tell whether {shown(end)} is 0")
+        if bound is None:
+            finding = f"left/right tends to {shown(end + 1)}"
+        else:
+            finding = f"the remainder is not O({shown(bound.xreplace(point))})"
+        where = {**point, variable: destination.xreplace(point)}
+        raise Refuted(where, _approach=f"{self.text}{place}: {finding}")
+
+    def decide_for_all(self, sizes: Point, spans: list[Span], seconds: float) -> bool:
+        """Decide at some values of the parameters, then as symbols; return True, or raise."""
+        sides = self._sides.at(sizes)
+        symbols = {span.symbol for span in spans}
+        # A term that leads for other parameters is gone where its coefficient vanishes.
+        scale = sides.right if self._approach.bound is None else self._approach.bound
+        sums = [part for part in scale.atoms(sp.Add) if part.has(self._approach.variable)]
+        factors = [
+            f for f in parts_of(*sums) if isinstance(f, sp.Expr) and f.free_symbols <= symbols
+        ]
+        for point, kind in few_trials(sides, spans, factors):
+            if kind is Kind.SPECIAL and factors and any(map(is_approximate, point.values())):
+                raise _undecided(
+                    f"a coefficient vanishes near {rounded(point)}; pass over= to avoid it"
+                )
+            if kind is not Kind.EXTREME:
+                self.decide({**sizes, **point}, seconds)
+        rules = {span.symbol: stand_in(span) for span in spans}, parametrised(spans)
+        if spans and not any(self._is_proved({**sizes, **rule}, seconds) for rule in rules):
+            raise _undecided(
+                "it holds at the values tried, but no series was found for all "
+                f"{', '.join(map(str, spans))}; put in numbers, or narrow them by over="
+            )
+        return True
+
+    def _is_proved(self, values: Point, seconds: float) -> bool:
+        if (quotient := self._quotient(values)) is None:
+            return True
+        found = attempt(seconds, _limits, quotient, self._x)
+        return found is not None and all(self._holds_for(end) for _, end in found)
+
+
+def _check_approach(approach: Approach, variable: Span | None, spans: list[Span]) -> None:
+    symbol, point, _ = approach
+    if any(symbol in span.depends_on for span in spans):
+        raise InputError(f"the domain of a parameter may not hold {symbol}, which tends to {point}")
+    is_below, is_above = point.is_extended_negative, point.is_extended_nonnegative
+    if (
+        (variable is not None and variable.is_integer and not point.is_infinite)
+        or (symbol.is_nonnegative and is_below)
+        or (symbol.is_nonpositive and is_above)
+    ):
+        raise InputError(f"by its assumptions or its use, {symbol} cannot tend to {point}")
+
+
+def asymptotic_verdict(
+    sides: Sides, approach: Approach, variable: Span | None, spans: list[Span]
+) -> Verdict:
+    """Return a proof, or raise `Refuted` or `AccuracyError`; `spans` are the parameters'."""
+    _check_approach(approach, variable, spans)
+    statement = _Statement(sides, approach, variable is not None and variable.is_integer)
+    integers, started = [span for span in spans if span.is_integer], thread_time()
+
+    def settles(sizes: Point, is_needed: bool) -> bool:
+        rest = [span.at(sizes) for span in spans if span not in integers]
+        if is_needed:
+            return statement.decide_for_all(sizes, rest, _SECONDS_FOR_A_LIMIT)
+        seconds = _SECONDS_FOR_MORE_SIZES - (thread_time() - started)
+        # An exact power or factorial of a large size could not be stopped.
+        if seconds <= 0 or max(map(abs, sizes.values())) > 1000:
+            return False
+        return bool(attempt(seconds, statement.decide_for_all, sizes, rest, seconds))
+
+    covered = {s.symbol: s for s in Sizes(sides, integers).searched(_NEEDED_SIZES, settles)}
+    if not statement.has_held:
+        raise _undecided("the right side is 0, or a side has no value, at every point tried")
+    return verdict_on([covered.get(s.symbol, s) for s in spans], "proved", _approach=statement.text)
