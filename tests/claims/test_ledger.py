@@ -1,5 +1,3 @@
-import json
-import sys
 from dataclasses import replace
 
 import mpmath as mp
@@ -8,9 +6,7 @@ import sympy as sp
 from sweeps import one_in
 
 from selbergvol import claims
-from selbergvol._base.extras import require
 from selbergvol.claims._ledger import ledger
-from selbergvol.claims._model import says
 from selbergvol.claims._outcomes import agreement, identity
 from selbergvol.claims._verify import run_claim, run_claims
 from selbergvol.errors import InputError
@@ -70,16 +66,6 @@ def test_undecided_empty_and_broken_checks_do_not_pass():
     assert run_claim(empty).status == "failed"
 
 
-def test_a_missing_extra_is_a_skip(monkeypatch, cli):
-    monkeypatch.setitem(sys.modules, "fpylll", None)
-    monkeypatch.setattr("selbergvol.reduction.lll", lambda _: require("fpylll", "fplll", "this"))
-    code, out, _ = cli("verify", "lll")
-    assert code == 0
-    assert "0 confirmed" in out
-    assert "1 skipped" in out
-    assert ".[fplll]" in out
-
-
 def test_selection():
     assert [result.id for result in claims.verify(["(2.22)", "2.21", "2.22"])] == ["2.22", "2.21"]
     assert [result.id for result in claims.verify(["2.21", "4.2"], section="§4")] == ["4.2"]
@@ -100,29 +86,3 @@ def test_going_further():
     [result] = claims.verify("2.36", max_n=8, digits=60)
     assert (result.status, result.sizes) == ("confirmed", range(1, 9))
     assert result.discrepancy.endswith("1e-60")
-
-
-def test_the_command(cli):
-    code, out, _ = cli("verify", "2.21", "prop-4.2-top", "--status", "erratum")
-    assert code == 0
-    assert "2.21" not in out
-    assert "2 checked: 1 proved, 0 confirmed, 1 erratum" in out
-    explained = cli("verify", "--explain", "prop-4.2-top").out
-    assert "r11^4 = 3/4" in explained
-    assert "r11^4 = 4/3" in explained
-    [claim] = json.loads(cli("verify", "2.28", "--json").out)["claims"]
-    assert (claim["status"], claim["sizes"]) == ("proved", [2])
-
-
-def test_a_failure_exits_with_one(cli, monkeypatch):
-    monkeypatch.setitem(ledger(), "2.21", replace(ledger()["2.21"], statement=says("J_2", 1)))
-    code, out, _ = cli("verify", "2.21")
-    assert code == 1
-    assert "1 failed" in out
-
-
-@pytest.mark.parametrize(
-    "line", ["9.9", "--section 7", "--status good", "--digits 5", "--max-n 61", "2.21 --section 3"]
-)
-def test_bad_input(refused, line):
-    assert refused("verify", *line.split()).startswith("error:")

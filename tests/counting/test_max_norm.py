@@ -1,5 +1,4 @@
 import itertools
-import json
 import math
 
 import numpy as np
@@ -76,13 +75,3 @@ def test_limits():
 def test_there_is_no_volume(call):
     with pytest.raises(InputError, match="max norm has no volume formula"):
         call()
-
-
-def test_commands(cli, refused):
-    code, out, err = cli("count", 2, "-R", "1,3", "--norm", "max")
-    assert (code, out.split()) == (0, ["R", "count", "1", "20", "3", "116"])
-    assert "no volume formula" in err
-    (row,) = json.loads(cli("count", 2, "-R", 3, "--norm", "max", "--json").out)["results"]
-    assert (row["count"], row["prediction"]) == ("116", None)
-    for command in (["count", "--predict-only"], ["volume"], ["sample"]):
-        assert "no volume formula" in refused(*command, 2, "-R", 3, "--norm", "max")

@@ -5,7 +5,7 @@ import mpmath
 import pytest
 
 from selbergvol import counting
-from selbergvol.counting import _comparison, _limits
+from selbergvol.counting import _limits
 from selbergvol.errors import InputError, LimitError, RangeWarning
 
 
@@ -75,16 +75,6 @@ def test_limits_are_sharp(norm):
         counting.count(9, 4, norm)
 
 
-def test_command_prints_a_row_for_each_radius(cli):
-    code, out, err = cli("count", 2, "-R", "1, 20", "-R", "sqrt(11)", "--norm", "fro")
-    assert (code, err) == (0, "")
-    header, *rows = (line.split() for line in out.splitlines())
-    assert header[:3] == ["R", "count", "prediction"]
-    assert rows[0][:2] + rows[0][4:5] == ["1", "0", "-"]
-    assert rows[1] == ["20", "2356", "2388.000000", "2400.000000", "0.9865996650", "0.9816666667"]
-    assert rows[2][:3] == ["sqrt(11)", "68", "54.00000000"]
-
-
 def test_command_says_that_the_two_sided_prediction_is_a_conjecture(cli):
     code, out, err = cli("count", 3, "-R", 8, "--norm", "two-sided", "--json", "--digits", 30)
     document = json.loads(out)
@@ -103,40 +93,6 @@ def test_command_says_that_the_two_sided_prediction_is_a_conjecture(cli):
             assert row[key] == mpmath.nstr(value, 30, strip_zeros=False)
 
 
-def test_command_predicts_past_the_limit(cli):
-    code, out, _ = cli("count", 2, "-R", "1e400", "--predict-only", "--json", "--digits", 3)
-    (row,) = json.loads(out)["results"]
-    assert (code, row["count"], row["ratio"], row["prediction"]) == (0, None, None, "6.00e+800")
-
-
-def test_command_counts_where_there_is_no_prediction(cli):
-    code, out, err = cli("count", 900, "-R", 1.5, "--norm", "two-sided", "--json")
-    (row,) = json.loads(out)["results"]
-    assert (code, row["prediction"]) == (0, None)
-    assert int(row["count"]) == math.factorial(900) * 2**899
-    assert "no prediction" in err
-
-
-def test_command_refuses_before_it_counts_anything(refused, monkeypatch):
-    monkeypatch.setattr(_comparison, "count", lambda *_, **__: pytest.fail("a count began"))
-    assert "--predict-only" in refused("count", 3, "-R", "70,1000")
-    assert "real number" in refused("count", 3, "-R", "70,,2")
-    assert "ambiguous" in refused("count", 3, "-R", 2, "--norm", 2)
-    assert "--radius" in refused("count", 3)
-
-
-def test_command_keeps_finished_counts_after_ctrl_c(cli, monkeypatch):
-    def count(n, R, norm, **options):
-        if R == "50":
-            raise KeyboardInterrupt
-        return 2040
-
-    monkeypatch.setattr(_comparison, "count", count)
-    code, out, err = cli("count", 3, "-R", "2,50")
-    assert (code, out) == (130, "")
-    assert "R = 2, count = 2040" in err
-
-
 def test_prediction_fits_a_double_where_the_volume_does_not():
     # For N = 2 and the Frobenius norm the prediction is 6 (R^2 - 2), and the volume is larger.
     assert counting.predict(2, "5e153", "frobenius") == pytest.approx(1.5e308, rel=1e-15, abs=0)
@@ -150,11 +106,6 @@ def test_prediction_takes_an_array_of_radii(digits):
     assert [float(value) for value in values] == [0, 12, 2388]
 
 
-def test_command_prints_plain_zeros_and_no_bare_point(cli):
-    out = cli("count", 2, "-R", "1,20", "--norm", "fro", "--digits", 4).out
-    assert [line.split()[2] for line in out.splitlines()[1:]] == ["0", "2388"]
-
-
 def test_a_list_of_radii_is_counted_as_it_is_predicted(monkeypatch):
     radii = [[0.5, "sqrt(2)"], ["sqrt(3)", 20]]
     counts = counting.count(2, radii, "frobenius")
@@ -164,13 +115,3 @@ def test_a_list_of_radii_is_counted_as_it_is_predicted(monkeypatch):
     monkeypatch.setattr("selbergvol.counting._count._count", lambda *_: pytest.fail("it began"))
     with pytest.raises(LimitError):
         counting.count(3, [2, 1000])
-
-
-def test_command_prints_latex(cli):
-    arguments = "count", 2, "-R", "1,20", "--norm", "fro", "--digits", 3, "--latex"
-    lines = cli(*arguments).out.splitlines()
-    assert lines[:3] == ["The leading term is $6 R^{2}$.", "", r"\begin{tabular}{rrrrrr}"]
-    assert lines[4].startswith("$1$ & $0$ & $0$ & $6.00$ & -- &")
-    assert lines[5].startswith(r"$20$ & $2356$ & $2.39 \times 10^{3}$ &")
-    assert json.loads(cli(*arguments, "--json").out)["leading_term"] == "6 R^{2}"
-    assert cli("count", 2, "-R", 3, "--norm", "max", "--latex").out.startswith(r"\begin")

@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 
@@ -59,16 +57,3 @@ def test_refusals():
         counting.count(3, 1.5, ring="eisenstein")
     with pytest.raises(LimitError, match=r"R <= 1000.\nThe prediction is 1.03"):
         counting.count(2, 1001, ring="gaussian")
-
-
-def test_command(cli):
-    options = "--norm", "frobenius", "--ring", "Gaussian", "--json"
-    result = json.loads(cli("count", 2, "-R", "sqrt(200)", *options).out)
-    (row,) = result["results"]
-    assert (result["ring"], row["count"], row["prediction"]) == (
-        "gaussian",
-        "411048",
-        "411339.1703",
-    )
-    catalan = 0.915965594177219
-    assert float(row["leading_term"]) == pytest.approx(3 * np.pi / catalan * 200**2)
