@@ -79,4 +79,4 @@ for _kind in _WOLFRAM:
 for _printer in (C99CodePrinter, JuliaCodePrinter):
     _printer._print_Piecewise = _defaulting_to_nan(_printer._print_Piecewise)
 for _printer in (C89CodePrinter, JuliaCodePrinter, PythonCodePrinter):
-    _printer._print_zeta = _function_or_value
+    _printer._print_zeta = _printer._print_polygamma = _function_or_value

@@ -28,6 +28,9 @@ class Generator(sp.Symbol):  # type: ignore[misc]
         """The k of p_k or e_k."""
         return int(self.name[2:].strip("{}"))
 
+    def _mcode(self, printer: object) -> str:
+        return f"Subscript[{self.name[0]}, {self.index}]"  # An underscore would make a pattern.
+
 
 class PowerSum(Generator):
     """The symbol p_k."""

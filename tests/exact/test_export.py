@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.parsing.mathematica import parse_mathematica
 from sympy.printing.codeprinter import PrintMethodNotImplementedError
 
-from selbergvol import exact, numeric
+from selbergvol import exact, mellin, numeric
 
 x, N = sp.symbols("x N")
 #: The name and the arguments of formulas in x, and some values of x on each branch.
@@ -39,6 +39,9 @@ def cases():
     # Humbert's formula, with the hyperbolic volume of the regular ideal tetrahedron.
     tetrahedron = float(mpmath.clsin(2, mpmath.pi / 3))
     yield exact.covolume(2, ring="eisenstein"), 0, math.pi**2 * tetrahedron / 12
+    s, third = sp.Symbol("s"), mpmath.mpf(1) / 3
+    residue = mellin.residue(sp.gamma(s + sp.Rational(1, 3)) / s**3, s, 0)  # It holds a polygamma.
+    yield residue, 0, float(mpmath.diff(mpmath.gamma, third, 2) / 2)
     yield exact.sl_integral(2, x, piecewise=True), 0.5, 0
 
 
@@ -48,11 +51,12 @@ def test_compiled_c_gives_the_values(assign_to, tmp_path):
     rows = [*cases(), (exact.length_cdf(3, 1, x), 1.0625, math.nan)]
     held = 1 / (1 + exact.sl_integral(2, x, evaluate=False))
     rows += [(held, 0.5, 1), (held, 2, 8 / 17)]
-    template = "{};" if assign_to else "y = {};"
-    blocks = "".join(
-        f'x = {point}; {template.format(sp.ccode(formula, assign_to))} printf("%.17g ", y);\n'
-        for formula, point, _ in rows
-    )
+    blocks = ""
+    for formula, point, _ in rows:
+        code = sp.ccode(formula, assign_to)
+        constants, semicolon, value = code.rpartition(";")
+        code = code if assign_to else f"{constants}{semicolon} y = {value};"
+        blocks += f'{{ x = {point}; {code} printf("%.17g ", y); }}\n'
     head = "#include <math.h>\n#include <stdio.h>\n"
     (tmp_path / "a.c").write_text(f"{head}int main(void) {{ double x, y;\n{blocks}}}\n")
     subprocess.run(["cc", "-o", "a", "a.c", "-lm"], cwd=tmp_path, check=True)
@@ -105,6 +109,7 @@ def test_mathematica_has_the_branches_and_no_value_past_them():
         "2*Piecewise[{{0, x < 1}}, (1/2)*x^2 - 1 + (1/2)/x^2]"
     )
     assert sp.mathematica_code(2 * sp.Mod(N, 2) * sp.frac(x)) == "2*(Mod[N, 2])*Mod[x, 1]"
+    assert sp.mathematica_code(exact.power_sum(-1) ** 2) == "Subscript[p, -1]^2"
     assert sp.julia_code(exact.length_cdf(3, 2, x)).endswith(": (NaN))")
 
 
