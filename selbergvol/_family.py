@@ -43,7 +43,6 @@ class _Norm(NamedTuple):
     max_digits: Callable[[int], int] = lambda n: MAX_DIGITS
     least_square_radius: Callable[[int], int] = lambda n: 1
     growth_exponent: Callable[[int], int] = lambda n: n * (n - 1)
-    # The power of the distance from the rotations at which the norm rises above its least value.
     contact: int = 1
     count_is_conjectured: bool = False
 
@@ -155,9 +154,14 @@ class Family:
         return self.n - 1 + self.beta * self.n * (self.n - 1) // 2
 
     @property
+    def contact(self) -> int:
+        """The power of the distance from the rotations at which the norm leaves its least value."""
+        return _NORMS[self.norm].contact
+
+    @property
     def edge_exponent(self) -> Fraction:
         """The power of the distance from the least radius at which the volume vanishes."""
-        return Fraction(self.shape_dimension, _NORMS[self.norm].contact)
+        return Fraction(self.shape_dimension, self.contact)
 
     @property
     def count_is_conjectured(self) -> bool:

@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import typer
 
-from selbergvol._base.arguments import MAX_DIGITS
 from selbergvol._family import Family
 from selbergvol.cli._digits import DEFAULT_DIGITS, AsLatex, Digits, decimal_text, with_guard_digits
 from selbergvol.cli._options import RADIUS_HELP, AsJson, Dimension, FieldName
@@ -22,9 +21,12 @@ def charpoly(
     latex: AsLatex = False,
     as_json: AsJson = False,
     *,
+    norm: Annotated[
+        str, typer.Option("--norm", metavar="NORM", help="operator or frobenius.")
+    ] = "operator",
     field: FieldName = "real",
 ) -> None:
-    """Print the mean of prod(x - sigma^2) over an operator-norm ball in SL_N.
+    """Print the mean of prod(x - sigma^2) over a ball in SL_N.
 
     With -R it prints the coefficients' values and the certified zeros; without, or with --latex,
     the coefficients as formulas in R.
@@ -33,11 +35,11 @@ def charpoly(
     """
     from selbergvol.exact._door import charpoly_family
 
-    family = charpoly_family(n, field)
+    family = charpoly_family(n, norm, field)
     if radius is None and digits is not None:
         raise InputError("--digits needs a radius: add -R")
     digits = DEFAULT_DIGITS if digits is None else digits
-    document: dict[str, Any] = {"n": n, "field": family.field}
+    document: dict[str, Any] = {"n": n, "norm": family.norm, "field": family.field}
     if radius is not None:
         document |= {"R": radius, "digits": digits, **_values(family, radius, digits)}
     if radius is None or latex:
@@ -45,7 +47,8 @@ def charpoly(
     if as_json:
         print_json(document)
         return
-    ball = "for norm at most R" + ("" if family.field == "real" else f" in {family.group}")
+    bound = family.bound.removeprefix("operator ")
+    ball = f"for {bound}" + ("" if family.field == "real" else f" in {family.group}")
     print(f"p_{n}(x), the sum of c_k x^k, is the mean of prod(x - sigma^2) {ball}")
     if "numerators" in document:
         print(f"Coefficients, with J = {document['denominator']}")
@@ -60,14 +63,20 @@ def charpoly(
 
 def _values(family: Family, radius: str, digits: int) -> dict[str, list[str]]:
     from selbergvol import numeric
+    from selbergvol.exact._door import charpoly_digits
 
     values = {}
     for key in ("zeros", "coefficients"):
         function = partial(
-            getattr(numeric, f"charpoly_{key}"), family.n, radius, field=family.field
+            getattr(numeric, f"charpoly_{key}"),
+            family.n,
+            radius,
+            norm=family.norm,
+            field=family.field,
         )
         values[key] = [
-            decimal_text(value, digits) for value in with_guard_digits(function, digits, MAX_DIGITS)
+            decimal_text(value, digits)
+            for value in with_guard_digits(function, digits, charpoly_digits(family))
         ]
     return values
 

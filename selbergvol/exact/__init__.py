@@ -6,6 +6,7 @@ cancel heavily, so each result evaluates itself in ball arithmetic under ``subs`
 """
 
 from selbergvol._engine import export as _export  # noqa: F401
+from selbergvol.exact._average import average
 from selbergvol.exact._charpoly import charpoly
 from selbergvol.exact._clusters import length_series
 from selbergvol.exact._constants import (
@@ -38,6 +39,7 @@ from selbergvol.exact._symmetric import elementary, jack, power_sum
 
 __all__ = [
     "FrobeniusIntegral",
+    "average",
     "charpoly",
     "cosine_cdf",
     "cosine_pdf",

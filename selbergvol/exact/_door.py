@@ -1,20 +1,19 @@
 """What other parts use of `exact`, beside its public names."""
 
-from selbergvol.exact._charpoly import averaging_radius
+from selbergvol.exact._average import Mean, check_averaged, is_least_radius, mean_of
+from selbergvol.exact._charpoly import averaging_radius, charpoly_digits, charpoly_family
 from selbergvol.exact._clusters import Clusters, series_coefficients
 from selbergvol.exact._constants import gl_angular_factor, sl_angular_factor
 from selbergvol.exact._held import Held, opened
+from selbergvol.exact._insertions import by_degree, elementary_transforms
+from selbergvol.exact._jack_expansion import checked_function
 from selbergvol.exact._laws import Kind, check_minimum, length_law, out_of_range, piece_at
 from selbergvol.exact._laws_derivation import Law, Piece, S, siegel_mean
 from selbergvol.exact._laws_derivation import cosine as cosine_law
 from selbergvol.exact._mellin import ball_transform
 from selbergvol.exact._overview import charpoly_numerators, gl_formulas, sl_formulas
 from selbergvol.exact._selberg import MAX_PRODUCT_N, check_convergence, collected, selberg_factor
-from selbergvol.exact._tables import (
-    MAX_GL_FORMULA_N,
-    charpoly_family,
-    symmetric_function_integrals,
-)
+from selbergvol.exact._tables import MAX_GL_FORMULA_N
 
 __all__ = [
     "MAX_GL_FORMULA_N",
@@ -23,19 +22,27 @@ __all__ = [
     "Held",
     "Kind",
     "Law",
+    "Mean",
     "Piece",
     "S",
     "averaging_radius",
     "ball_transform",
+    "by_degree",
+    "charpoly_digits",
     "charpoly_family",
     "charpoly_numerators",
+    "check_averaged",
     "check_convergence",
     "check_minimum",
+    "checked_function",
     "collected",
     "cosine_law",
+    "elementary_transforms",
     "gl_angular_factor",
     "gl_formulas",
+    "is_least_radius",
     "length_law",
+    "mean_of",
     "opened",
     "out_of_range",
     "piece_at",
@@ -44,5 +51,4 @@ __all__ = [
     "siegel_mean",
     "sl_angular_factor",
     "sl_formulas",
-    "symmetric_function_integrals",
 ]

@@ -8,7 +8,7 @@ of the conjugate partition, at the inverse parameter. That is Selberg's gamma.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache, reduce
 from numbers import Number
 from typing import Any, TypeAlias
@@ -168,6 +168,12 @@ class _ElementaryRing:
         }
 
 
+def _of_one_degree(products: Collection[Partition], n: int) -> dict[Partition, Partition]:
+    """Multiply products by e_N, which is 1, until degrees that agree modulo N are equal."""
+    highest = {sum(product) % n: sum(product) for product in sorted(products, key=sum)}
+    return {p: (n,) * ((highest[sum(p) % n] - sum(p)) // n) + p for p in products}
+
+
 def _operators(products: set[Partition], n: int | None) -> Iterator[LaplaceBeltrami]:
     """Return the operator of each degree, on the partitions that these products of e_k reach."""
     by_degree, pairs = defaultdict(list), 0
@@ -188,12 +194,14 @@ def jack_expansion(
     size, parameter = n if isinstance(n, int) else None, flint_parameter(gamma)
     generators = {x for terms in polynomials.values() for m in terms for x in _generators(m)}
     ring = _ElementaryRing(generators, size, unimodular)
-    by_product = defaultdict(list)
+    by_product: dict[Partition, list[tuple[sp.Expr, fmpq]]] = {}
     for factor, polynomial in polynomials.items():
         for product, coefficient in ring.coefficients(polynomial).items():
-            by_product[product].append((factor, coefficient))
+            by_product.setdefault(product, []).append((factor, coefficient))
         _check_size(sum(map(len, by_product.values())))
-    expansion: dict[sp.Expr, dict[Partition, sp.Expr]] = defaultdict(lambda: defaultdict(int))
+    if unimodular:
+        by_product = {new: by_product[old] for old, new in _of_one_degree(by_product, n).items()}
+    expansion: dict[sp.Expr, dict[Partition, sp.Expr]] = defaultdict(dict)
     for operator in _operators(set(by_product), size):
         for columns in operator.partitions:
             monomials = operator.eigenfunction(columns, parameter)
@@ -203,6 +211,6 @@ def jack_expansion(
                     totals[factor] += coefficient * entry
             partition = conjugate(columns[columns.count(size) :] if unimodular else columns)
             for factor, total in totals.items():
-                expansion[factor][partition] += ratio_at(total, monomials[columns], gamma)
-    kept = {factor: {p: c for p, c in part.items() if c != 0} for factor, part in expansion.items()}
-    return {factor: part for factor, part in kept.items() if part}
+                if total:
+                    expansion[factor][partition] = ratio_at(total, monomials[columns], gamma)
+    return dict(expansion)

@@ -8,10 +8,9 @@ is the real dimension of the field.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import combinations
-from math import comb
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz_poly
@@ -27,6 +26,8 @@ from selbergvol.exact._selberg import (
     trace_degree,
 )
 from selbergvol.mellin._door import Denominator, GammaProduct, Term, Transform
+
+_ALPHA = fmpq_poly([0, fmpq(1, 2)])
 
 
 class Product(NamedTuple):
@@ -65,31 +66,30 @@ def ball_transform(family: Family) -> Transform:
     return TRANSFORMS[family.norm].derive(family)
 
 
+def row_gammas(family: Family, row: int, part: int) -> Gammas:
+    """Return factor N - 1 - row of the product, with alpha raised by a part of a partition."""
+    j, gamma = family.n - 1 - row, fmpq(family.beta, 2)
+    return product_of(family).factor(j, family.n, _ALPHA + part, gamma)
+
+
+def total_gammas(family: Family, degree: int) -> Gammas:
+    """Return the divisors of the product, with alpha raised by the mean of the N parts."""
+    alpha = _ALPHA + fmpq(degree, family.n)
+    return [], product_of(family).divisors(family.n, alpha, fmpq(family.beta, 2))
+
+
+def ball_gammas(family: Family, partition: Sequence[int] = ()) -> GammaProduct:
+    """Return the gamma functions of (2.20) or (2.33), as a Jack polynomial shifts them."""
+    parts = [*partition, *[0] * (family.n - len(partition))]
+    factors = [row_gammas(family, row, parts[row]) for row in reversed(range(family.n))]
+    above, below = collected([*factors, total_gammas(family, sum(partition))])
+    return GammaProduct(fmpq(1, 2**family.n), above, below)
+
+
 def _from_selberg(family: Family) -> Transform:
     """Return the integrand of (2.20) or (2.33)."""
-    n, product = family.n, product_of(family)
-    alpha, gamma = fmpq_poly([0, fmpq(1, 2)]), fmpq(family.beta, 2)
-    above, below = collected(product.factor(j, n, alpha, gamma) for j in range(n))
-    gammas = GammaProduct(fmpq(1, 2**n), above, below + product.divisors(n, alpha, gamma))
-    return Transform([Term(fmpq_poly([1]), n, family.growth_exponent)], product=gammas)
-
-
-def symmetric_function_transforms(family: Family) -> list[Transform]:
-    """Return the transforms of J_N with ``e_m(sigma**2)`` inserted, for m = 0..N.
-
-    By Aomoto's extension of the Selberg integral, the m-th is that of J_N times
-    ``comb(N, m) R**(2 m) prod((s + beta (N - i)) / (s + 2 + beta (2 N - 1 - i)))``, i = 1..m.
-    """
-    n, beta = family.n, family.beta
-    new_poles = [-2 - beta * (2 * n - 1 - i) for i in range(1, n + 1)]
-    numerators = [Denominator(Counter(new_poles)).polynomial()]
-    for i, pole in enumerate(new_poles, 1):
-        numerators.append(numerators[-1] // fmpq_poly([-pole, 1]) * fmpq_poly([beta * (n - i), 1]))
-    [(_, slope, offset)], product = ball_transform(family).terms, ball_transform(family).product
-    return [
-        Transform([Term(comb(n, m) * top, slope, offset + 2 * m)], Counter(new_poles), product)
-        for m, top in enumerate(numerators)
-    ]
+    term = Term(fmpq_poly([1]), family.n, family.growth_exponent)
+    return Transform([term], product=ball_gammas(family))
 
 
 @cache

@@ -25,7 +25,6 @@ from selbergvol.exact._jack_expansion import (
 from selbergvol.exact._selberg import (
     check_convergence,
     dimension_or_symbol,
-    kadell_factor,
 )
 
 
@@ -43,8 +42,10 @@ class _Weight(NamedTuple):
         check_convergence(self.n, self.gamma, **ends)
 
     def cell(self, i: int, j: int) -> tuple[list[sp.Expr], list[sp.Expr]]:
-        """Return the factors that a cell brings to the mean of a Jack polynomial, but its hook."""
-        return kadell_factor(i, j, self.n, self.alpha, self.beta, self.gamma)
+        """Return what a cell puts above and below the line in Kadell's formula, but its hook."""
+        n, gamma, alpha, beta = self
+        above = [gamma * (n - i) + j, alpha + gamma * (n - 1 - i) + j]
+        return above, [] if beta is None else [alpha + beta + gamma * (2 * n - 2 - i) + j]
 
 
 def _rational_function(polynomials: Polynomials, weight: _Weight) -> tuple[sp.Expr, Partition]:

@@ -7,7 +7,7 @@ import sympy as sp
 from selbergvol import exact
 from selbergvol._family import Family
 from selbergvol.exact._constants import gl_angular_factor, sl_angular_factor
-from selbergvol.exact._tables import symmetric_function_integrals
+from selbergvol.exact._insertions import elementary_transforms
 
 _R, _X = sp.symbols("R X", positive=True)
 
@@ -37,5 +37,5 @@ def gl_formulas(n: int) -> dict[str, sp.Expr]:
 
 def charpoly_numerators(family: Family) -> list[sp.Expr]:
     """Return the coefficients of `charpoly` from x^0 up, times their denominator, the last one."""
-    tables = symmetric_function_integrals(family)
-    return [(-1) ** m * table.to_sympy(_R) for m, table in enumerate(tables)][::-1]
+    transforms = enumerate(elementary_transforms(family))
+    return [(-1) ** m * transform.formula(_R) for m, transform in transforms][::-1]

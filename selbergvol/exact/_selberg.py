@@ -35,17 +35,6 @@ def selberg_factor(j: Any, n: Any, alpha: Any, beta: Any, gamma: Any) -> Gammas:
     return [*above, beta + j * gamma], [*below, alpha + beta + (n + j - 1) * gamma]
 
 
-def kadell_factor(
-    i: int, j: int, n: Any, alpha: Any, beta: Any, gamma: Any
-) -> tuple[list[Any], list[Any]]:
-    """Return what cell (i, j) puts above and below the line in the mean of a Jack polynomial.
-
-    The hook ``arm + gamma * (leg + 1)`` goes below it too. The Laguerre form has None for beta.
-    """
-    above = [gamma * (n - i) + j, alpha + gamma * (n - 1 - i) + j]
-    return above, [] if beta is None else [alpha + beta + gamma * (2 * n - 2 - i) + j]
-
-
 def trace_degree(n: Any, alpha: Any, gamma: Any) -> Any:
     """Return the power of mu that scaling every variable by 1/mu takes from the Laguerre form."""
     return n * alpha + n * (n - 1) * gamma

@@ -21,7 +21,7 @@ from selbergvol.exact._mellin import TRANSFORMS, ball_transform
 from selbergvol.exact._selberg import dimension_or_symbol
 
 
-def _checked(n: Any, norm: Any, field: Any) -> Family:
+def family_or_symbol(n: Any, norm: Any, field: Any) -> Family:
     """Return the family that the arguments name, where N may be a symbol."""
     if isinstance(n, sp.Expr) and n.free_symbols:
         return Family(dimension_or_symbol(n), check_norm(norm), check_field(field))
@@ -106,7 +106,7 @@ def sl_integral(
     R**2/2 - 1 + 1/(2*R**2)
     """
     kind = SLIntegral if check_flag(evaluate, "evaluate") else HeldSLIntegral
-    return _over_ball(_integral, kind, _checked(n, norm, field), R, piecewise)
+    return _over_ball(_integral, kind, family_or_symbol(n, norm, field), R, piecewise)
 
 
 def _over_ball(
@@ -173,7 +173,7 @@ def sl_volume(
     16*pi**4*(21/512 + 3*log(2)/2)
     """
     kind = SLVolume if check_flag(evaluate, "evaluate") else HeldSLVolume
-    return _over_ball(_volume, kind, _checked(n, norm, field), R, piecewise)
+    return _over_ball(_volume, kind, family_or_symbol(n, norm, field), R, piecewise)
 
 
 class _Integral(NamedFormula):
@@ -286,7 +286,11 @@ def mellin_integrand(
     >>> mellin_integrand(2, R, s)
     R**(2*s + 2)/(s*(s + 1)*(s + 2))
     """
-    family, radius, s = _checked(n, norm, field), _positive_radius(R), exact_variable(s, "s")
+    family, radius, s = (
+        family_or_symbol(n, norm, field),
+        _positive_radius(R),
+        exact_variable(s, "s"),
+    )
     if isinstance(family.n, int):
         return ball_transform(family).integrand(radius, s)
     return symbolic_transform(family, radius, s)

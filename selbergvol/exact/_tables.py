@@ -3,34 +3,24 @@
 from __future__ import annotations
 
 from collections import Counter
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 from flint import fmpq, fmpq_poly
 
 from selbergvol._base.arguments import check_dimension
-from selbergvol._family import Family, check_field, checked_family
+from selbergvol._family import Family
 from selbergvol.exact._mellin import (
     shell_transform,
-    symmetric_function_transforms,
 )
 from selbergvol.mellin._door import LogSum, Transform
 
-_MAX_CHARPOLY_N = {"real": 60, "complex": 40, "quaternion": 30}
 MAX_GL_FORMULA_N = Family(1, "two-sided").max_n
 
 
 def check_gl_dimension(n: Any) -> int:
     """Return N, within the limit for GL_N."""
     return check_dimension(n, maximum=MAX_GL_FORMULA_N, context="for GL_N")
-
-
-def charpoly_family(n: Any, field: Any) -> Family:
-    """Return the balls over which the characteristic polynomial is averaged, within its limit."""
-    maximum = _MAX_CHARPOLY_N[check_field(field)]
-    return checked_family(
-        n, field=field, maximum=maximum, context="for the characteristic polynomial"
-    )
 
 
 @cache
@@ -44,9 +34,3 @@ def gl_closed_form(n: int) -> LogSum:
     in_radius = Transform(whole.terms, whole.poles + Counter([1 - n])).residue_table(1 - n)
     half_log = fmpq_poly([0, fmpq(1, 2)])
     return LogSum((power // 2, poly(half_log)) for power, poly in in_radius.terms.items())
-
-
-@lru_cache(maxsize=8)
-def symmetric_function_integrals(family: Family) -> list[LogSum]:
-    """Return J_N times the mean of ``e_m(sigma**2)``, for m = 0..N."""
-    return [transform.table for transform in symmetric_function_transforms(family)]

@@ -6,6 +6,7 @@ Without ``digits`` a function returns floats or broadcast arrays, with a relativ
 mpmath's own arithmetic still rounds to that setting.
 """
 
+from selbergvol.numeric._average import average
 from selbergvol.numeric._charpoly import charpoly_coefficients, charpoly_zeros
 from selbergvol.numeric._expressions import evaluate, lambdify
 from selbergvol.numeric._laws import cosine_cdf, cosine_pdf, length_cdf, length_pdf
@@ -20,6 +21,7 @@ from selbergvol.numeric._volumes import (
 )
 
 __all__ = [
+    "average",
     "charpoly_coefficients",
     "charpoly_zeros",
     "cosine_cdf",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -14,7 +13,6 @@ from numpy.typing import NDArray
 
 from selbergvol._base.arguments import check_digits
 from selbergvol._engine.approximation.profiles import cancellation
-from selbergvol._engine.barnes.log_sums import LogSum
 from selbergvol._engine.expressions.enclosure import enclose
 from selbergvol._engine.expressions.signs import positive_ball
 from selbergvol._engine.numbers.balls import log2_size, refine, working_precision
@@ -23,36 +21,46 @@ from selbergvol._family import Family
 from selbergvol.errors import AccuracyError, LimitError
 from selbergvol.exact._door import (
     averaging_radius,
+    charpoly_digits,
     charpoly_family,
-    symmetric_function_integrals,
+    elementary_transforms,
 )
+from selbergvol.mellin._door import Transform, by_residues
 from selbergvol.numeric._values import as_value
 
 _MAX_TERMS_TIMES_BITS = 2e10
 _ATTEMPTS = 3
 
 
-def _arguments(n: Any, R: Any, field: Any, digits: Any) -> tuple[Family, sp.Expr, int | None, int]:
-    family, radius = charpoly_family(n, field), averaging_radius(R)
-    digits = None if digits is None else check_digits(digits)
-    return family, radius, digits, result_bits(digits)
+def _arguments(
+    n: Any, R: Any, norm: Any, field: Any, digits: Any
+) -> tuple[Family, sp.Expr, int | None, int]:
+    family = charpoly_family(n, norm, field)
+    if digits is not None:
+        digits = check_digits(digits, charpoly_digits(family), "for this polynomial")
+    return family, averaging_radius(family, R), digits, result_bits(digits)
+
+
+def _excess(family: Family, radius: sp.Expr) -> arb:
+    return positive_ball(radius**2 / family.least_square_radius - 1)
 
 
 def _polynomial(family: Family, radius: sp.Expr, bits: int) -> list[arb]:
     """Return c_0..c_N to `bits` bits each."""
-    n, order = family.n, family.shape_dimension
-    start = bits + 32 + cancellation(order, positive_ball(radius**2 - 1))
+    n, order, excess = family.n, family.shape_dimension, _excess(family, radius)
+    start = bits + 32 + cancellation(order, excess)
     if start * n * order > _MAX_TERMS_TIMES_BITS:
         raise LimitError(
             f"N = {n} with {start} bits of working precision is past the limit; "
-            "ask for fewer digits, or take R further from 1"
+            f"ask for fewer digits, or take R further from {sp.sqrt(family.least_square_radius)}"
         )
 
-    def integral(table: LogSum) -> arb:
-        return table.enclose(enclose(radius))
+    def integral(transform: Transform) -> arb:
+        route = by_residues(transform, 0)
+        lost = route.lost_bits(excess)
+        return refine(lambda: route.enclose(enclose(radius)), bits + 2, start=bits + 32 + lost)
 
-    tables = symmetric_function_integrals(family)
-    integrals = [refine(partial(integral, table), bits + 2, start=start) for table in tables]
+    integrals = list(map(integral, elementary_transforms(family)))
     with working_precision(bits + 32):
         return [(-1) ** m * value / integrals[0] for m, value in enumerate(integrals)][::-1]
 
@@ -98,7 +106,7 @@ def _as_array(balls: list[arb], digits: int | None) -> NDArray[Any]:
 
 
 def charpoly_coefficients(
-    n: int, R: Any, *, field: str = "real", digits: int | None = None
+    n: int, R: Any, *, norm: str = "operator", field: str = "real", digits: int | None = None
 ) -> NDArray[Any]:
     """Return the coefficients :math:`c_0, ..., c_N` of (3.4).
 
@@ -106,7 +114,7 @@ def charpoly_coefficients(
 
     Parameters
     ----------
-    n, R, field, digits
+    n, R, norm, field, digits
         As for `charpoly_zeros`.
 
     Returns
@@ -119,12 +127,12 @@ def charpoly_coefficients(
     >>> charpoly_coefficients(2, 2)
     array([ 1.   , -3.125,  1.   ])
     """
-    family, radius, digits, bits = _arguments(n, R, field, digits)
+    family, radius, digits, bits = _arguments(n, R, norm, field, digits)
     return _as_array(_polynomial(family, radius, bits), digits)
 
 
 def charpoly_zeros(
-    n: int, R: Any, *, field: str = "real", digits: int | None = None
+    n: int, R: Any, *, norm: str = "operator", field: str = "real", digits: int | None = None
 ) -> NDArray[Any]:
     """Return the zeros of the averaged characteristic polynomial, each certified.
 
@@ -134,9 +142,10 @@ def charpoly_zeros(
     Parameters
     ----------
     n : int
-        At most 60 (real), 40 (complex) or 30 (quaternion).
+        At most 60 (real), 40 (complex) or 30 (quaternion); with the Frobenius norm, 50, 40 or 25.
     R : real number
-        Above 1.
+        Above 1, or ``sqrt(N)`` for the Frobenius norm.
+    norm : {"operator", "frobenius"}
     field : {"real", "complex", "quaternion"}
     digits : int, optional
         Return ``mpmath.mpf`` numbers whose relative errors are proved below ``10**-digits``.
@@ -151,13 +160,16 @@ def charpoly_zeros(
     >>> charpoly_zeros(6, 2).round(6)
     array([0.044368, 0.577744, 1.417263, 2.335799, 3.153424, 3.737019])
     """
-    family, radius, digits, bits = _arguments(n, R, field, digits)
-    closeness = max(0, math.ceil(-log2_size(positive_ball(radius**2 - 1))))
+    family, radius, digits, bits = _arguments(n, R, norm, field, digits)
+    excess = _excess(family, radius)
+    # How far the squared singular values spread about 1.
+    width = excess.max(excess.root(family.contact)).mid()
+    closeness = max(0, math.ceil(-log2_size(width)))
     precision = bits + 128 + family.n * (closeness + 10)
     for _ in range(_ATTEMPTS):
         polynomial = arb_poly(_polynomial(family, radius, precision))
         with working_precision(precision):
-            zeros = _isolated(polynomial, enclose(radius**2 - 1), bits + closeness + 8)
+            zeros = _isolated(polynomial, width, bits + closeness + 8)
         if zeros is not None:
             return _as_array(zeros, digits)
         precision *= 2

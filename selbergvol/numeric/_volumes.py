@@ -46,33 +46,32 @@ def _on_arrays(
     gap = _product_less_one(*factors) if is_product else panels.gap_from_edge(profile, factors[0])
     values = panels.interpolated(profile, gap, log=log, is_product=is_product)
     if not log:
-        if (values == np.inf).any():
+        if np.isinf(values).any():
             warn_out_of_range(overflow=True)
-        if (values < sys.float_info.min).any():
+        if (np.abs(values) < sys.float_info.min).any():
             warn_out_of_range(overflow=False)
     left = np.flatnonzero(np.isnan(values))
-    values[left] = -np.inf if log else 0.0
+    for alike in (left[gap[left] < 0], left[gap[left] == 0]):  # The empty balls, and the least.
+        if alike.size:
+            values[alike] = proved(*(factor[alike[0]] for factor in factors))
     for index in left[gap[left] > 0].tolist():
         values[index] = proved(*(factor[index] for factor in factors))
-    if (on_edge := left[gap[left] == 0]).size:
-        values[on_edge] = proved(*(factor[on_edge[0]] for factor in factors))
     return values
 
 
-def _evaluate(
-    derive: Callable[[], Profile | Choice], radii: Mapping[str, Any], digits: int | None, log: bool
+def over_radii(
+    value: Callable[[sp.Expr], Value],
+    derive: Callable[[], Profile | Choice] | None,
+    radii: Mapping[str, Any],
+    digits: int | None,
+    log: bool,
 ) -> Value:
-    """Return the profile at the product of the radii, which are checked before it is derived."""
-    log = check_flag(log, "log")
-
-    def exact_product(*values: Any) -> sp.Expr:
-        return math.prod(map(exact_radius, values, radii))
+    """Return `value` at the product of the radii. Arrays of doubles go to its profile, if any."""
 
     def proved(*values: Any) -> Value:
-        radius = exact_product(*values)
-        return value_at(derive(), radius, digits, log)
+        return value(math.prod(map(exact_radius, values, radii)))
 
-    if digits is None and any(map(is_array, radii.values())):
+    if derive and digits is None and any(map(is_array, radii.values())):
         doubles = [array for array in map(as_doubles, radii.values()) if array is not None]
         if len(doubles) == len(radii):
             arrays = broadcast(*doubles)
@@ -82,6 +81,14 @@ def _evaluate(
                     exact_radius(extreme, name)
             return _on_arrays(derive(), flat, proved, log).reshape(arrays[0].shape)
     return elementwise(proved, *radii.values(), digits=digits)
+
+
+def _evaluate(
+    derive: Callable[[], Profile | Choice], radii: Mapping[str, Any], digits: int | None, log: bool
+) -> Value:
+    """Return the profile at the product of the radii, which are checked before it is derived."""
+    log = check_flag(log, "log")
+    return over_radii(lambda r: value_at(derive(), r, digits, log), derive, radii, digits, log)
 
 
 def _evaluate_sl(

@@ -154,7 +154,7 @@ def choices(module, name):
     parameters = inspect.signature(function).parameters
     found = dict(CASES.get(name, {})) if module is not numeric else {}
     if "norm" in parameters:
-        found["norm"] = NORMS[:2] if name == "meijer_g" else NORMS
+        found["norm"] = NORMS[:2] if name.startswith(("meijer_g", "average", "charpoly")) else NORMS
     if name in ("length_pdf", "length_cdf"):
         found |= {"n": (2, 3), "k": (1, 2, 3)}
     if name == "charpoly":

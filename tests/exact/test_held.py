@@ -21,6 +21,7 @@ CALLS = {
     "sl_volume": (lambda **how: exact.sl_volume(3, R, field="C", **how), 1.001),
     "frobenius": (lambda **how: exact.sl_integral(2, R, "fro", **how), 1.414213562374),
     "gl_integral": (lambda **how: exact.gl_integral(5, R, "1/3", **how), 3.00001),
+    "average": (lambda **how: exact.average(exact.power_sum(2), 4, R, **how), 1.001),
     "gl_volume": (lambda **how: exact.gl_volume(4, 1, R, **how), 1.001),
 }
 

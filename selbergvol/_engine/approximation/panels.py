@@ -120,6 +120,7 @@ def interpolated(
     The result is NaN for a gap that is not positive and finite, and wherever the narrowest panel
     fails its test or a panel would cost more than proving the points on it. It is NaN too where the
     function is so steep that rounding would show; `is_product` says that the radii were rounded.
+    A negative value has the logarithm NaN.
     """
     bits = np.maximum(gap.view(np.int64), 0)  # Gaps that are not positive go to panel 0.
     keys = bits >> width
@@ -133,6 +134,9 @@ def interpolated(
             table[:, key] = panel
         else:
             too_wide[key] = width > _FEWEST_BITS_WITHIN_PANEL
+
+    if log:
+        table[0, table[1] < 0] = np.nan
 
     result = np.empty(len(gap))
     with np.errstate(over="ignore", under="ignore", invalid="ignore"):

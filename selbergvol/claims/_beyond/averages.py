@@ -6,14 +6,16 @@ from collections.abc import Callable, Sequence
 from itertools import combinations, product
 from typing import Any
 
+import mpmath as mp
 import sympy as sp
 from sympy import Rational
 
-from selbergvol import exact
-from selbergvol.claims._field_routes import by_monomials
+from selbergvol import exact, numeric
+from selbergvol.claims._field_routes import BETAS, by_monomials
 from selbergvol.claims._model import BEYOND, NO_PLACE, Page, Scope, says
-from selbergvol.claims._outcomes import Outcome, identity
-from selbergvol.claims._symbolic import N
+from selbergvol.claims._outcomes import Outcome, identity, ratios
+from selbergvol.claims._routes import direct_sl
+from selbergvol.claims._symbolic import N, R, sigma, trial_radius, x
 
 page = Page(BEYOND)
 
@@ -90,3 +92,67 @@ def _selberg_average(stated: sp.Expr, scope: Scope) -> Outcome:
             found *= stated / by_monomials(n, 2 * g, integral)
             pairs += [(found, mean(f, n, *ends, g)), (found, mean(f, N, *ends, g).subs(N, n))]
     return identity(pairs)
+
+
+def _mean_in_the_plane(f: Callable[[Any], Any], beta: int, norm: str, radius: sp.Expr) -> mp.mpf:
+    """Integrate a function of sigma_1**2 over a ball in SL_2, in ``u = log(sigma_1**2)``."""
+    square = mp.mpmathify(radius**2)
+    ends = 0, {"operator": mp.log(square), "frobenius": mp.acosh(square / 2)}[norm]
+    top = mp.quad(lambda u: f(mp.exp(u)) * mp.sinh(u) ** beta, ends, method="gauss-legendre")
+    return top / mp.quad(lambda u: mp.sinh(u) ** beta, ends, method="gauss-legendre")
+
+
+@page(
+    "average",
+    NO_PLACE,
+    "the means of symmetric functions over a ball in SL_2, in each norm and field",
+    says("inverse transform/integral", 1),
+    2,
+)
+def _average(stated: sp.Expr, scope: Scope) -> Outcome:
+    """Quadrature in the larger singular value, for a high power sum and for prod(x - sigma**2)."""
+    pairs, radius, digits = [], trial_radius(scope.n), scope.digits + 5
+    f = exact.power_sum(7) - 3 * exact.power_sum(-1)
+    for norm, (field, beta) in product(("operator", "frobenius"), {"real": 1, **BETAS}.items()):
+        ball: dict[str, Any] = {"norm": norm, "field": field}
+        found = _mean_in_the_plane(lambda y: y**7 + y**-7 - 3 * (y + 1 / y), beta, norm, radius)
+        pairs.append((exact.average(f, 2, radius, **ball), found))
+        pairs.append((numeric.average(f, 2, radius, digits=digits, **ball), found))
+        trace = _mean_in_the_plane(lambda y: y + 1 / y, beta, norm, radius)
+        pairs.append((exact.charpoly(2, radius, x, **ball).subs(x, -2), 5 + 2 * trace))
+        pairs.append((numeric.charpoly_coefficients(2, radius, digits=digits, **ball)[1], -trace))
+        pairs.append((sum(numeric.charpoly_zeros(2, radius, digits=digits, **ball)), trace))
+    return ratios(stated, pairs, scope.digits)
+
+
+@page(
+    "charpoly-frobenius",
+    NO_PLACE,
+    "the averaged characteristic polynomial in the Frobenius norm",
+    says("polynomial/mean of the product", 1),
+    (2, 3, 8),
+)
+def _charpoly_frobenius(stated: sp.Expr, scope: Scope) -> Outcome:
+    """The formula of exact against the values of numeric, with each e_k written in power sums."""
+    pairs = []
+    for n in scope.sizes:
+        radius = trial_radius(n)
+        f = sum(2 ** (n - k) * exact.jack([1] * k, 1) for k in range(n + 1))
+        found = (-1) ** n * numeric.average(f, n, radius, "frobenius", digits=scope.digits + 5)
+        pairs.append((exact.charpoly(n, radius, x, norm="frobenius").subs(x, -2), found))
+    return ratios(stated, pairs, scope.digits)
+
+
+@page(
+    "average-3",
+    NO_PLACE,
+    "the means of symmetric functions over an operator-norm ball in SL_3(R)",
+    says("closed form/integral", 1),
+    3,
+)
+def _average_in_space(stated: sp.Expr, scope: Scope) -> Outcome:
+    """Integrating symbolically over the two larger singular values."""
+    observable = sp.prod(sum(sigma[i] ** (2 * k) for i in (1, 2, 3)) for k in (2, -1))
+    found = direct_sl(scope.n, observable=observable) / direct_sl(scope.n)
+    mean = exact.average(exact.power_sum(2) * exact.power_sum(-1), scope.n, R)
+    return identity([(stated * found, mean)])
