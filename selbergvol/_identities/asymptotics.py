@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from time import thread_time
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
@@ -11,6 +11,7 @@ from selbergvol._base.arguments import shown
 from selbergvol._engine.guards import plain
 from selbergvol._engine.numbers.balls import working_precision
 from selbergvol._identities.binders import BINDERS, written_out
+from selbergvol._identities.clock import Clock
 from selbergvol._identities.enclosures import Point, ball_at
 from selbergvol._identities.limits import limit, toward, values_bear_out
 from selbergvol._identities.points import Kind, few_trials
@@ -26,10 +27,10 @@ from selbergvol._identities.zero_test import is_zero
 from selbergvol.errors import AccuracyError, InputError
 from selbergvol.exact._door import opened
 
-_SECONDS_FOR_A_LIMIT = 15.0
+_SECONDS, _SECONDS_FOR_A_LIMIT = 60.0, 15.0
 _SECONDS_FOR_MORE_SIZES = 4.0
 _NEEDED_SIZES = 3
-_FIRST_CHECK = 10
+_FIRST_CHECK, _DIGITS_OF_A_CHECK = 10, 25
 _STAIRS = {
     sp.floor: lambda u: u - sp.frac(u, evaluate=False),
     sp.ceiling: lambda u: u + sp.frac(-u, evaluate=False),
@@ -38,30 +39,6 @@ _STAIRS = {
 
 def _undecided(reason: str) -> AccuracyError:
     return AccuracyError(f"cannot decide: {reason}")
-
-
-def _closed(expression: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    """Put SymPy's closed forms for the sums and integrals, once values have confirmed them."""
-    if not expression.has(*BINDERS):
-        return expression
-    if not isinstance(expression, BINDERS):
-        return expression.func(*(_closed(part, x) for part in expression.args))
-    form = attempt(_SECONDS_FOR_A_LIMIT, expression.doit)
-    if form is None or form.has(*BINDERS):
-        if not expression.has(x):
-            return expression
-        raise _undecided(f"no series of {shown(expression)} is known")
-    if expression.free_symbols <= {x}:
-        sides = Sides(expression, form)
-        start = Span(x, is_integer=bool(x.is_integer)).above(sp.Integer(_FIRST_CHECK))
-        search = Search(sides, Relation(), 25, must_be_real=False)
-        try:
-            search.run([start] * len(sides.symbols))
-        except Refuted:
-            search.doubts.append("its values differ")
-        if search.doubts or search.divergent:
-            raise _undecided(f"values do not confirm SymPy's closed form of {shown(expression)}")
-    return form
 
 
 def _is_wave(part: Any, x: sp.Symbol) -> bool:
@@ -95,14 +72,42 @@ class _Statement:
         self._sides, self._approach = sides.replaced({BOUNDED: sp.S.Zero}), approach
         self._x = sp.Dummy(str(approach.variable), positive=True, integer=is_integer or None)
         self.text = f"as {approach.variable} -> {approach.point}"
-        self.has_held = False
+        self.has_held = self.is_estimated = False
+        self.clock = Clock(_SECONDS)
+
+    def _confirm(self, binder: sp.Expr, form: sp.Expr) -> None:
+        """Raise unless values confirm SymPy's closed form of a sum or an integral."""
+        sides = Sides(binder, form)
+        span = Span(self._x, is_integer=bool(self._x.is_integer)).above(sp.Integer(_FIRST_CHECK))
+        search = Search(sides, Relation(), _DIGITS_OF_A_CHECK, must_be_real=False)
+        with suppress(Refuted):
+            search.run([span] * len(sides.symbols))
+            if search.backs_a_proof and not search.divergent:
+                self.is_estimated |= search.evidence()["estimated"]
+                return
+        raise _undecided(f"values do not confirm SymPy's closed form of {shown(binder)}")
+
+    def _closed(self, expression: sp.Expr) -> sp.Expr:
+        """Put closed forms for the sums and integrals, which have no series of their own."""
+        if not expression.has(*BINDERS):
+            return expression
+        if not isinstance(expression, BINDERS):
+            return expression.func(*map(self._closed, expression.args))
+        form = attempt(_SECONDS_FOR_A_LIMIT, expression.doit)
+        if form is None or form.has(*BINDERS):
+            if expression.has(self._x):
+                raise _undecided(f"no series of {shown(expression)} is known")
+            return expression
+        if expression.free_symbols <= {self._x}:  # Otherwise it was, at values of the parameters.
+            self._confirm(expression, form)
+        return form
 
     def _quotient(self, values: Point) -> sp.Expr | None:
         """Return it in a symbol that tends to infinity, or None if it has no value."""
         variable, point, bound = self._approach
         moved = {**values, variable: toward(point.xreplace(values), self._x)}
         left, right, scale = (
-            _closed(plain(opened(written_out(part, moved), piecewise=True)), self._x)
+            self._closed(plain(opened(written_out(part, moved), piecewise=True)))
             for part in (*self._sides, self._sides.right if bound is None else bound)
         )
         if scale == 0 or any(part in (sp.nan, sp.zoo) for part in (left, right, scale)):
@@ -110,12 +115,13 @@ class _Statement:
         return sp.S.Zero if is_equal_by_algebra(Sides(left, right)) else (left - right) / scale
 
     def _holds_for(self, end: sp.Expr) -> bool:
-        if self._approach.bound is None:
-            return not end.has(sp.oo, -sp.oo, sp.zoo) and bool(attempt(1.0, is_zero, end))
-        return not end.has(sp.oo, -sp.oo, sp.zoo)
+        if end.has(sp.oo, -sp.oo, sp.zoo):
+            return False
+        return self._approach.bound is not None or bool(attempt(1.0, is_zero, end))
 
     def decide(self, point: Point, seconds: float) -> None:
         """Return if it holds at these parameters; raise `Refuted` or `AccuracyError` if not."""
+        self.clock.check()
         place = named(point)
         if (quotient := self._quotient(point)) is None:
             return
@@ -134,11 +140,14 @@ class _Statement:
             if not end.is_infinite and ball_at(end, {}, estimated=set()).contains(0):
                 raise _undecided(f"SymPy cannot tell whether {shown(end)} is 0")
         if bound is None:
-            finding = f"left/right tends to {shown(end + 1)}"
+            ratio = end + 1
+            finding = f"left/right tends to {ratio if len(str(ratio)) < 40 else ratio.evalf()}"
         else:
             finding = f"the remainder is not O({shown(bound.xreplace(point))})"
         where = {**point, variable: destination.xreplace(point)}
-        raise Refuted(where, _approach=f"{self.text}{place}: {finding}")
+        raise Refuted(
+            where, _approach=f"{self.text}{place}: {finding}", estimated=self.is_estimated
+        )
 
     def decide_for_all(self, sizes: Point, spans: list[Span], seconds: float) -> bool:
         """Decide at some values of the parameters, then as symbols; return True, or raise."""
@@ -146,7 +155,8 @@ class _Statement:
         symbols = {span.symbol for span in spans}
         # A term that leads for other parameters is gone where its coefficient vanishes.
         scale = sides.right if self._approach.bound is None else self._approach.bound
-        sums = [part for part in scale.atoms(sp.Add) if part.has(self._approach.variable)]
+        inner = sp.Tuple(scale, *sides.parts(sp.Pow, sp.Function))
+        sums = [part for part in inner.atoms(sp.Add) if part.has(self._approach.variable)]
         factors = [
             f for f in parts_of(*sums) if isinstance(f, sp.Expr) and f.free_symbols <= symbols
         ]
@@ -191,19 +201,25 @@ def asymptotic_verdict(
     """Return a proof, or raise `Refuted` or `AccuracyError`; `spans` are the parameters'."""
     _check_approach(approach, variable, spans)
     statement = _Statement(sides, approach, variable is not None and variable.is_integer)
-    integers, started = [span for span in spans if span.is_integer], thread_time()
+    integers = [span for span in spans if span.is_integer]
 
     def settles(sizes: Point, is_needed: bool) -> bool:
         rest = [span.at(sizes) for span in spans if span not in integers]
         if is_needed:
             return statement.decide_for_all(sizes, rest, _SECONDS_FOR_A_LIMIT)
-        seconds = _SECONDS_FOR_MORE_SIZES - (thread_time() - started)
+        seconds = _SECONDS_FOR_MORE_SIZES - statement.clock.spent
         # An exact power or factorial of a large size could not be stopped.
         if seconds <= 0 or max(map(abs, sizes.values())) > 1000:
             return False
         return bool(attempt(seconds, statement.decide_for_all, sizes, rest, seconds))
 
-    covered = {s.symbol: s for s in Sizes(sides, integers).searched(_NEEDED_SIZES, settles)}
+    with statement.clock.shown():
+        covered = {s.symbol: s for s in Sizes(sides, integers).searched(_NEEDED_SIZES, settles)}
     if not statement.has_held:
         raise _undecided("the right side is 0, or a side has no value, at every point tried")
-    return verdict_on([covered.get(s.symbol, s) for s in spans], "proved", _approach=statement.text)
+    return verdict_on(
+        [covered.get(s.symbol, s) for s in spans],
+        "proved",
+        _approach=statement.text,
+        estimated=statement.is_estimated,
+    )

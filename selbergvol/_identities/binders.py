@@ -63,9 +63,9 @@ def _namesake(name: str, facts: frozenset[tuple[str, bool]]) -> sp.Dummy:
     return sp.Dummy(name, **dict(facts))
 
 
-def _renamed(binder: Any, variable: sp.Expr, facts: Mapping[str, bool]) -> Any:
+def _renamed(binder: Any, variable: sp.Expr) -> Any:
     """Return the same node, with a variable that nothing outside it shares."""
-    new = _namesake(str(variable), frozenset(facts.items()))
+    new = _namesake(str(variable), frozenset(variable.assumptions0.items()))
     if isinstance(binder, sp.Limit):
         return sp.Limit(binder.args[0].xreplace({variable: new}), new, *binder.args[2:])
     place = [limit[0] for limit in binder.limits].index(variable)
@@ -73,13 +73,13 @@ def _renamed(binder: Any, variable: sp.Expr, facts: Mapping[str, bool]) -> Any:
     return binder.func(*inner, (new, *binder.limits[place][1:]), *binder.limits[place + 1 :])
 
 
-def with_own_variables(expression: sp.Expr, free: set[sp.Symbol]) -> sp.Expr:
-    """Rename the bound variables that are indexed, or are among the free symbols too."""
+def with_own_variables(expression: sp.Expr, shared: set[sp.Expr]) -> sp.Expr:
+    """Put a symbol of its own for each bound variable that is among `shared`."""
 
     def own(binder: Any) -> Any:
         for variable, *_ in _ranges(binder):
-            if variable in free or isinstance(variable, sp.Indexed):
-                binder = _renamed(binder, variable, variable.assumptions0)
+            if variable in shared:
+                binder = _renamed(binder, variable)
         return binder
 
     if not expression.has(*BINDERS):

@@ -16,7 +16,7 @@ _SECONDS_OF_SILENCE = 3.0
 class Clock:
     """Time since it was made. With `is_slow` the bar shows at once, since one value may be long."""
 
-    def __init__(self, limit: float, is_slow: bool) -> None:
+    def __init__(self, limit: float, is_slow: bool = False) -> None:
         self._started, self._limit, self._is_slow = thread_time(), limit, is_slow
         self._bars: ExitStack | None = None
         self._advance: Callable[[float], None] | None = None

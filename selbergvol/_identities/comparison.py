@@ -28,11 +28,15 @@ _MAX_DIGITS = 1000
 def _pointwise_verdict(
     sides: Sides, relation: Relation, spans: list[Span], digits: int, must_be_real: bool
 ) -> Verdict:
-    sides, may_tie = with_held_opened(sides, spans), not relation.is_strict
-    if may_tie and not sides.depth and is_equal_by_algebra(sides):
-        return verdict_on(spans, "proved")
-    if may_tie and not sides.depth and is_equal_expanded(sides, spans):
-        Search(sides, relation, digits, must_be_real=False).glance(spans)
+    sides = with_held_opened(sides, spans)
+    may_cancel = not (relation.is_strict or sides.depth)  # Integrals that cancel may diverge.
+    if may_cancel and (
+        is_equal_by_algebra(sides)
+        or (
+            is_equal_expanded(sides, spans)
+            and Search(sides, relation, digits, must_be_real=False).glance(spans)
+        )
+    ):
         return verdict_on(spans, "proved")
     search = Search(sides, relation, digits, must_be_real=must_be_real)
     searched = search.run(spans)

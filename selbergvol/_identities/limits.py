@@ -14,9 +14,12 @@ from flint import arb
 from sympy.core.relational import Relational
 from sympy.series.gruntz import gruntz, sign
 
+from selbergvol import mellin
 from selbergvol._engine.guards import plain
 from selbergvol._engine.numbers.balls import working_precision
 from selbergvol._identities.enclosures import ball_at, fineness, is_affordable, is_elementary
+from selbergvol._identities.volumes import vanishes_inside
+from selbergvol._identities.zero_test import is_zero
 
 _TERMS = (2, 4, 8, 16, 48)
 _LIKE_GAMMA = sp.factorial, sp.binomial, sp.RisingFactorial, sp.FallingFactorial, sp.beta
@@ -42,6 +45,16 @@ def _stirling(function: Any, x: sp.Symbol, terms: int, unknown: sp.Symbol) -> sp
     for k in range(1, terms):
         factors.append(sp.expand(sum(j * tail[j] * factors[k - j] for j in range(1, k + 1)) / k))
     return sp.exp(head) * sp.Add(*(c / u**k for k, c in enumerate([*factors, unknown])))
+
+
+def _residue_series(g: sp.meijerg, terms: int, unknown: sp.Symbol) -> sp.Expr:
+    """Return the series at infinity of a G-function like (2.20), where it converges."""
+    s, w = sp.Dummy(), sp.Dummy(positive=True)
+    above = sp.Mul(*(sp.gamma(1 - a + s) for a in g.an))
+    below = sp.Mul(*(sp.gamma(1 - b + s) for b in g.bother), *(sp.gamma(a - s) for a in g.aother))
+    # Each gamma function above has one pole in each unit of length.
+    series = plain(mellin.series(above / below, s, w, terms * len(g.an)))
+    return (series + unknown * w ** (terms + sp.S.Half - max(g.an))).xreplace({w: 1 / g.argument})
 
 
 def _local_series(function: Any, x: sp.Symbol, terms: int, unknown: sp.Symbol) -> sp.Expr:
@@ -85,6 +98,8 @@ def _truncated(expression: sp.Expr, x: sp.Symbol, terms: int, unknowns: list[sp.
             return side * first if isinstance(part, sp.Abs) else part.func(side, *rest)
         if isinstance(part, sp.gamma | sp.loggamma) and limit(first, x) is sp.oo:
             return _stirling(part, x, terms, unknown())
+        if isinstance(part, sp.meijerg) and vanishes_inside(part) and limit(rest[-1], x) is sp.oo:
+            return _residue_series(part, terms, unknown())
         if isinstance(part, sp.li | sp.Ei) and limit(first, x) is sp.oo:  # DLMF 6.12.2
             u = sp.log(first) if isinstance(part, sp.li) else first
             factors = [*map(sp.factorial, range(terms)), unknown()]
@@ -96,6 +111,13 @@ def _truncated(expression: sp.Expr, x: sp.Symbol, terms: int, unknowns: list[sp.
         return isinstance(part, sp.Function | Relational | sp.Max | sp.Min) and bool(part.has(x))
 
     return expression.rewrite(_LIKE_GAMMA, sp.gamma).replace(moves, replaced)
+
+
+def _cancel(terms: list[sp.Expr], factor: sp.Expr) -> bool:
+    """Return whether like terms cancel, though their constants are written in different ways."""
+    total = sp.Add(*(term / factor for term in terms))
+    with working_precision(256):
+        return not total.free_symbols and ball_at(total, {}).contains(0) and is_zero(total)
 
 
 def _multiplied_out(series: sp.Expr, x: sp.Symbol) -> sp.Expr:
@@ -116,7 +138,13 @@ def _multiplied_out(series: sp.Expr, x: sp.Symbol) -> sp.Expr:
             return [sp.Mul(*factors) for factors in product(*map(terms, part.args))]
         return [term for inner in part.args for term in terms(inner)] if part.is_Add else [part]
 
-    return sp.Add(*terms(series.replace(is_transcendental, split)))
+    like = sp.sift(
+        terms(series.replace(is_transcendental, split)),
+        lambda t: t.as_independent(x, as_Add=False)[1],
+    )
+    return sp.Add(
+        *(term for factor, group in like.items() if not _cancel(group, factor) for term in group)
+    )
 
 
 def _vanishes(term: sp.Expr, x: sp.Symbol) -> bool:

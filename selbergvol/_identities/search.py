@@ -92,11 +92,14 @@ class Search:
             "estimated": self._is_estimated,
         }
 
-    def glance(self, spans: list[Span]) -> None:
-        """Try a point in each branch, as a check on an expansion by SymPy."""
-        for point, kind in few_trials(self._sides, spans):
-            if kind is not Kind.EXTREME:
-                self._try(self._sides, Trial(point, Kind.EXTREME))
+    def glance(self, spans: list[Span]) -> bool:
+        """Check an expansion by SymPy in each branch; return False if just one side has values."""
+        needed = [trial for trial in few_trials(self._sides, spans) if trial.kind < Kind.EXTREME]
+        readings = [self._try(self._sides, Trial(point, Kind.EXTREME)) for point, _ in needed]
+        return not any(
+            kind is not Kind.SPECIAL and reading.left.is_finite() != reading.right.is_finite()
+            for (_, kind), reading in zip(needed, readings, strict=True)
+        )
 
     def run(self, spans: list[Span]) -> list[Span]:
         """Search the domain, and return the part of it that was covered."""
@@ -301,7 +304,7 @@ class Search:
         """Read the same points again to the digits that were asked for, if they are quick."""
         bits, sign = bits_for(self._asked), self._relation.sign
         precisions = bits + _SPARE_BITS, 2 * (bits + _SPARE_BITS)
-        if self._clock.spent > _SECONDS_TO_REPEAT or self._sides.depth > 1:
+        if self._clock.spent > _SECONDS_TO_REPEAT:
             return
         for branch, point in self._held:
             reading = read(branch, point, bits, precisions, _SECONDS_FOR_A_POINT, sign)

@@ -61,9 +61,9 @@ class Sizes:
             yield step, list(shell)
 
     def _probes(self, base: Point) -> list[Point]:
-        """Return points past each constant and each branch, with one symbol moved from `base`."""
+        """Return points past each constant and branch, with one symbol or all moved."""
         marks = [mark for c in constants(self._sides) for mark in (c + 1, 2 * c + 1, -c - 1)]
-        found = []
+        found: list[Point] = []
         for index, span in enumerate(self._spans):
             axis = Axis(self._sides, span, base)
             roots = [root for f in landmarks(self._sides) for root in axis.line.roots(f)]
@@ -74,6 +74,8 @@ class Sizes:
                         if not later.at(point).admits(point[later.symbol]):
                             point[later.symbol] = later.at(point).inside(Fraction(1, 2))
                     found += [] if None in point.values() else [point]
+        for point in (dict.fromkeys(base, sp.Integer(mark)) for mark in marks):
+            found += [point] * all(s.at(point).admits(point[s.symbol]) for s in self._spans)
         unique = {tuple(point.values()): point for point in found}
         return [unique[key] for key in sorted(unique, key=lambda key: max(map(abs, key)))]
 

@@ -161,10 +161,10 @@ class Span:
 
 def short_of(span: Span, outside: list[Point], inside: list[Point]) -> Span:
     """End a span at the nearest points outside the domain that lie beyond all those inside it."""
-    if not (outside and inside and span.is_real) or span.depends_on:
+    if not (outside and span.is_real) or span.depends_on:
         return span
-    kept = [approximate(point[span.symbol]) for point in inside]
-    for value in (point[span.symbol] for point in outside):
+    kept = [approximate(point[span.symbol]) for point in inside if span.symbol in point]
+    for value in (point[span.symbol] for point in outside if kept):
         if approximate(value) > max(kept):
             span = span.below(value)
         elif approximate(value) < min(kept):

@@ -81,7 +81,8 @@ def _checked_side(side: sp.Expr, name: str, free: set[sp.Symbol]) -> sp.Expr:
     for integral in side.atoms(sp.Integral):
         if any(len(limit) != 3 for limit in integral.limits):
             raise InputError(f"{name} holds {shown(integral)}, which needs both of its limits")
-    side = with_own_variables(written_out(side), free)
+    side = written_out(with_own_variables(side, free))
+    side = with_own_variables(side, side.atoms(sp.Indexed))
     side = side.replace(lambda part: isinstance(part, sp.Derivative | sp.Subs), _differentiated)
     if any(term.is_Atom and term.is_finite is False for term in sp.Add.make_args(side)) or (
         side is sp.nan
@@ -108,10 +109,10 @@ def _merged(first: sp.Symbol, second: sp.Symbol) -> sp.Symbol:
 def _checked_sides(sides: Sides) -> Sides:
     """Return the sides exactly, with one symbol for each name."""
     by_name: dict[str, sp.Symbol] = {}
-    named = [symbol for symbol in sides.symbols if symbol.is_Symbol and not symbol.is_Dummy]
+    free = {symbol for symbol in sides.symbols if isinstance(symbol, sp.Symbol)}
+    named = [symbol for symbol in sides.symbols if symbol in free and not symbol.is_Dummy]
     for symbol in named:
         by_name[symbol.name] = _merged(by_name.get(symbol.name, symbol), symbol)
-    free = set(named)
     sides = Sides(
         _checked_side(sides.left, "left", free), _checked_side(sides.right, "right", free)
     )

@@ -19,21 +19,21 @@ def _waiting_for_a_size(sides: Sides) -> list[sp.Function]:
     ]
 
 
-def _vanishes_inside(function: sp.meijerg) -> bool:
+def vanishes_inside(function: sp.meijerg) -> bool:
     """Return whether a G-function is zero in the unit disc, as (2.20) and (2.33) are."""
     return not function.bm and len(function.ap) == len(function.bq)
 
 
 def with_empty_balls(sides: Sides) -> Sides:
     """Spell out where a G-function is zero, since no estimate can tell that from noise."""
-    functions = filter(_vanishes_inside, sides.parts(sp.meijerg))
+    functions = filter(vanishes_inside, sides.parts(sp.meijerg))
     return sides.replaced({g: sp.Piecewise((0, abs(g.argument) < 1), (g, True)) for g in functions})
 
 
 def edges(sides: Sides, radius: sp.Symbol) -> list[sp.Expr]:
     """Return, for each integral, the value of a symbol below which its ball is empty."""
     pairs = [(f.args[1], sp.sqrt(f.args[0])) for f in sides.parts(FrobeniusIntegral)]
-    pairs += [(g.argument, sp.S.One) for g in sides.parts(sp.meijerg) if _vanishes_inside(g)]
+    pairs += [(g.argument, sp.S.One) for g in sides.parts(sp.meijerg) if vanishes_inside(g)]
     for n, argument, norm, *_ in (integral.args for integral in _waiting_for_a_size(sides)):
         pairs.append((argument, sp.sqrt(Family(n, norm.name).least_square_radius)))
     found = []

@@ -7,6 +7,7 @@ import mpmath
 import pytest
 import sympy as sp
 from flint import ctx
+from sweeps import slow
 from sympy import Abs, Eq, I, Max, Piecewise, Rational, atan, cos, exp, floor, log, pi, sin, sqrt
 
 from selbergvol import exact
@@ -199,7 +200,7 @@ def corruptions(generator, side):
     ]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 8))])
 def test_a_seeded_family_and_its_corruptions(seed):
     generator = random.Random(seed)
     left, right = identity(generator)
@@ -303,6 +304,7 @@ def test_the_work_is_bounded(monkeypatch):
         compare(ONE, 1)
 
 
+@pytest.mark.slow
 def test_a_symbolic_size():
     n, radius = sp.Symbol("N", integer=True, positive=True), sp.Symbol("R", positive=True)
     volume, integral = exact.sl_volume(n, radius), exact.sl_integral(n, radius)
