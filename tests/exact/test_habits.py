@@ -42,6 +42,9 @@ CASES = {
     "gl_volume": (lambda: exact.gl_volume(4, "1/3", R), beside(3, 20)),
     "charpoly": (lambda: exact.charpoly(4, R, "3/4"), beside(1, 10)),
     "charpoly in x": (lambda: exact.charpoly(5, "1.001", R), beside(1, 10)),
+    "average": (lambda: exact.average((exact.power_sum(1) - 3) ** 2, 3, R), beside(1, 10)),
+    "selberg_average": (lambda: exact.selberg_average(SPREAD, 2, R, 2, "1/3"), beside(0, 1e6)),
+    "laguerre_average": (lambda: exact.laguerre_average(SPREAD, 3, 2, R), beside(0, 30)),
     "expansion": (lambda: exact.expansion(5, R, terms=20), beside(1, 10)),
     "expansion frobenius": (lambda: exact.expansion(3, R, "fro", terms=6), beside(3**0.5, 9)),
     "residues": (lambda: sum(exact.residues(5, R).values()), beside(1, 10)),
@@ -79,6 +82,7 @@ BEYOND_THE_REALS = {
 }
 CASES |= BEYOND_THE_REALS
 COMPLEX_PLANE = exact.sl_integral(2, R, "fro", field="complex")
+SPREAD = exact.power_sum(2) - 2 * exact.elementary(2)
 SCALE = exact.sl_integral(3, 1 + R**2)
 
 # What a user does to a result, and the same on a function of mpmath's numbers.
@@ -140,7 +144,8 @@ def reference_of(expression):
 
 
 def test_every_function_has_a_case():
-    assert {name.split()[0] for name in CASES} == set(exact.__all__)
+    vocabulary = {"power_sum", "elementary", "jack"}  # These have no values.
+    assert {name.split()[0] for name in CASES} == set(exact.__all__) - vocabulary
 
 
 def changes_of(case):
