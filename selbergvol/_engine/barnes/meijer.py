@@ -17,7 +17,7 @@ from selbergvol._engine.barnes import meijer_form
 from selbergvol._engine.barnes.gamma_products import Exponents, exact, value_of
 from selbergvol._engine.barnes.log_sums import to_fmpq
 from selbergvol._engine.barnes.meijer_edge import EdgeSeries
-from selbergvol._engine.barnes.meijer_line import line_integral
+from selbergvol._engine.barnes.meijer_line import MAX_BITS, line_integral
 from selbergvol._engine.barnes.meijer_series import NAN, Point, ResidueSeries
 from selbergvol._engine.numbers.balls import log2_size, working_precision
 from selbergvol.errors import AccuracyError
@@ -69,7 +69,7 @@ class Meijer:
             return self._entire(point, size)
         if size > 1 - _NEAR_UNIT_CIRCLE and self._has_line(point):
             with suppress(AccuracyError):
-                return self._by_line(point, None)
+                return self._by_line(point)
         if size < 1:
             return self._inside(point)
         if size == 1:
@@ -84,15 +84,11 @@ class Meijer:
         reach = self.excess * 2 ** min(log2_size(size) / self.excess, 100)
         if reach > min(_REACH_FOR_LINE + ctx.prec, _MAX_REACH) and self._has_line(point):
             with suppress(AccuracyError):
-                return self._by_line(point, size)
-        if all(chain.is_finite for chain in self._series.chains):
-            return self._series.enclose(point)
+                return self._by_line(point)
         if reach > _MAX_REACH:
-            raise AccuracyError("no bound is known for the Meijer function at so large an argument")
+            return self._series.by_flint(point)
         with working_precision(ctx.prec + int(3 * reach)):
-            if type(point.z) is fmpq and point.log_z.imag.is_zero() and reach > 5:
-                point = point._replace(log_z=acb(point.z).log())
-            return self._series.enclose(point)
+            return self._series.enclose(point.sharpened())
 
     def _inside(self, point: Point) -> acb:
         """Return the function for q = p inside the unit circle."""
@@ -103,7 +99,9 @@ class Meijer:
             if gap < edge.radius / 2:
                 moved = point._replace(z=z, log_z=point.log_z - arb(self._base).log())
                 return self._with_other_side(edge.enclose(moved), point)
-        return self._series.enclose(point)
+        with suppress(AccuracyError):
+            return self._series.enclose(point)
+        return self._series.by_flint(point)
 
     def _edge(self, point: Point) -> EdgeSeries:
         assert self._one_sided
@@ -135,37 +133,39 @@ class Meijer:
                 if acb(value_of(power, point.values)).real < -1:
                     return self._with_other_side(acb(0), point)
                 return NAN
-        raise AccuracyError("no bound is known for this Meijer function on the unit circle")
+        return self._series.by_flint(point)
 
-    def _by_line(self, point: Point, size: arb | None) -> acb:
+    def _by_line(self, point: Point) -> acb:
         """Return the integral on a line, and the residues that lie on the wrong side of it."""
         left, right = (
             [sign * acb(value_of(chain.start, point.values)).real for chain in side._series.chains]
             for sign, side in ((1, self), (-1, self._mirror))
         )
-        if size is None:
-            target = acb(
-                max(left, key=float) if left else min(right, key=float, default=arb(0)) - 1
-            )
-        else:
-            target = self._saddle(point, size)
+        target = acb(max(left, key=float) if left else min(right, key=float, default=1) - 1)
+        if self.excess:
+            log_size = log2_size(abs(acb(point.z / self._base)))
+            with working_precision(ctx.prec + min(math.ceil(log_size / self.excess), MAX_BITS)):
+                point = point.sharpened()
+                target = self._saddle(point)
             if right:  # Their residues are an asymptotic series, and soon leave nothing.
-                past = min(right, key=float) + math.ceil(2 * ctx.prec / log2_size(size))
+                past = min(right, key=float) + math.ceil(2 * ctx.prec / max(log_size, 1))
                 target = acb(past) if past < target.real else target
+        scale = max(0, math.ceil(log2_size(abs(target))))
+        if scale > MAX_BITS:
+            raise AccuracyError("no bound is known for the Meijer function at so large an argument")
         poles = [float(x - x.mid().floor()) for x in left + right] or [0.0]
         part = max(_ABSCISSAS, key=lambda c: min(abs((c - p + 0.5) % 1 - 0.5) for p in poles))
-        with working_precision(ctx.prec + max(0, math.ceil(log2_size(abs(target))))):
+        with working_precision(ctx.prec + scale):
             centre = acb(target.real.mid().floor() + part, target.imag).mid()
-            opposite = -centre.real
+            opposite, turned = -centre.real, point.mirrored()
         crossed = self._series.right_of(centre.real, point)
-        crossed += self._mirror._series.right_of(opposite, point.mirrored())
+        crossed += self._mirror._series.right_of(opposite, turned)
         if not crossed.is_finite():
             return NAN
         return crossed + line_integral(self._exponents, point, centre, abs(crossed))
 
-    def _saddle(self, point: Point, size: arb) -> acb:
+    def _saddle(self, point: Point) -> acb:
         """Return the highest saddle of the integrand for a large z, by Stirling's formula."""
-        sines = max(0, self.excess / 2 - self.sector)
-        angle = point.log_z.imag
-        angle += arb.pi() * (-sines if angle < 0 else sines)
-        return (acb(size.log(), angle) / self.excess).exp()
+        turn = arb.pi() * max(0, self.excess / 2 - self.sector)
+        logarithm = point.log_z + acb(0, -turn if point.log_z.imag < 0 else turn)
+        return ((logarithm - arb(self._base).log()) / self.excess).exp()

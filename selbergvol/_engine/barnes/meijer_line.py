@@ -15,7 +15,7 @@ from selbergvol._engine.barnes.meijer_series import NAN, Point, complex_poly
 from selbergvol._engine.numbers.balls import log2_size, plus_or_minus, working_precision
 from selbergvol.errors import AccuracyError
 
-_MAX_BITS = 3500
+MAX_BITS = 3500
 _CALLS_PER_BIT = 100
 _MAX_DOUBLINGS = 400
 _NARROW = 2.0**-10
@@ -24,7 +24,7 @@ _NARROW = 2.0**-10
 class _Integrand:
     """The integrand as a function of y, on the line ``t = abscissa + i y``."""
 
-    def __init__(self, exponents: Exponents, point: Point, abscissa: arb, calls: int) -> None:
+    def __init__(self, exponents: Exponents, point: Point, abscissa: arb) -> None:
         self._gammas = [
             (int(m), acb(value_of(b, point.values)), e) for (m, b), e in exponents.items()
         ]
@@ -33,16 +33,33 @@ class _Integrand:
             point.log_z,
             abscissa,
         )
-        self._calls_left = calls
         numbers = [self._log_z, *self._weight.coeffs(), *(b for _, b, _ in self._gammas)]
         self.is_real = all(x.imag.is_zero() for x in numbers)
 
-    def __call__(self, y: acb, _analytic: bool = False) -> acb:
-        self._calls_left -= 1
-        if self._calls_left < 0:
-            raise _no_bound()
+    def __call__(self, y: acb) -> acb:
         t = self._abscissa + acb(0, 1) * y
         return self._weight(t) * self._product(t)
+
+    def between(self, cuts: list[arb], goal: arb, tolerance: arb, calls: int) -> acb:
+        """Return the integral from the first cut to the last, within a number of calls."""
+        errors: list[BaseException] = []
+
+        def sample(y: acb, _analytic: bool) -> acb:
+            nonlocal calls
+            try:
+                if (calls := calls - 1) < 0:
+                    raise _no_bound()
+                return acb(0) if errors else self(y)
+            except BaseException as error:  # FLINT cannot pass one on, not even Ctrl-C.
+                errors.append(error)
+                return acb(0)
+
+        total = acb(0)
+        for piece in pairwise(cuts):
+            total += acb.integral(sample, *piece, rel_tol=goal, abs_tol=tolerance)
+            if errors:
+                raise errors[0]
+        return total
 
     def _product(self, t: acb) -> acb:
         # On a wide ball the logarithms cancel, so they are taken at its centre, with a derivative.
@@ -51,12 +68,16 @@ class _Integrand:
         logarithm, slope, rest = -centre * self._log_z, -self._log_z, acb(1)
         for m, b, e in self._gammas:
             x = m * t + b
-            if x.real > 0 or not x.imag.contains(0):
-                logarithm += e * (m * centre + b).lgamma()
-                slope += m * e * _digamma(x) if is_wide else 0
-            else:
+            distance = x.real.lower().max(x.imag.abs_lower())  # At most that from the cut.
+            if not distance > 1:
                 rest *= (x.gamma() if e > 0 else x.rgamma()) ** abs(e)
-        return rest * (logarithm + slope * (t - centre) if is_wide else logarithm).exp()
+                continue
+            logarithm += e * (m * centre + b).lgamma()
+            if is_wide:  # This holds digamma, and is far narrower than FLINT's own.
+                error = plus_or_minus(2 * (1 + 1 / distance) / distance)
+                slope += m * e * (x.log() + acb(error, error))
+        # FLINT rounds the centre of a wide exponent to 30 bits, so the two are kept apart.
+        return rest * logarithm.exp() * ((slope * (t - centre)).exp() if is_wide else 1)
 
     def size(self, y: arb) -> arb:
         """Bound the integrand by a function whose logarithmic slope `fall` bounds."""
@@ -78,14 +99,6 @@ class _Integrand:
         return rate
 
 
-def _digamma(x: acb) -> acb:
-    """Return digamma on a wide ball, where FLINT's own would be far wider than it must be."""
-    if not x.real > 4:
-        return x.digamma()
-    error = plus_or_minus(1 / x.real.lower())  # By Binet's formula.
-    return x.log() + acb(error, error)
-
-
 def _no_bound() -> AccuracyError:
     return AccuracyError("the integral for the Meijer function converges too slowly here")
 
@@ -95,11 +108,15 @@ def line_integral(exponents: Exponents, point: Point, centre: acb, beside: arb) 
 
     The error need not be small against the integral, if it is so against the number `beside`.
     """
-    bits, scale = ctx.prec, max(0, math.ceil(log2_size(abs(centre))))
-    if max(bits, scale) > _MAX_BITS:
+    scale = max(0, math.ceil(log2_size(abs(centre))))
+    # An error in log z is multiplied by t, and leaves no use for more bits than this.
+    bits = ctx.prec if point.log_z.is_exact() else math.floor(-log2_size(point.log_z.rad())) - scale
+    if (bits := min(ctx.prec, bits + 8)) < 16:
+        return NAN
+    if bits > MAX_BITS:
         raise _no_bound()
     with working_precision(bits + scale + 2 * scale.bit_length() + 16):
-        integrand = _Integrand(exponents, point, centre.real, _CALLS_PER_BIT * bits)
+        integrand = _Integrand(exponents, point, centre.real)
         width, middle = arb((1, scale // 2)), abs(centre.imag) if integrand.is_real else centre.imag
         largest = beside.abs_upper().max(width * abs(integrand(acb(middle))).abs_upper())
         cuts, tails = [middle], arb(0)
@@ -118,9 +135,6 @@ def line_integral(exponents: Exponents, point: Point, centre: acb, beside: arb) 
             tails += size / fall.lower()
         cuts = sorted([y for y in cuts if y > 0] + [arb(0)] if integrand.is_real else cuts)
         goal = arb((1, -bits))
-        total = sum(
-            acb.integral(integrand, *piece, rel_tol=goal, abs_tol=(largest * goal).abs_upper())
-            for piece in pairwise(cuts)
-        )
+        total = integrand.between(cuts, goal, (largest * goal).abs_upper(), _CALLS_PER_BIT * bits)
         total += acb(plus_or_minus(tails), plus_or_minus(tails))
         return acb(total.real / arb.pi()) if integrand.is_real else total / (2 * arb.pi())

@@ -11,7 +11,7 @@ import math
 from collections import Counter
 from fractions import Fraction
 from functools import cached_property
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
 from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, acb_series, arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz_poly
@@ -21,6 +21,7 @@ from selbergvol._engine.barnes.gamma_residues import Laurent, inverse_series
 from selbergvol._engine.barnes.log_sums import to_fmpq
 from selbergvol._engine.barnes.meijer_form import classes, with_unit_slopes
 from selbergvol._engine.numbers.balls import log2_size, series_length, working_precision
+from selbergvol._engine.numbers.long_calls import long_call
 from selbergvol.errors import AccuracyError
 
 _RADIUS = fmpq(1, 4)
@@ -44,6 +45,13 @@ class Point(NamedTuple):
     def mirrored(self) -> Point:
         """Return the same for -t. To take the logarithm of 1/z would change sides on the cut."""
         return Point(1 / self.z, -self.log_z, self.weight(type(self.weight)([0, -1])), self.values)
+
+    def sharpened(self) -> Point:
+        """Return the point with its logarithm at the working precision, if z is exact."""
+        is_exact = type(self.z) is fmpq or self.z.is_exact()
+        if is_exact and (logarithm := acb(self.z).log()).overlaps(self.log_z):
+            return self._replace(log_z=logarithm)
+        return self
 
 
 def complex_poly(polynomial: Any) -> acb_poly:
@@ -87,8 +95,11 @@ class Chain:
         above, below = sides
         self._above, self._below = above.numer() * below.denom(), below.numer() * above.denom()
         self._first = Laurent(exponents, start, sum(e for e in self._rises.values() if e > 0))
-        self.is_finite = self._first.order + sum(self._rises.values()) <= 0
-        self._settled = max(self._rises, default=-1) + 1
+        rises = (self._rises[k] for k in sorted(self._rises))
+        orders = list(accumulate(rises, initial=self._first.order))
+        self.is_finite, self.has_poles = orders[-1] <= 0, max(orders) > 0
+        #: The order changes no more from this pole on.
+        self.settled = max(self._rises, default=-1) + 1
 
     def enclose(self, point: Point, count: int | None = None) -> acb:
         """Return the sum of all the residues, or of the first `count`."""
@@ -104,7 +115,7 @@ class Chain:
         else:
             weight, divisor = complex_poly(point.weight)(acb_poly([acb(start), -1])), 1
         if self.is_finite:
-            count = self._settled if count is None else min(count, self._settled)
+            count = self.settled if count is None else min(count, self.settled)
         elif count is None:
             count, tail = self._tail(abs(acb(ratio)), weight, point.values)
         if count > _SPARE_TERMS + 10 * ctx.prec:
@@ -120,9 +131,21 @@ class Chain:
             )
             series = first * top * acb_series([0, -point.log_z], prec=length).exp()
             total = (series * inverse_series(bottom))[length - 1] / divisor
-        if type(start) is fmpq and start.q == 1:  # This keeps a real value real at z < 0.
-            return total * acb(point.z) ** -start.p
-        return total * (-point.log_z * start).exp()
+        return total * _power(point, -start)
+
+    def by_flint(self, point: Point) -> acb:
+        """Return the sum as a 0F1, a 1F1 or a 2F1, which FLINT has for every argument."""
+        factors = Counter(self._factors)
+        factors[Fraction(1)] += 1  # The factorial of a hypergeometric series.
+        above, below = (
+            [acb(value_of(c, point.values)) for c in side.elements()] for side in (factors, -factors)
+        )
+        is_simple = self._first.order == 1 and self._first.length == 1
+        if not (is_simple and point.weight.degree() == 0 and len(below) <= 1):
+            raise _too_slow()
+        series = long_call("hypgeom", acb(point.z * self._constant), above, below)
+        first = self._first.enclose(point.values)[0] * point.weight[0]
+        return first * series * _power(point, -value_of(self.start, point.values))
 
     def _horner(
         self, ratio: Any, weight: Any, count: int, tail: arb, length: int, values: Values
@@ -168,7 +191,7 @@ class Chain:
         if not all(abs(c) < _LARGEST_PARAMETER for c, _ in factors):
             raise _too_slow()
         rough, most = [(complex(c), e) for c, e in factors], _SPARE_TERMS + 10 * ctx.prec
-        least = max([self._settled, *(2 - c.real for c, e in rough if e < 0)])
+        least = max([self.settled, *(2 - c.real for c, e in rough if e < 0)])
         degree, rate = weight.degree(), log2_size(size)
         wanted, height, count = ctx.prec + 2 * self._first.length + 8, 0.0, 0
         while count < least or height + degree * math.log2(count + 2) > -wanted:
@@ -190,6 +213,12 @@ class Chain:
         raise _too_slow()
 
 
+def _power(point: Point, exponent: Any) -> acb:
+    if type(exponent) is fmpq and exponent.q == 1:  # This keeps a real value real at z < 0.
+        return acb(point.z) ** exponent.p
+    return (point.log_z * exponent).exp()
+
+
 def _largest_step(factors: list[tuple[acb, int]], count: int) -> arb:
     """Bound the norm of ``prod((k + c - x)**e)`` for all k from `count` on."""
     above = [(abs(c + count) + _RADIUS).abs_upper() for c, e in factors for _ in range(e)]
@@ -201,7 +230,7 @@ def _largest_step(factors: list[tuple[acb, int]], count: int) -> arb:
 
 
 def _too_slow() -> AccuracyError:
-    return AccuracyError("the series of the Meijer function converges too slowly here")
+    return AccuracyError("no bound is known for the Meijer function here: its series is too slow")
 
 
 class ResidueSeries:
@@ -223,18 +252,25 @@ class ResidueSeries:
                 )
             if left:
                 chains.append(Chain(self._exponents, self.unit, self.base, origin + max(left)))
-        return chains
+        return [chain for chain in chains if chain.has_poles]
 
     def enclose(self, point: Point) -> acb:
         """Return the sum of all the residues."""
         return sum((chain.enclose(point) for chain in self.chains), acb(0))
+
+    def by_flint(self, point: Point) -> acb:
+        """Return the same where each infinite chain is a function that FLINT has."""
+        sums = (c.enclose(point) if c.is_finite else c.by_flint(point) for c in self.chains)
+        return sum(sums, acb(0))
 
     def right_of(self, abscissa: arb, point: Point) -> acb:
         """Return the sum of the residues to the right of a line."""
         total = acb(0)
         for chain in self.chains:
             start = acb(value_of(chain.start, point.values)).real
-            if not start < abscissa:
+            if chain.is_finite and start - chain.settled > abscissa:
+                total += chain.enclose(point)
+            elif not start < abscissa:
                 count = (start - abscissa).ceil().unique_fmpz()
                 total += NAN if count is None else chain.enclose(point, int(count))
         return total
