@@ -15,7 +15,7 @@ from flint import acb
 
 from selbergvol._base.arguments import check_integer, shown
 from selbergvol._engine.barnes import meijer_form
-from selbergvol._engine.barnes.gamma_products import Exact, exact, split
+from selbergvol._engine.barnes.gamma_products import Exact, exact
 from selbergvol._engine.barnes.gamma_residues import monomial_count
 from selbergvol._engine.barnes.log_sums import to_rational
 from selbergvol._engine.barnes.residues import Denominator, polynomial_part_error
@@ -32,7 +32,7 @@ from selbergvol.mellin._meijer import meijer_sum
 
 _MAX_POLES = 2000
 _MAX_MONOMIALS = 50_000
-_BITS_TO_TELL_POLES_APART = 2048
+_BITS_TO_TELL_POLES_APART = 32, 256, 2048
 
 
 def _exact(value: Any, name: str) -> sp.Expr:
@@ -75,14 +75,18 @@ def _problem(transform: Any, s: Any, x: Any, strip: Any) -> tuple[list[Summand],
     return [summand._replace(rate=summand.rate - sp.log(x)) for summand in summands], band
 
 
+def _may_be_integer(number: sp.Expr, bits: int) -> bool:
+    with working_precision(bits):
+        return bool(acb(enclose_complex(number, estimated=set())).contains_integer())
+
+
 def _residue(summand: Summand, point: Exact) -> sp.Expr:
     """Return a residue, unless it is too long, or a pole hides in a constant that is not simple."""
     series = summand.laurent(point)
     for _, value in (*series.gammas, *series.lines):
-        if isinstance(value, sp.Expr) and not split(value)[0].free_symbols:
-            with working_precision(_BITS_TO_TELL_POLES_APART):
-                if acb(enclose_complex(value, estimated=set())).contains_integer():
-                    raise UndecidedError(f"{shown(value)} may be an integer; simplify it")
+        is_constant = isinstance(value, sp.Expr) and not value.free_symbols
+        if is_constant and all(_may_be_integer(value, bits) for bits in _BITS_TO_TELL_POLES_APART):
+            raise UndecidedError(f"{shown(value)} may be an integer; simplify it")
     if series.gammas and monomial_count(series.order) > _MAX_MONOMIALS:
         raise LimitError(f"the residue is past the limit of {_MAX_MONOMIALS} monomials")
     return summand.residue(point, series)

@@ -17,7 +17,7 @@ from selbergvol.errors import AccuracyError
 
 MAX_BITS = 3500
 _CALLS_PER_BIT = 100
-_MAX_DOUBLINGS = 400
+_SPARE_DOUBLINGS = 40
 _NARROW = 2.0**-10
 
 
@@ -121,7 +121,7 @@ def line_integral(exponents: Exponents, point: Point, centre: acb, beside: arb) 
         largest = beside.abs_upper().max(width * abs(integrand(acb(middle))).abs_upper())
         cuts, tails = [middle], arb(0)
         for direction in (1,) if integrand.is_real else (1, -1):
-            for doubling in range(_MAX_DOUBLINGS):
+            for doubling in range(scale // 2 + _SPARE_DOUBLINGS):
                 y = (middle + direction * width * 2**doubling).mid()
                 cuts.append(y)
                 size, fall = integrand.size(y), integrand.fall(y, direction)
