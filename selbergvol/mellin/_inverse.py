@@ -158,7 +158,7 @@ def _threshold(size: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """Return (a, b), as simple as may be, such that a positive number is below 1 where a < b."""
     constant, rest = size.as_independent(*size.free_symbols, as_Add=False)
     base, exponent = rest.as_base_exp()
-    if rest != 1 and exponent.is_Rational:
+    if rest != 1 and exponent.is_Rational and not base.is_Mul:
         edge = constant ** (-1 / exponent)
         return (base, edge) if exponent > 0 else (edge, base)
     return tuple(sp.fraction(size))

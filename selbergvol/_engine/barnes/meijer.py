@@ -37,7 +37,7 @@ class Meijer:
     def __init__(self, exponents: Exponents) -> None:
         self._exponents, self._series = exponents, ResidueSeries(exponents)
         self.excess, self.sector = meijer_form.excess(exponents), meijer_form.sector(exponents)
-        self._base = to_fmpq(self._series.base)
+        self.base = to_fmpq(self._series.base)
         self._symbolic = [b for _, b in exponents if not isinstance(b, Fraction)]
         self._known_edge: EdgeSeries | None = None
 
@@ -54,7 +54,7 @@ class Meijer:
     def enclose(self, point: Point, at_jump: fmpq | None = None) -> acb:
         """Return a ball that holds the function, or raise `AccuracyError` if no bound is known.
 
-        At a jump, take the fraction `at_jump` of it, from the side that has finitely many poles.
+        At a jump, take the fraction `at_jump` of it, counted from the side with fewer poles.
         """
         if point.weight.degree() < 0:
             return acb(0)
@@ -62,7 +62,7 @@ class Meijer:
             return self._series.enclose(point) if self.excess >= 0 else NAN
         if not all(acb(x).is_finite() for x in (point.log_z, *map(point.values, self._symbolic))):
             return NAN
-        size = abs(acb(point.z / self._base))
+        size = abs(acb(point.z / self.base))
         if self.excess < 0 or (self.excess == 0 and size > 1):
             return self._mirror.enclose(point.mirrored(), at_jump)
         if self.excess > 0:
@@ -92,12 +92,12 @@ class Meijer:
 
     def _inside(self, point: Point) -> acb:
         """Return the function for q = p inside the unit circle."""
-        z = point.z / self._base
+        z = point.z / self.base
         gap = abs(acb(1 - z))
         if gap < 0.5 and abs(point.log_z.imag) < 1 and self._one_sided and self._one_sided[1]:
             edge = self._edge(point)
             if gap < edge.radius / 2:
-                moved = point._replace(z=z, log_z=point.log_z - arb(self._base).log())
+                moved = point._replace(z=z, log_z=point.log_z - arb(self.base).log())
                 return self._with_other_side(edge.enclose(moved), point)
         with suppress(AccuracyError):
             return self._series.enclose(point)
@@ -122,8 +122,9 @@ class Meijer:
 
     def _on_circle(self, point: Point, at_jump: fmpq | None) -> acb:
         """Return the function for q = p and |z| = 1, where the vertical line is of no use."""
-        if point.z == self._base and point.log_z.imag.is_zero():
-            if not self._one_sided and self._mirror._one_sided:
+        if point.z == self.base and point.log_z.imag.is_zero():
+            is_left = self._one_sided and (self._series.chains or not self._mirror._series.chains)
+            if not is_left and self._mirror._one_sided:
                 return self._mirror._on_circle(point.mirrored(), at_jump)
             if self._one_sided:
                 degree = point.weight.degree()
@@ -143,7 +144,7 @@ class Meijer:
         )
         target = acb(max(left, key=float) if left else min(right, key=float, default=1) - 1)
         if self.excess:
-            log_size = log2_size(abs(acb(point.z / self._base)))
+            log_size = log2_size(abs(acb(point.z / self.base)))
             with working_precision(ctx.prec + min(math.ceil(log_size / self.excess), MAX_BITS)):
                 point = point.sharpened()
                 target = self._saddle(point)
@@ -168,4 +169,4 @@ class Meijer:
         """Return the highest saddle of the integrand for a large z, by Stirling's formula."""
         turn = arb.pi() * max(0, self.excess / 2 - self.sector)
         logarithm = point.log_z + acb(0, -turn if point.log_z.imag < 0 else turn)
-        return ((logarithm - arb(self._base).log()) / self.excess).exp()
+        return ((logarithm - arb(self.base).log()) / self.excess).exp()

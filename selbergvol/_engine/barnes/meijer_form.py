@@ -9,6 +9,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -46,6 +47,23 @@ def with_unit_slopes(exponents: Exponents) -> tuple[Fraction, dict[Linear, int]]
         for k in range(m):
             copies[Linear(slope / m, (offset + k) / m)] += exponent
     return base, product_of(copies)
+
+
+def with_long_slopes(unit: Exponents) -> dict[Linear, int]:
+    """Undo `with_unit_slopes` wherever m rational offsets lie 1/m apart, for m > 2."""
+    groups, product = defaultdict(list), dict(unit)
+    for (side, offset), exponent in unit.items():
+        if isinstance(offset, Fraction):
+            groups[side, exponent].append(offset)
+    for (side, exponent), offsets in groups.items():
+        for first, second in pairwise(sorted(offsets)):
+            m, rest = divmod(1, second - first)
+            if rest == 0 and 2 < m <= len(offsets):
+                copies = [Linear(side, first + Fraction(k, m)) for k in range(m)]
+                if all(product.get(copy) == exponent for copy in copies):
+                    whole = {Linear(m * side, m * first): exponent}
+                    product = product_of(product, whole, dict.fromkeys(copies, -exponent))
+    return product
 
 
 def gauss_constant(exponents: Exponents) -> sp.Expr:
@@ -115,6 +133,11 @@ class Run(NamedTuple):
     def is_finite(self) -> bool:
         """Whether it has two ends."""
         return bool(self.last - self.first < math.inf)
+
+    @property
+    def an_index(self) -> int:
+        """One of its k, at an end if it has one."""
+        return next((int(k) for k in (self.last, self.first) if math.isfinite(k)), 0)
 
     def points(self) -> Iterator[Exact]:
         """Yield the points of a finite run, from the right."""

@@ -138,7 +138,8 @@ class Chain:
         factors = Counter(self._factors)
         factors[Fraction(1)] += 1  # The factorial of a hypergeometric series.
         above, below = (
-            [acb(value_of(c, point.values)) for c in side.elements()] for side in (factors, -factors)
+            [acb(value_of(c, point.values)) for c in side.elements()]
+            for side in (factors, -factors)
         )
         is_simple = self._first.order == 1 and self._first.length == 1
         if not (is_simple and point.weight.degree() == 0 and len(below) <= 1):

@@ -43,11 +43,13 @@ class Strip(NamedTuple):
     right: Exact | None
     known: RealParts
     is_far: bool = False
+    #: Its variable is this times the user's.
+    scale: Fraction = Fraction(1)
 
     def scaled(self, scale: Fraction) -> Strip:
         """Return the same strip for the variable ``scale * s``."""
         left, right = (None if end is None else exact(end * scale) for end in self[:2])
-        return self._replace(left=left, right=right)
+        return self._replace(left=left, right=right, scale=self.scale * scale)
 
     def check_order(self) -> None:
         """Raise `InputError` if the strip is known to be empty."""
@@ -63,8 +65,8 @@ class Strip(NamedTuple):
         floor = math.floor(number) if isinstance(number, Fraction) else self.known.floor(number)
         if floor is None:
             raise UndecidedError(
-                "the assumptions do not decide on which side of the strip the poles lie that "
-                f"differ by integers from {shown(sp.S(pole))}, in the variable with slopes +-1"
+                f"the assumptions do not decide whether the strip holds a pole such as "
+                f"{shown(sp.S(exact(pole / self.scale)))}, or on which side of it that lies"
             )
         return floor
 
@@ -89,7 +91,7 @@ class Strip(NamedTuple):
         elif run.first > -math.inf and self.has_on_left(run.origin + run.first) is False:
             last = run.first - 1
         else:
-            last = self._floor(self._line - run.origin, run.origin)
+            last = self._floor(self._line - run.origin, run.origin + run.an_index)
         is_all = last >= run.last
         rest = (
             run._replace(first=1, last=0)

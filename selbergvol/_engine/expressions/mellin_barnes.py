@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
-from flint import acb, acb_poly, arb, fmpq, fmpq_poly
+from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
 from selbergvol._base.arguments import shown
 from selbergvol._engine.barnes import meijer_form
@@ -55,9 +55,21 @@ class _RealParts(NamedTuple):
         return sum((part for part in parts if not part == 0), fmpq(0))  # noqa: SIM201
 
 
-@lru_cache(maxsize=128)
-def _function(exponents: frozenset[tuple[Linear, int]]) -> Meijer:
-    return Meijer(dict(exponents))
+class _Function:
+    """A Meijer function with slopes +-1, computed from as few gamma functions as may be."""
+
+    def __init__(self, unit: frozenset[tuple[Linear, int]]) -> None:
+        exponents = meijer_form.with_long_slopes(dict(unit))
+        self._meijer, self._constant = Meijer(exponents), meijer_form.gauss_constant(exponents)
+        self.excess, self.sector = self._meijer.excess, self._meijer.sector
+
+    def enclose(self, point: Point, at_jump: fmpq | None) -> acb:
+        base = self._meijer.base
+        moved = point._replace(z=point.z * base, log_z=point.log_z + arb(base).log())
+        return self._meijer.enclose(moved, at_jump) / point.values(self._constant)
+
+
+_function = lru_cache(maxsize=128)(_Function)
 
 
 def _with_rationals(expression: sp.Expr, number: Numbers, *bound: sp.Symbol) -> sp.Expr:
@@ -105,7 +117,7 @@ class _Placed(NamedTuple):
     """A summand as a Meijer function whose path is a given line."""
 
     factor: Number
-    function: Meijer
+    function: _Function
     point: Point
     #: The power of |t| in the size of the integrand on the line.
     growth: Exact
@@ -212,8 +224,42 @@ def inverse_transform(node: sp.InverseMellinTransform, number: Numbers) -> Numbe
     return sum((term.value() for term in terms), fmpq(0))
 
 
+class _InverseTransform(sp.InverseMellinTransform):  # type: ignore[misc]
+    """SymPy counts x among the free symbols, even if it is a number, and the strip not at all."""
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        transform, s, x = self.args[:3]
+        others = sp.Tuple(x, *(end for end in self.fundamental_strip if end is not None))
+        return set(transform.free_symbols - {s} | others.free_symbols)
+
+
+_InverseTransform.__name__ = "InverseMellinTransform"
+
+
+def with_true_symbols(expression: sp.Basic) -> sp.Basic:
+    """Return the expression with inverse transforms that know their free symbols."""
+    nodes = expression.atoms(sp.InverseMellinTransform)
+    return (
+        expression.xreplace({x: _InverseTransform(*x.args) for x in nodes}) if nodes else expression
+    )
+
+
+def polynomial_root(node: sp.CRootOf, _number: Numbers) -> Number:
+    """Return ``CRootOf``, which names the poles of a transform past the second degree."""
+    coefficients = [fmpq(c.p, c.q) for c in node.poly.all_coeffs()[::-1]]
+    roots, digits = [root for root, _ in fmpq_poly(coefficients).complex_roots()], 2
+    while len(roots) > 1 and digits < ctx.dps:  # SymPy's own refinement is slow, so stop early.
+        error = sp.Rational(1, 10**digits)
+        parts = node.eval_rational(error, error).as_real_imag()
+        box = acb(*(arb(fmpq(x.p, x.q)) + arb(0, 1) / error.q for x in parts))
+        roots, digits = [root for root in roots if root.overlaps(box)], 2 * digits
+    return roots[0] if len(roots) == 1 else NAN
+
+
 #: For each class of node, what encloses it, given the function that encloses its parts.
 NODES: dict[Any, Callable[[Any, Numbers], Number]] = {
     sp.meijerg: meijer_function,
+    sp.CRootOf: polynomial_root,
     sp.InverseMellinTransform: inverse_transform,
 }
