@@ -16,7 +16,7 @@ from selbergvol.exact._mellin import ball_transform
 def edge_series(family: Family, u: sp.Expr, terms: int) -> sp.Expr:
     """Return the first terms of Î_N at ``R = sqrt(N) (1 + u)``, from Nørlund's series."""
     n, offset, transform = family.n, family.growth_exponent, ball_transform(family)
-    series = EdgeSeries(transform.unit, enclose)
+    series = EdgeSeries(transform.gammas.unit, enclose)
     leading, *others = series.recurrence
     coefficients = [fmpq(1)]
     for m in range(1, terms):
@@ -29,7 +29,9 @@ def edge_series(family: Family, u: sp.Expr, terms: int) -> sp.Expr:
         total = (ratio.log() * (series.psi - 1) + offset * growth).exp()
         total *= fmpq_series(coefficients, prec=terms)(w)
     power = to_rational(series.psi - 1)
-    scale = transform.unit_constant / transform.scale * sp.sqrt(n) ** offset * (2 * n) ** power
+    scale = (
+        transform.gammas.unit_constant / transform.scale * sp.sqrt(n) ** offset * (2 * n) ** power
+    )
     scale /= sp.gamma(power + 1)
     return sp.Add(
         *(scale * to_rational(c) * u ** (power + i) for i, c in enumerate(total.coeffs()))

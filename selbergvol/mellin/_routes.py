@@ -31,7 +31,7 @@ _SPARE_BITS = 24  # Of the 32 that callers add.
 
 def _edge_square(transform: Transform) -> int:
     """Return the square of the radius below which the inverse is 0."""
-    base = transform.base
+    base = transform.gammas.base
     if base == 1:
         return 1
     [power] = {term.slope / (2 * transform.scale) for term in transform.terms} or {1}
@@ -66,7 +66,7 @@ def _by_closed_form(transform: Transform, derivative: int) -> Profile:
 
 @lru_cache(maxsize=64)
 def _meijer(transform: Transform) -> Meijer:
-    return Meijer(with_poles(transform.gammas, transform.poles_in_t))
+    return Meijer(with_poles(transform.gammas.exponents, transform.gammas.poles))
 
 
 def _by_series(transform: Transform, derivative: int) -> Profile:
@@ -123,7 +123,7 @@ def by_contour(transform: Transform, derivative: int) -> Profile | None:
     terms = _differentiated(transform, derivative)
     degree = max((term.numerator.degree() for term in terms), default=0)
     try:
-        contour = Contour(transform.gammas, transform.poles_in_t, degree)
+        contour = Contour(transform.gammas.exponents, transform.gammas.poles, degree)
     except UnsuitableError:
         return None
     if any(offset <= 0 for _, offset in transform.product.constants):
@@ -143,7 +143,7 @@ class _Costs:
     def _of_residues(self, excess: arb, bits: int) -> float:
         if self._transform.is_finite:
             return 3e-6 * self._decay * (bits + cancellation(int(self._decay), excess))
-        return 8e-3 * len(self._transform.gammas) * self._decay * (1 + bits / 1000)
+        return 8e-3 * len(self._transform.gammas.exponents) * self._decay * (1 + bits / 1000)
 
     def favour_residues(self, excess: arb, bits: int) -> bool:
         """Return whether to sum residues; a closed form waits until it would have paid its way."""
@@ -159,7 +159,7 @@ _costs = lru_cache(maxsize=256)(_Costs)
 def profile(transform: Transform, derivative: int = 0) -> Profile | Choice:
     """Return the inverse, or a derivative in R, ready to be enclosed by the cheapest route."""
     is_steep = transform.decay - derivative >= _LEAST_DECAY_FOR_CONTOUR
-    contour = by_contour(transform, derivative) if is_steep and transform.gammas else None
+    contour = by_contour(transform, derivative) if is_steep and transform.gammas.exponents else None
     if contour is None:
         return by_residues(transform, derivative)
     if transform.decay > _MOST_DECAY_FOR_RESIDUES:

@@ -36,16 +36,52 @@ class Term(NamedTuple):
     offset: int
 
 
-@lru_cache(maxsize=64)
-def _denominator(orders: frozenset[tuple[Any, int]]) -> Denominator:
-    return Denominator(dict(orders))  # It keeps its series at each pole.
+class _Gammas:
+    """A product over some poles, in the variable ``t = scale * s`` that has integer slopes."""
+
+    def __init__(self, product: GammaProduct, poles: frozenset[tuple[Any, int]]) -> None:
+        self._product = product
+        self.scale, self.exponents, self.decay = _in_t(product)
+        self.poles = {pole * self.scale: order for pole, order in poles}
+
+    @cached_property
+    def base(self) -> Fraction:
+        """The number whose t-th power Gauss's multiplication formula takes out of the product."""
+        multiples = ((a, e) for (a, _), e in self.exponents.items() if a != 1)
+        return math.prod((a ** (int(a) * e) for a, e in multiples), start=Fraction(1))
+
+    @cached_property
+    def unit(self) -> Exponents:
+        """The gamma functions with slope 1, and the other poles as ratios of such."""
+        return with_poles(meijer_form.with_unit_slopes(self.exponents)[1], self.poles)
+
+    @cached_property
+    def unit_constant(self) -> sp.Expr:
+        """The constant that goes with `unit`."""
+        return self._product.constant * meijer_form.gauss_constant(self.exponents)
+
+    @cached_property
+    def runs(self) -> list[meijer_form.Run]:
+        """The poles and the zeros."""
+        return meijer_form.runs(self.unit)
+
+    @cached_property
+    def rational(self) -> tuple[fmpq_poly, Denominator]:
+        """The same in s, if it is a rational function. The denominator keeps its series."""
+        orders = Counter({t / self.scale: run.order for run in self.runs for t in run.points()})
+        factor = fmpq(self.unit_constant.p, self.unit_constant.q)
+        factor *= to_fmpq(self.scale) ** (sum(self.poles.values()) - orders.total())
+        return factor * Denominator(-orders).polynomial(), Denominator(+orders)
+
+
+_gammas = lru_cache(maxsize=64)(_Gammas)
 
 
 @lru_cache(maxsize=64)
 def _in_t(product: GammaProduct) -> tuple[Fraction, Exponents, Fraction]:
     """Return g, the gamma functions in ``t = g s``, and the power of t at which they fall."""
     scale, whole = meijer_form.with_integer_slopes(product.exponents)
-    if any(slope < 0 for slope, _ in whole) or meijer_form.excess(whole):
+    if any(slope.numerator < 0 for slope, _ in whole) or meijer_form.excess(whole):
         raise ValueError("the slopes must be positive, with equal sums above and below")
     return scale, whole, -meijer_form.growth(whole)
 
@@ -65,8 +101,8 @@ class Transform:
     ) -> None:
         self.terms = [term for term in terms if term.numerator]
         self.poles, self.product = +Counter(poles), product or _ONE
-        #: In the variable ``t = scale * s``, the gamma functions have integer slopes.
-        self.scale, self.gammas, self._decay = _in_t(self.product)
+        self.gammas = _gammas(self.product, frozenset(self.poles.items()))
+        self.scale = self.gammas.scale
 
     def times(
         self, numerators: Mapping[int, fmpq_poly], poles: Mapping[Any, int] | None = None
@@ -87,18 +123,7 @@ class Transform:
     def decay(self) -> Fraction:
         """The power of s at which the slowest term falls."""
         degree = max((term.numerator.degree() for term in self.terms), default=0)
-        return self._decay + self.poles.total() - degree
-
-    @cached_property
-    def base(self) -> Fraction:
-        """The number whose t-th power Gauss's multiplication formula takes out of the product."""
-        multiples = ((a, e) for (a, _), e in self.gammas.items() if a != 1)
-        return math.prod((a ** (int(a) * e) for a, e in multiples), start=Fraction(1))
-
-    @cached_property
-    def poles_in_t(self) -> dict[Fraction, int]:
-        """The poles beside those of the gamma functions."""
-        return {pole * self.scale: order for pole, order in self.poles.items()}
+        return self.gammas.decay + self.poles.total() - degree
 
     def in_t(self, numerator: fmpq_poly) -> fmpq_poly:
         """Return what multiplies ``dt / prod((t - pole)**order)`` and the gamma functions."""
@@ -106,40 +131,23 @@ class Transform:
         return numerator(fmpq_poly([0, 1 / scale])) * scale ** (self.poles.total() - 1)
 
     @cached_property
-    def unit(self) -> Exponents:
-        """The gamma functions in t with slope 1, and the other poles as ratios of such."""
-        return with_poles(meijer_form.with_unit_slopes(self.gammas)[1], self.poles_in_t)
-
-    @cached_property
-    def unit_constant(self) -> sp.Expr:
-        """The constant that goes with `unit`."""
-        return self.product.constant * meijer_form.gauss_constant(self.gammas)
-
-    @cached_property
-    def _runs(self) -> list[meijer_form.Run]:
-        return meijer_form.runs(self.unit)
-
-    @cached_property
     def is_finite(self) -> bool:
         """Whether the poles are finitely many."""
-        return all(run.is_finite for run in self._runs)
+        return all(run.is_finite for run in self.gammas.runs)
 
     @cached_property
     def is_rational(self) -> bool:
         """Whether the gamma functions cancel to a rational function with rational coefficients."""
-        return self.base == 1 and self.is_finite and bool(self.unit_constant.is_Rational)
+        return (
+            self.gammas.base == 1 and self.is_finite and bool(self.gammas.unit_constant.is_Rational)
+        )
 
     @cached_property
     def _cancelled(self) -> tuple[list[Term], Denominator]:
         if not self.is_rational:
             raise ValueError("the gamma functions do not cancel to a rational function")
-        orders = {t / self.scale: run.order for run in self._runs for t in run.points()}
-        constant, scale = self.unit_constant, to_fmpq(self.scale)
-        factor = fmpq(constant.p, constant.q) * scale ** (self.poles.total() - sum(orders.values()))
-        for zero in [point for point, order in orders.items() if order < 0]:
-            factor *= fmpq_poly([-to_fmpq(zero), 1]) ** -orders.pop(zero)
-        terms = [Term(top * factor, slope, offset) for top, slope, offset in self.terms]
-        return terms, _denominator(frozenset(orders.items()))
+        factor, denominator = self.gammas.rational
+        return [Term(top * factor, slope, offset) for top, slope, offset in self.terms], denominator
 
     @property
     def denominator(self) -> Denominator:
@@ -192,11 +200,11 @@ class Transform:
 
     def meijer(self, radius: sp.Expr) -> sp.Expr:
         """Return the inverse in Meijer functions, whose argument grows with the radius."""
-        unit, parts = meijer_form.mirrored(self.unit), []
+        unit, parts = meijer_form.mirrored(self.gammas.unit), []
         for top, slope, offset in self.terms:
             numerator = list(map(to_rational, self.in_t(top)(fmpq_poly([0, -1])).coeffs()))
-            z = sp.S(self.base) * radius ** sp.S(slope / self.scale)
-            parts.append(meijer_sum(self.unit_constant * radius**offset, numerator, unit, z))
+            z = sp.S(self.gammas.base) * radius ** sp.S(slope / self.scale)
+            parts.append(meijer_sum(self.gammas.unit_constant * radius**offset, numerator, unit, z))
         return sp.Add(*parts)
 
     def expansion(self, radius: sp.Expr, count: int) -> sp.Expr:
@@ -228,7 +236,7 @@ class Transform:
         def poles(run: meijer_form.Run) -> Iterator[tuple[Fraction, int]]:
             return ((t / self.scale, run.order) for t in outwards(run, -1))
 
-        return heapq.merge(*(poles(run) for run in self._runs if run.order > 0), reverse=True)
+        return heapq.merge(*(poles(run) for run in self.gammas.runs if run.order > 0), reverse=True)
 
     def _residue(self, pole: Fraction, radius: sp.Expr) -> sp.Expr:
         series = Laurent(with_poles(self.product.exponents, self.poles), pole)

@@ -76,10 +76,12 @@ def test_the_two_frobenius_series_agree_where_both_converge(n, digits):
     with balls.working_precision(balls.bits_for(digits) + 1000):
         z = flint.fmpq(1, 2)
         point = Point(z, flint.acb(z).log(), flint.fmpq_poly([1]), enclose)
-        near = EdgeSeries(transform.unit, enclose).enclose(point)
-        near *= enclose(gauss_constant(transform.gammas))
+        near = EdgeSeries(transform.gammas.unit, enclose).enclose(point)
+        near *= enclose(gauss_constant(transform.gammas.exponents))
         z /= n**n
-        far = ResidueSeries(transform.gammas).enclose(point._replace(z=z, log_z=flint.acb(z).log()))
+        far = ResidueSeries(transform.gammas.exponents).enclose(
+            point._replace(z=z, log_z=flint.acb(z).log())
+        )
         assert near.overlaps(far)
         assert min(near.rel_accuracy_bits(), far.rel_accuracy_bits()) > balls.bits_for(digits)
 

@@ -69,7 +69,7 @@ class _Product:
         exponents = Counter[Linear]()
         for part in parts:
             exponents.update(part)
-        if any(slope < 0 or (e and offset <= 0) for (slope, offset), e in exponents.items()):
+        if any(min(a.numerator, b.numerator) <= 0 for (a, b), e in exponents.items() if e):
             raise UnsuitableError("a gamma function has a pole or a zero right of the line")
         unit = with_unit_slopes(exponents)[1].items()
         self._above, self._below = (
@@ -199,15 +199,15 @@ class Contour:
 
     def __init__(self, exponents: Exponents, poles: Mapping[Fraction, int], degree: int) -> None:
         """Raise `UnsuitableError` unless the bounds hold for numerators up to this degree."""
-        own = max((-b for (a, b), e in exponents.items() if e > 0 and a == 1), default=None)
-        if own is None:
+        first = min((b for (a, b), e in exponents.items() if e > 0 and a == 1), default=None)
+        if first is None:
             raise UnsuitableError("no gamma function of slope 1 has poles")
-        self._origin, *others = sorted([own, *Counter(poles).elements()], reverse=True)
+        self._origin, *others = sorted([-first, *Counter(poles).elements()], reverse=True)
         if others and others[0] == self._origin:
             raise UnsuitableError("the first pole is not simple")
         if self._origin:
             exponents = {Linear(a, b + a * self._origin): e for (a, b), e in exponents.items()}
-        self.product = _product(frozenset(exponents.items()), Linear(LEFT, self._origin - own))
+        self.product = _product(frozenset(exponents.items()), Linear(LEFT, self._origin + first))
         self._poles = tuple(to_fmpq(pole - self._origin) for pole in (self._origin, *others))
         self.product.corner(max(0, degree + 1 - len(self._poles)) + 2)
         reach = min([self.product.reach, *(self._origin - pole for pole in others)])

@@ -26,6 +26,11 @@ class Linear(NamedTuple):
     slope: Fraction
     offset: Exact
 
+    def __hash__(self) -> int:  # That of a `Fraction` takes a modular inverse.
+        slope, offset = self
+        key = offset if isinstance(offset, sp.Expr) else offset.as_integer_ratio()
+        return hash((slope.as_integer_ratio(), key))
+
 
 #: The product of ``gamma(argument)**exponent``.
 Exponents: TypeAlias = Mapping[Linear, int]

@@ -9,13 +9,12 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
 from flint import acb, arb, ctx, fmpq
 
-from selbergvol._engine.barnes.gamma_products import Linear, to_fmpq
+from selbergvol._engine.barnes.gamma_products import Linear
 from selbergvol._engine.numbers.balls import log2_size, working_precision
 
 _LONGEST_STEP = 2
@@ -66,16 +65,16 @@ class _Progression(NamedTuple):
             return self.exponent * total
 
 
-def _progressions(offsets: list[Fraction]) -> Iterator[tuple[fmpq, int, int]]:
-    """Cut ascending offsets that differ by integers into (first, step, length)."""
+def _progressions(wholes: list[int]) -> Iterator[tuple[int, int, int]]:
+    """Cut ascending integers into (first, step, length)."""
     start = 0
-    while start < len(offsets):
+    while start < len(wholes):
         stop = start + 1
-        step = offsets[stop] - offsets[start] if stop < len(offsets) else Fraction(1)
-        step = step if step <= _LONGEST_STEP else Fraction(1)
-        while stop < len(offsets) and offsets[stop] - offsets[stop - 1] == step:
+        step = wholes[stop] - wholes[start] if stop < len(wholes) else 1
+        step = step if step <= _LONGEST_STEP else 1
+        while stop < len(wholes) and wholes[stop] - wholes[stop - 1] == step:
             stop += 1
-        yield to_fmpq(offsets[start]), int(step), stop - start
+        yield wholes[start], step, stop - start
         start = stop
 
 
@@ -90,14 +89,17 @@ class GammaRuns:
 
     @staticmethod
     def _split(exponents: Mapping[Linear, int]) -> list[_Progression]:
-        classes: dict[tuple[Fraction, int, Fraction], list[Fraction]] = defaultdict(list)
+        classes = defaultdict(list)  # By integers, since a `Fraction` is slow to hash and to sort.
         for (slope, offset), exponent in exponents.items():
+            whole, part = divmod(offset.numerator, offset.denominator)
             if exponent:
-                classes[slope, exponent, offset % 1].append(offset)
+                classes[slope.as_integer_ratio(), exponent, (part, offset.denominator)].append(
+                    whole
+                )
         return [
-            _Progression(to_fmpq(slope), exponent, *progression)
-            for (slope, exponent, _), offsets in classes.items()
-            for progression in _progressions(sorted(offsets))
+            _Progression(fmpq(*slope), exponent, first + fmpq(*part), step, length)
+            for (slope, exponent, part), wholes in classes.items()
+            for first, step, length in _progressions(sorted(wholes))
         ]
 
     def times_exp(self, t: acb, rate: arb) -> acb:

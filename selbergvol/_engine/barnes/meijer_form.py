@@ -81,17 +81,18 @@ def mirrored(exponents: Exponents) -> dict[Linear, int]:
 
 def excess(exponents: Exponents) -> int:
     """Return Meijer's q - p. If it is positive, the residues on the left converge everywhere."""
-    return sum(int(slope) * e for (slope, _), e in exponents.items())
+    return sum(slope.numerator * e for (slope, _), e in exponents.items())
 
 
 def sector(exponents: Exponents) -> Fraction:
     """Return m + n - (p + q)/2: on a vertical line the product falls like exp(-pi this |t|)."""
-    return Fraction(sum(abs(int(slope)) * e for (slope, _), e in exponents.items()), 2)
+    return Fraction(sum(abs(slope.numerator) * e for (slope, _), e in exponents.items()), 2)
 
 
 def growth(exponents: Exponents, abscissa: Exact = 0) -> Exact:
     """Return the power of |t| beside that exponential, by Stirling's formula."""
-    return sum(e * (a * abscissa + b - Fraction(1, 2)) for (a, b), e in exponents.items())
+    offsets = sum(b if e == 1 else e * b for (_, b), e in exponents.items())
+    return offsets + excess(exponents) * abscissa - Fraction(sum(exponents.values()), 2)
 
 
 def classes(unit: Exponents) -> dict[Exact, list[tuple[int, Fraction, int]]]:

@@ -195,12 +195,13 @@ class Chain:
         least = max([self.settled, *(2 - c.real for c, e in rough if e < 0)])
         degree, rate = weight.degree(), log2_size(size)
         wanted, height, count = ctx.prec + 2 * self._first.length + 8, 0.0, 0
-        while count < least or height + degree * math.log2(count + 2) > -wanted:
-            steps = (e * math.log2(max(abs(c + count), 0.25)) for c, e in rough)
-            height, count = (
-                min(0.0, height + rate + sum(steps)),
-                count + 1,
-            )  # From the largest term.
+        while (surplus := height + degree * math.log2(count + 2) + wanted) > 0 or count < least:
+            stride = 1 + count // 8 if count >= least else 1  # Past the parameters, it is smooth.
+            middle = count + (stride - 1) / 2
+            step = rate + sum(e * math.log2(max(abs(c + middle), 0.25)) for c, e in rough)
+            if step < 0 < surplus:
+                stride = min(stride, math.ceil(surplus / -step))
+            height, count = min(0.0, height + stride * step), count + stride  # From the largest.
             if max(count, least) > most:
                 raise _too_slow()
         count += degree  # The weight may vanish at the first poles.
