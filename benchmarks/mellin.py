@@ -10,25 +10,24 @@ from selbergvol import exact, mellin, numeric
 s, x = sp.Symbol("s"), sp.Symbol("x", positive=True)
 
 
-def meijer_functions() -> None:
-    """Time G^{m,0}_{0,m} at 9/2. Each side keeps its caches, as it would over many points."""
-    distinct = [0, sp.Rational(1, 3), sp.Rational(3, 4)]
-    for row, digits, target in (([0] * 4, 50, 10), ([0] * 4, 200, 200), (distinct, 50, 0.3)):
-        g, values = sp.meijerg([], [], row, [], sp.Rational(9, 2)), {}
+def meijer_function(row: list[sp.Expr], digits: int, target: float) -> None:
+    """Time G^{m,0}_{0,m} at 9/2: the first call at this precision, and the best of later ones."""
+    g, values = sp.meijerg([], [], row, [], sp.Rational(9, 2)), {}
 
-        def ours(g: sp.Expr = g, digits: int = digits, values: dict = values) -> None:
-            values["ours"] = numeric.evaluate(g, digits=digits)
+    def ours() -> None:
+        values["ours"] = numeric.evaluate(g, digits=digits)
 
-        def theirs(row: list = row, digits: int = digits, values: dict = values) -> None:
-            with mp.workdps(digits):
-                lower = [mp.mpf(b.p) / b.q for b in map(sp.S, row)]
-                values["theirs"] = mp.meijerg([[], []], [lower, []], 4.5)
+    def theirs() -> None:
+        with mp.workdps(digits):
+            values["theirs"] = mp.meijerg([[], []], [[mp.mpf(b.p) / b.q for b in row], []], 4.5)
 
-        times = best_time(ours, repeats=20), best_time(theirs, repeats=20, budget=2)
-        if not mp.almosteq(values["ours"], values["theirs"], 1e-14):
-            raise AssertionError("the peer found another value")
-        job = f"G^{{{len(row)},0}}_{{0,{len(row)}}}({row}; 9/2), {digits} digits"
-        compare(job, times[0], "mpmath.meijerg", times[1], target)
+    job = f"G^{{{len(row)},0}}_{{0,{len(row)}}}({row}; 9/2), {digits} digits"
+    first = best_time(uncached(ours), repeats=1), best_time(theirs, repeats=1)
+    compare(f"{job}, first call", first[0], "mpmath.meijerg", first[1])
+    later = best_time(ours, repeats=20), best_time(theirs, repeats=20)
+    compare(job, later[0], "mpmath.meijerg", later[1], target)
+    if not mp.almosteq(values["ours"], values["theirs"], 1e-14):
+        raise AssertionError("the peer found another value")
 
 
 def formulas() -> None:
@@ -45,5 +44,7 @@ def formulas() -> None:
 
 
 if __name__ == "__main__":
-    meijer_functions()
+    meijer_function([sp.Rational(k, 12) for k in (0, 4, 9)], 50, 0.3)
+    meijer_function([sp.S.Zero] * 4, 50, 10)
+    meijer_function([sp.S.Zero] * 4, 200, 200)
     formulas()

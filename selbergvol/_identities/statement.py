@@ -78,7 +78,8 @@ def _differentiated(part: sp.Derivative | sp.Subs) -> sp.Expr:
 
 def _checked_side(side: sp.Expr, name: str, free: set[sp.Symbol]) -> sp.Expr:
     if side.has(sp.Float):
-        side = with_true_symbols(unrounded(side))
+        side = unrounded(side)
+    side = with_true_symbols(side)
     for integral in side.atoms(sp.Integral):
         if any(len(limit) != 3 for limit in integral.limits):
             raise InputError(f"{name} holds {shown(integral)}, which needs both of its limits")

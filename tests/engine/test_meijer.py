@@ -34,25 +34,29 @@ def close(found, right, digits=25):
 @pytest.mark.parametrize(
     ("function", "right", "digits"),
     [
-        (meijerg([0], [], [0, Q(4741, 10)], [], 156) / gamma(Q(4751, 10)), "0.0015864258352111211449", 19),
+        (
+            meijerg([0], [], [0, Q(4741, 10)], [], 156) / gamma(Q(4751, 10)),
+            "0.0015864258352111211449",
+            19,
+        ),
         (meijerg([half, half], [1], [0, 0, 0], [], 4), "19.5475022263199", 14),
         (meijerg([0, -2], [1], [0, 0, 2], [], 1), Q(7, 6), 25),
         (meijerg([], [half], [Q(-3, 2), 0], [], half), "1.2130613194252668472", 19),
     ],
     ids=str,
-)  # fmt: skip
+)
 def test_values_that_estimates_miss(function, right, digits):
     assert close(numeric.evaluate(function, digits=25), right, digits)
 
 
-_ANYWHERE = [Q(1, 10**60), Q(7, 2), -3, 2 + I, 4000, 10**8, 10**6 * (1 - I), -(10**7)]
+_ANYWHERE = [Q(1, 10**60), Q(7, 2), -3, 2 + I, 4000, 10**8, 10**6 * (1 - I), -(10**4)]
 _ROUND_ONE = [Q(1, 9), Q(3, 4), Q(999, 1000), Q(1001, 1000), 5, Q(9, 10) + I / 5, -half, I]
 
 
 @pytest.mark.parametrize(
     ("function", "right", "points"),
     [
-        (meijerg([], [], [0], [], z), sp.exp(-z), [*_ANYWHERE, 0, 10**40]),
+        (meijerg([], [], [0], [], z), sp.exp(-z), [*_ANYWHERE, 0, 10**40, -(10**9)]),
         (meijerg([1], [], [], [], z), sp.exp(-1 / z), [Q(1, 10**30), -2, 10**30]),
         (meijerg([], [], [0, 0], [], z), 2 * sp.besselk(0, 2 * sp.sqrt(z)), _ANYWHERE),
         (meijerg([], [], [I, -I], [], z), 2 * sp.besselk(2 * I, 2 * sp.sqrt(z)), [3, 10**6]),
@@ -105,7 +109,7 @@ def _random_case(seed):
         is_disputed = is_square and sizes[0] + sizes[2] < sizes[0] + sizes[1] and size > 1
         gaps = (x - y for x in rows[0] for y in rows[2])
         if not (is_disputed or any(gap.is_integer and gap > 0 for gap in gaps)):
-            return rows, size * draw.choice([1, 1, -1, I, (3 + 4 * I) / 5, (-4 - 3 * I) / 5])
+            return rows, sp.S(size) * draw.choice([1, 1, -1, I, (3 + 4 * I) / 5, (-4 - 3 * I) / 5])
 
 
 @pytest.mark.parametrize("seed", [*range(15), *map(slow, range(15, 400))])

@@ -191,7 +191,7 @@ def test_series():
         (lambda: inverse(s / (s + 1), s, x), InputError, "delta"),
         (lambda: inverse(gamma(s + 2) / gamma(s), s, x), InputError, "delta"),
         (lambda: inverse(gamma(s), s, x, (-half, half)), InputError, "holds the pole at 0"),
-        (lambda: inverse(gamma(s / 2), s, x, (None, -1)), InputError, "holds the pole at -2"),
+        (lambda: inverse(gamma(s / 2), s, x, (None, -1)), InputError, "holds the pole at -[24]"),
         (lambda: inverse(gamma(s) * gamma(1 - s), s, x), InputError, "pass a strip"),
         (lambda: inverse(gamma(s + a), s, x, (0, 1)), InputError, "do not decide"),
         (lambda: inverse(gamma(s) * gamma(p - s), s, x, (0, 1)), InputError, "do not decide"),

@@ -8,7 +8,7 @@ import sympy as sp
 from flint import arb, fmpq, fmpq_poly
 
 from selbergvol import numeric
-from selbergvol._engine.numbers.balls import refine
+from selbergvol._engine.numbers.balls import refine, working_precision
 from selbergvol._family import Family
 from selbergvol.errors import InputError
 from selbergvol.exact._door import ball_transform
@@ -24,7 +24,8 @@ def value(route, radius):
 
 
 def close(ball, number, digits=18):
-    return abs(ball / arb(str(number)) - 1) < 10.0**-digits
+    with working_precision(100), mp.workdps(25):
+        return abs(arb(ball) / arb(str(number)) - 1) < 10.0**-digits
 
 
 @pytest.mark.parametrize("radius", ["3", "1.8"])
@@ -39,7 +40,7 @@ def test_the_series_where_a_factor_above_passes_those_below(radius):
         right = 4 * mp.pi * g / mp.mpf(3) ** 15.5
     assert close(value(profile(transform), radius), right)
     formula = transform.formula(R)
-    assert close(arb(str(numeric.evaluate(formula, {R: radius}, digits=25))), right)
+    assert close(str(numeric.evaluate(formula, {R: radius}, digits=25)), right)
 
 
 def test_a_constant_that_is_no_half_integer():

@@ -150,7 +150,7 @@ class Meijer:
                 target = self._saddle(point)
             if right:  # Their residues are an asymptotic series, and soon leave nothing.
                 past = min(right, key=float) + math.ceil(2 * ctx.prec / max(log_size, 1))
-                target = acb(past) if past < target.real else target
+                target = acb(past) if past < abs(target) else target
         scale = max(0, math.ceil(log2_size(abs(target))))
         if scale > MAX_BITS:
             raise AccuracyError("no bound is known for the Meijer function at so large an argument")

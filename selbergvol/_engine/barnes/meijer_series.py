@@ -27,6 +27,7 @@ from selbergvol.errors import AccuracyError
 _RADIUS = fmpq(1, 4)
 _SPARE_TERMS = 40_000
 _MAX_BITS_FOR_WHOLE_PRODUCT = 8192
+_SHORT_FACTOR = 6
 _LARGEST_PARAMETER = 1e100
 NAN = acb(arb("nan"), arb("nan"))
 
@@ -61,10 +62,11 @@ def complex_poly(polynomial: Any) -> acb_poly:
 
 def _times(series: Any, factor: Any, length: int) -> Any:
     """Return the first `length` terms of a product whose second factor has small coefficients."""
-    kind = type(series)
+    kind, width = type(series), _SHORT_FACTOR
+    if length <= width or ctx.prec <= _MAX_BITS_FOR_WHOLE_PRODUCT:
+        return (series * kind(factor.truncate(length))).truncate(length)
     # FLINT pads a long factor to the full precision, but takes a short one term by term.
-    width = 6 if ctx.prec > _MAX_BITS_FOR_WHOLE_PRODUCT else length
-    product = series * kind(factor.truncate(min(width, length)))
+    product = series * kind(factor.truncate(width))
     for k in range(width, length, width):
         piece = kind(factor.right_shift(k).truncate(width))
         product += (series.truncate(length - k) * piece).left_shift(k)
@@ -79,7 +81,8 @@ class Chain:
     """
 
     def __init__(self, exponents: Exponents, unit: Exponents, base: Fraction, start: Exact) -> None:
-        self.start, self._exponents = start, exponents
+        self.start, self._kept = start, (0, acb_poly())
+        self._is_rational = all(isinstance(offset, Fraction) for _, offset in exponents)
         factors: Counter[Exact] = Counter()
         for (side, offset), e in unit.items():
             factors[exact(1 - offset - start if side > 0 else offset - start)] -= int(side) * e
@@ -100,6 +103,12 @@ class Chain:
         self.is_finite, self.has_poles = orders[-1] <= 0, max(orders) > 0
         #: The order changes no more from this pole on.
         self.settled = max(self._rises, default=-1) + 1
+
+    def _first_series(self, values: Values) -> acb_poly:
+        """Return the Laurent series at the first pole; with no symbol in it, it is kept."""
+        if self._kept[0] != ctx.prec or not self._is_rational:
+            self._kept = ctx.prec, self._first.enclose(values)
+        return self._kept[1]
 
     def enclose(self, point: Point, count: int | None = None) -> acb:
         """Return the sum of all the residues, or of the first `count`."""
@@ -127,7 +136,7 @@ class Chain:
         with series_length(length):
             top, bottom, first = (
                 acb_series(part.coeffs(), prec=length)
-                for part in (top, bottom, self._first.enclose(point.values))
+                for part in (top, bottom, self._first_series(point.values))
             )
             series = first * top * acb_series([0, -point.log_z], prec=length).exp()
             total = (series * inverse_series(bottom))[length - 1] / divisor
@@ -145,7 +154,7 @@ class Chain:
         if not (is_simple and point.weight.degree() == 0 and len(below) <= 1):
             raise _too_slow()
         series = long_call("hypgeom", acb(point.z * self._constant), above, below)
-        first = self._first.enclose(point.values)[0] * point.weight[0]
+        first = self._first_series(point.values)[0] * point.weight[0]
         return first * series * _power(point, -value_of(self.start, point.values))
 
     def _horner(
@@ -166,12 +175,12 @@ class Chain:
         top = kind([error * tail / _RADIUS**j for j in range(length)])
         if is_turning:  # Each product with it would widen a ball by up to half a bit.
             top *= ratio**count
-        bottom, zeros, is_weighted = kind([1]), 0, weight != 1
+        bottom, zeros, is_weighted, is_rising = kind([1]), 0, weight != 1, self._above != 1
         for k in range(count - 1, -1, -1):
             here, rise = fmpz_poly([k, -1]), max(self._rises.get(k, 0), 0)
             below, zeros = self._below(here), zeros + rise
             bottom = _times(bottom, below.right_shift(rise) if rise else below, length)
-            top = _times(top, self._above(here), length)
+            top = _times(top, self._above(here), length) if is_rising else top
             for c, e in others:
                 line = kind([c + k, -1]) ** abs(e)
                 if e > 0:

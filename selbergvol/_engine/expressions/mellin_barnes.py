@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
@@ -12,7 +11,7 @@ from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
 from selbergvol._base.arguments import shown
 from selbergvol._engine.barnes import meijer_form
-from selbergvol._engine.barnes.gamma_products import Exact, Linear, exact, value_of
+from selbergvol._engine.barnes.gamma_products import Exact, Linear, exact
 from selbergvol._engine.barnes.log_sums import to_fmpq, to_rational
 from selbergvol._engine.barnes.meijer import Meijer
 from selbergvol._engine.barnes.meijer_series import Point
@@ -62,14 +61,29 @@ class _Function:
         exponents = meijer_form.with_long_slopes(dict(unit))
         self._meijer, self._constant = Meijer(exponents), meijer_form.gauss_constant(exponents)
         self.excess, self.sector = self._meijer.excess, self._meijer.sector
+        self._irrational = {x: e for x, e in unit if isinstance(x.offset, sp.Expr)}
 
-    def enclose(self, point: Point, at_jump: fmpq | None) -> acb:
+    def enclose(self, point: Point, at_jump: fmpq | None) -> Ball:
         base = self._meijer.base
         moved = point._replace(z=point.z * base, log_z=point.log_z + arb(base).log())
-        return self._meijer.enclose(moved, at_jump) / point.values(self._constant)
+        value = self._meijer.enclose(moved, at_jump) / point.values(self._constant)
+        return NAN if not value.is_finite() else value.real if self._is_real(point) else value
+
+    def _is_real(self, point: Point) -> bool:
+        """Return whether the integrand is its own conjugate."""
+        unreal = {x: e for x, e in self._irrational.items() if type(point.values(x.offset)) is acb}
+        conjugate = {Linear(side, exact(b.conjugate())): e for (side, b), e in unreal.items()}
+        numbers = [point.log_z, *map(acb, point.weight.coeffs())]
+        return conjugate == unreal and all(x.imag.is_zero() for x in numbers)
 
 
 _function = lru_cache(maxsize=128)(_Function)
+
+
+@lru_cache(maxsize=128)
+def _with_parameters(above: Any, below: Any) -> _Function:
+    rows = (list(map(exact, row)) for row in (*above, *below))
+    return _function(frozenset(meijer_form.from_parameters(*rows).items()))
 
 
 def _with_rationals(expression: sp.Expr, number: Numbers, *bound: sp.Symbol) -> sp.Expr:
@@ -79,21 +93,18 @@ def _with_rationals(expression: sp.Expr, number: Numbers, *bound: sp.Symbol) -> 
     return expression.xreplace(known | {x: sp.Rational(x) for x in expression.atoms(sp.Float)})
 
 
-def _parameter(expression: sp.Expr, number: Numbers) -> Exact:
+def _parameter(expression: sp.Expr, number: Numbers) -> sp.Expr:
     value = number(expression)
-    if type(value) is fmpq:
-        return Fraction(int(value.p), int(value.q))
-    return exact(_with_rationals(expression, number))
-
-
-def _real_if(is_real: bool, value: acb) -> Ball:
-    return NAN if not value.is_finite() else value.real if is_real else value
+    return to_rational(value) if type(value) is fmpq else _with_rationals(expression, number)
 
 
 def meijer_function(node: sp.meijerg, number: Numbers) -> Number:
     """Return ``meijerg``, with SymPy's conventions. Its argument may hold ``exp_polar``."""
-    rows = [[_parameter(x, number) for x in row] for pair in node.args[:2] for row in pair]
-    function = _function(frozenset(meijer_form.from_parameters(*rows).items()))
+    pairs = node.args[:2]
+    if others := [x for pair in pairs for row in pair for x in row if not x.is_Rational]:
+        known = {x: _parameter(x, number) for x in others}
+        pairs = [tuple(tuple(known.get(x, x) for x in row) for row in pair) for pair in pairs]
+    function = _with_parameters(*pairs)
     turns, others = sp.sift(
         sp.Mul.make_args(node.argument), lambda x: x.func is sp.exp_polar, binary=True
     )
@@ -108,9 +119,7 @@ def meijer_function(node: sp.meijerg, number: Numbers) -> Number:
         and (function.sector < 0 or abs(log_z.imag) > arb.pi())
     ):
         raise AccuracyError(f"conventions differ on {shown(node)} outside the unit circle")
-    value = function.enclose(Point(z, log_z, _ONE, number), getattr(node, "_at_jump_", None))
-    is_real = all(type(value_of(x, number)) is not acb for row in rows for x in row)
-    return _real_if(is_real and log_z.imag.is_zero(), value)
+    return function.enclose(Point(z, log_z, _ONE, number), getattr(node, "_at_jump_", None))
 
 
 class _Placed(NamedTuple):
@@ -121,11 +130,9 @@ class _Placed(NamedTuple):
     point: Point
     #: The power of |t| in the size of the integrand on the line.
     growth: Exact
-    is_real: bool
 
     def value(self) -> Ball:
-        ball = self.function.enclose(self.point, fmpq(1, 2))
-        return self.factor * _real_if(self.is_real, ball)
+        return self.factor * self.function.enclose(self.point, fmpq(1, 2))
 
 
 def _placed(summand: Summand, strip: Strip, number: Numbers) -> _Placed:
@@ -137,10 +144,8 @@ def _placed(summand: Summand, strip: Strip, number: Numbers) -> _Placed:
     weight = fmpq_poly(coefficients) if is_rational else acb_poly(list(map(acb, coefficients)))
     point = Point(number(power(unit.rate, -1)), -acb(number(unit.rate)), weight, number)
     growth = exact(meijer_form.growth(gammas, strip.left or 0) + weight.degree())
-    numbers = [*coefficients, *(value_of(b, number) for _, b in gammas)]
-    is_real = acb not in map(type, numbers) and point.log_z.imag.is_zero()
     function = _function(frozenset(gammas.items()))
-    return _Placed(sign * number(unit.factor), function, point, growth, is_real)
+    return _Placed(sign * number(unit.factor), function, point, growth)
 
 
 def _converges(term: _Placed, known: _RealParts) -> bool:
@@ -185,7 +190,7 @@ def vertical_line(
     except NoGammaProductError:
         return None
     known = _RealParts(number)
-    line = Strip(_parameter(abscissa, number), None, known)
+    line = Strip(exact(_parameter(abscissa, number)), None, known)
     try:
         _check_line(summands, line, number)
         terms = [_placed(summand, line, number) for summand in summands]
@@ -205,7 +210,7 @@ def inverse_transform(node: sp.InverseMellinTransform, number: Numbers) -> Numbe
     """Return SymPy's unevaluated transform, with the conventions of `mellin.inverse`."""
     transform, s, x = node.args[:3]
     ends = (None if end is None or end.is_infinite else end for end in node.fundamental_strip)
-    left, right = (None if end is None else _parameter(end, number) for end in ends)
+    left, right = (None if end is None else exact(_parameter(end, number)) for end in ends)
     strip = Strip(left, right, _RealParts(number))
     if not acb(number(x)).real > 0 or type(number(x)) is acb:
         return NAN
