@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cmp_to_key
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import acb
@@ -28,7 +28,7 @@ from selbergvol._engine.guards import guarded, unrounded
 from selbergvol._engine.numbers.balls import working_precision
 from selbergvol.errors import InputError, InputTypeError, LimitError
 from selbergvol.mellin._assumptions import Assumptions
-from selbergvol.mellin._meijer import meijer_sum
+from selbergvol.mellin._meijer import MeanMeijerG, meijer_sum
 
 _MAX_POLES = 2000
 _MAX_MONOMIALS = 50_000
@@ -134,7 +134,7 @@ def _rational_sums(
     ]
 
 
-def _argument(rate: sp.Expr, known: Assumptions) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+def _argument(rate: sp.Expr, known: Any) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     """Return ``exp(-rate)`` on its own sheet, its modulus and its angle."""
     angle = -known.parts(rate)[1]
     if angle == 0:
@@ -164,49 +164,45 @@ def _threshold(size: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return tuple(sp.fraction(size))
 
 
-def _by_sides(a: sp.Expr, b: sp.Expr, inside: sp.Expr, mean: sp.Expr, outside: sp.Expr) -> sp.Expr:
-    """Return the branch for a < b, a = b or a > b. The mean is NaN if there is no jump."""
-    if not (a - b).free_symbols:
-        side = sign_of(a - b)
-        return outside if side > 0 else inside if side < 0 or mean is sp.nan else mean
-    if inside == outside and mean is sp.nan:
-        return inside
-    below, equal = (sp.Lt(a, b), sp.Eq(a, b)) if a.free_symbols else (sp.Gt(b, a), sp.Eq(b, a))
-    jump = [] if mean is sp.nan else [(mean, equal)]
-    if inside == outside:
-        return sp.Piecewise(*jump, (inside, True))
-    return sp.Piecewise((inside, below), *jump, (outside, True))
+class _Sides(NamedTuple):
+    """A function of a positive number, below 1 and above 1."""
+
+    inside: sp.Expr
+    outside: sp.Expr
+    jumps: bool
+
+    def at(self, a: sp.Expr, b: sp.Expr) -> sp.Expr:
+        """Return the function of a / b."""
+        mean = (self.inside + self.outside) / 2 if self.jumps else self.outside
+        if not (a - b).free_symbols:
+            return (self.inside, mean, self.outside)[sign_of(a - b) + 1]
+        below, equal = (sp.Lt(a, b), sp.Eq(a, b)) if a.free_symbols else (sp.Gt(b, a), sp.Eq(b, a))
+        jump = [(mean, equal)] if self.jumps else []
+        return sp.Piecewise((self.inside, below), *jump, (self.outside, True))
 
 
-def _inverse(summand: Summand, strip: Strip) -> tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]:
-    """Return |z|, and the inverse for |z| < 1, at a jump (or NaN) and for |z| > 1."""
+def _inverse(summand: Summand, strip: Strip) -> tuple[sp.Expr, _Sides]:
+    """Return |z| for the argument z of its Meijer function, and the inverse on each side of 1."""
     if summand.has_polynomial_part():
         raise polynomial_part_error()
     scale, unit = summand.in_unit_slopes()
     excess, sector = meijer_form.excess(unit.gammas), meijer_form.sector(unit.gammas)
     z, size, angle = _argument(unit.rate, strip.known)
-    growth = exact(meijer_form.growth(unit.gammas) + len(unit.numerator) - 1)
-    jumps = excess == 0 and sector == 0 and angle == 0 and growth == -1
+    # Then the line diverges or z leaves its sheet, and conventions differ outside the circle.
+    is_split = excess == 0 and (
+        sector < 0 or (angle != 0 and sign_of(abs(angle) - min(sector, 1) * sp.pi) >= 0)
+    )
     if sums := _residue_sums(summand, strip):
-        left, right = sums if not excess else [sums[excess < 0]] * 2
-        return size, left, (left + right) / 2 if jumps else sp.nan, right
+        left, right = [sums[excess < 0]] * 2 if excess else sums
+        growth = exact(meijer_form.growth(unit.gammas) + len(unit.numerator) - 1)
+        return size, _Sides(left, right, is_split or (excess == 0 and growth == -1))
     sign, gammas = strip.scaled(scale).placed(unit.gammas)
-    inside = outside = meijer_sum(sign * unit.factor, unit.numerator, gammas, z)
-    if excess == 0 and (
-        sector < 0 or (angle and sign_of(abs(angle) - min(sector, 1) * sp.pi) >= 0)
-    ):
-        # The line diverges, and conventions differ on the function outside the circle.
+    inside = outside = meijer_sum(MeanMeijerG, sign * unit.factor, unit.numerator, gammas, z)
+    if is_split:
         numerator = [c * (-1) ** k for k, c in enumerate(unit.numerator)]
-        turned = _argument(-unit.rate, strip.known)[0]
-        outside = meijer_sum(sign * unit.factor, numerator, meijer_form.mirrored(gammas), turned)
-    if not jumps:
-        return size, inside, sp.nan, outside
-    # MeijerG takes the whole of a jump, from the side with finitely many poles.
-    for side in (1, -1):
-        if turn := meijer_form.on_the_left(gammas if side > 0 else meijer_form.mirrored(gammas)):
-            lead = unit.numerator[-1] * side ** (len(unit.numerator) - 1)
-            return size, inside, inside - sign * turn[0] * unit.factor * lead / 2, outside
-    return size, inside, sp.nan, outside
+        gammas, z = meijer_form.mirrored(gammas), _argument(-unit.rate, strip.known)[0]
+        outside = meijer_sum(MeanMeijerG, sign * unit.factor, numerator, gammas, z)
+    return size, _Sides(inside, outside, is_split)
 
 
 @guarded
@@ -253,19 +249,16 @@ def inverse(transform: Any, s: sp.Symbol, x: Any, strip: Any = None) -> sp.Expr:
     1.678572220019913406745662e-18
     """
     summands, band = _problem(transform, s, x, strip)
-    groups, smooth = defaultdict(list), []
-    for summand in summands:
-        size, inside, mean, outside = _inverse(summand, band)
-        if inside == outside and mean is sp.nan:
-            smooth.append(inside)
+    groups, terms = defaultdict(list), []
+    for size, sides in (_inverse(summand, band) for summand in summands):
+        if sides.inside == sides.outside:
+            terms.append(sides.inside)
         else:
-            groups[_threshold(size)].append((inside, mean, outside))
-    for sides, parts in groups.items():
-        insides, means, outsides = zip(*parts, strict=True)
-        means_or_sides = (a if mean is sp.nan else mean for a, mean, _ in parts)
-        mean = sp.nan if set(means) == {sp.nan} else sp.Add(*means_or_sides)
-        smooth.append(_by_sides(*sides, sp.Add(*insides), mean, sp.Add(*outsides)))
-    return sp.Add(*smooth)
+            groups[_threshold(size)].append(sides)
+    for threshold, parts in groups.items():
+        insides, outsides, jumps = zip(*parts, strict=True)
+        terms.append(_Sides(sp.Add(*insides), sp.Add(*outsides), any(jumps)).at(*threshold))
+    return sp.Add(*terms)
 
 
 @guarded

@@ -34,7 +34,7 @@ def _edge_square(transform: Transform) -> int:
     base = transform.gammas.base
     if base == 1:
         return 1
-    [power] = {term.slope / (2 * transform.scale) for term in transform.terms} or {1}
+    [power] = {term.slope / (2 * transform.scale) for term in transform.terms} or {transform.scale}
     square = round(math.exp((math.log(base.denominator) - math.log(base.numerator)) / power))
     if square**power.numerator * base**power.denominator != 1:
         raise ValueError("the square of the least radius is not an integer")

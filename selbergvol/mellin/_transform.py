@@ -21,7 +21,7 @@ from selbergvol._engine.barnes.log_sums import LogSum, check_exact_power, to_fmp
 from selbergvol._engine.barnes.residues import Denominator, polynomial_part_error
 from selbergvol._engine.barnes.strips import outwards
 from selbergvol.errors import InputError, LimitError
-from selbergvol.mellin._meijer import meijer_sum
+from selbergvol.mellin._meijer import MeijerG, meijer_sum
 
 _MAX_MONOMIALS = 50_000
 _MAX_POLES = 2000
@@ -204,7 +204,9 @@ class Transform:
         for top, slope, offset in self.terms:
             numerator = list(map(to_rational, self.in_t(top)(fmpq_poly([0, -1])).coeffs()))
             z = sp.S(self.gammas.base) * radius ** sp.S(slope / self.scale)
-            parts.append(meijer_sum(self.gammas.unit_constant * radius**offset, numerator, unit, z))
+            parts.append(
+                meijer_sum(MeijerG, self.gammas.unit_constant * radius**offset, numerator, unit, z)
+            )
         return sp.Add(*parts)
 
     def expansion(self, radius: sp.Expr, count: int) -> sp.Expr:

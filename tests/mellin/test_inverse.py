@@ -118,6 +118,8 @@ def test_the_mean_at_a_jump_of_a_meijer_function():
     transform = gamma(s) * gamma(s + half) / (gamma(s + Q(1, 4)) * gamma(s + Q(5, 4)))
     for turn, strip in ((s, None), (-s, (None, 0))):
         assert agree(inverse(transform.subs(s, turn), s, 1, strip), half)
+    assert agree(inverse(gamma(s) / gamma(s + a), s, x).subs({a: 1, x: 1}), half)
+    assert agree(exact.meijer_g(1, R).subs(R, 1), 1)
 
 
 def test_results_are_guarded():

@@ -94,10 +94,10 @@ class Laurent:
             raise LimitError(f"the recurrence of gamma is past the limit of {_MAX_STEPS} steps")
         if total:
             self.gammas[Linear(slope, base + target)] += total
-        exponent, start, rate = 0, to_fmpq(base) if is_rational else None, to_fmpq(slope)
+        exponent, start, rate = 0, to_fmpq(split(base)[1]), to_fmpq(slope)
         for k in range(max(high, target) - 1, min(low, target) - 1, -1):
             exponent += group.get(k + 1, 0) - (total if k + 1 == target else 0)
-            if exponent and start is None:
+            if exponent and not is_rational:
                 self.lines[Linear(slope, base + k)] += exponent
             elif exponent:
                 line = fmpq_poly([start + k, rate] if start + k else [rate])
@@ -153,7 +153,7 @@ class Laurent:
             row[rate] += 1
         symbols, series = _exponential(rows)
         rational = self.rational.mul_low(numerator, self.order)
-        total = sum(rational[self.order - 1 - m] * term for m, term in enumerate(series))
+        total: Any = sum(rational[self.order - 1 - m] * term for m, term in enumerate(series))
         constant = sp.Mul(*scale)
         return sp.Add(
             *(

@@ -43,7 +43,8 @@ class EdgeSeries:
         self._is_rational = all(type(x) is fmpq for x in above + below)
         #: The product is that of the pairs (b, a), times ``t + c`` for each c of `_lines`.
         self.pairs: list[tuple[Any, Any]] = []
-        self._lines, self.psi = [], fmpq(0)
+        self._lines: list[Any] = []
+        self.psi = fmpq(0)
         for b, a in zip(above, below, strict=True):
             while not (acb(a - b).real > 0 and abs(acb(self.psi + a - b)) > abs(acb(self.psi))):
                 if len(self._lines) > _MAX_DEGREE:
