@@ -28,6 +28,7 @@ def ledger() -> dict[str, Claim]:
         samplers,
         shortest,
         space_laws,
+        spectra,
         volumes,
     )
     from selbergvol.claims._paper import (
@@ -68,6 +69,7 @@ def ledger() -> dict[str, Claim]:
         space_laws.page,
         samplers.page,
         shortest.page,
+        spectra.page,
     )
     return {claim.id: claim for page in pages for claim in page.claims}
 

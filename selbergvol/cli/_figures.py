@@ -1,4 +1,4 @@
-"""``selbergvol figures``: draw the paper's figures, and three that it leaves open."""
+"""``selbergvol figures``: draw the paper's figures, and four that it leaves open."""
 
 from pathlib import Path
 from typing import Annotated
@@ -26,7 +26,7 @@ def figures(
     seed: Seed = None,
     as_json: AsJson = False,
 ) -> None:
-    """Draw six figures into a folder, and print their paths.
+    """Draw seven figures into a folder, and print their paths.
 
     \b
     1. The largest singular value from the Metropolis chain, N = 3 (the paper's Figure 1).
@@ -35,6 +35,7 @@ def figures(
     4. Volumes and angles of the shortest vectors at N = 10, 20, 30 and 40.
     5. Counts in SL_3(Z) over their predictions.
     6. The shortest length at N = 4, 6, 8 and 12, with the Poisson and the approximate law.
+    7. All singular values: the exact density for small N, and the limit of large N.
 
     \b
     Examples:

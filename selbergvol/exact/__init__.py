@@ -9,6 +9,7 @@ from selbergvol._engine import export as _export  # noqa: F401
 from selbergvol.exact._average import average
 from selbergvol.exact._charpoly import charpoly
 from selbergvol.exact._clusters import length_series
+from selbergvol.exact._condition import condition_integral, condition_volume
 from selbergvol.exact._constants import (
     counting_constant,
     covolume,
@@ -25,8 +26,10 @@ from selbergvol.exact._laws import (
     length_cdf,
     length_pdf,
 )
+from selbergvol.exact._limit import limit_curve
 from selbergvol.exact._moments import laguerre_average, selberg_average
 from selbergvol.exact._selberg import selberg, selberg_fixed_trace, selberg_laguerre
+from selbergvol.exact._singular_values import singular_value_cdf, singular_value_pdf
 from selbergvol.exact._sl import (
     expansion,
     meijer_g,
@@ -41,6 +44,8 @@ __all__ = [
     "FrobeniusIntegral",
     "average",
     "charpoly",
+    "condition_integral",
+    "condition_volume",
     "cosine_cdf",
     "cosine_pdf",
     "counting_constant",
@@ -57,6 +62,7 @@ __all__ = [
     "length_cdf",
     "length_pdf",
     "length_series",
+    "limit_curve",
     "meijer_g",
     "mellin_integrand",
     "orthogonal_volume",
@@ -66,6 +72,8 @@ __all__ = [
     "selberg_average",
     "selberg_fixed_trace",
     "selberg_laguerre",
+    "singular_value_cdf",
+    "singular_value_pdf",
     "sl_integral",
     "sl_volume",
 ]

@@ -38,7 +38,7 @@ def averaging_radius(family: Family, R: Any, *, symbolic: bool = False) -> sp.Ex
     """Return an exact radius whose ball has a volume to average over."""
     radius, least = exact_radius(R, symbolic=symbolic), sp.sqrt(family.least_square_radius)
     if not radius.free_symbols and sign_of(radius - least) <= 0:
-        raise InputError(f"R must be above {least} for an average over the ball, not {shown(R)}")
+        raise InputError(f"R must be above {least} for the ball to have a volume, not {shown(R)}")
     return radius
 
 

@@ -7,13 +7,11 @@ is the real dimension of the field.
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import combinations
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_poly
 
 from selbergvol._base.arguments import Norm
 from selbergvol._family import Family
@@ -25,7 +23,8 @@ from selbergvol.exact._selberg import (
     selberg_factor,
     trace_degree,
 )
-from selbergvol.mellin._door import Denominator, GammaProduct, Term, Transform
+from selbergvol.exact._subset_sums import subset_poles, subset_sums
+from selbergvol.mellin._door import GammaProduct, Term, Transform
 
 _ALPHA = fmpq_poly([0, fmpq(1, 2)])
 
@@ -100,37 +99,14 @@ def shell_transform(n: int) -> Transform:
     Integration sends each exponent to the upper end (the set A) or to the lower end (B), which
     gives ``+-Q(A) Q(B) R**(sum(A) - sum(B))``; docs/mathematics/volumes.md defines Q.
     """
-    offsets = range(2 * n - 2, -1, -2)
-    sums = [(a + b) // 2 for a, b in combinations(offsets, 2)]
-    denominator = Denominator(Counter(-offset for offset in (*offsets, *sums)))
-    linear = {offset: fmpz_poly([offset, 1]) for offset in range(2 * n)}
-    numerators: dict[tuple[int, int], fmpz_poly] = defaultdict(fmpz_poly)
-
-    def place(upper: tuple[int, ...], lower: tuple[int, ...], product: fmpz_poly) -> None:
-        """Place the next exponent, with `product` the numerator of Q(A) Q(B) so far."""
-        if len(upper) + len(lower) == n:
-            numerators[len(lower), sum(upper) - sum(lower)] += product
-            return
-        a = offsets[len(upper) + len(lower)]
-        sign = (-1) ** len(lower)
-        place((*upper, a), lower, product * factor(a, upper, lower, sign))
-        if 2 * (len(lower) + 1) <= n:
-            place(upper, (*lower, a), product * factor(a, lower, upper, -sign))
-
-    def factor(a: int, same: tuple[int, ...], other: tuple[int, ...], scale: int) -> fmpz_poly:
-        for b in same:
-            scale *= (b - a) // 2
-        product = fmpz_poly([scale])
-        for b in other:
-            product *= linear[(a + b) // 2]
-        return product
-
-    place((), (), fmpz_poly([1]))
-    terms = [Term(fmpq_poly(top), n - 2 * size, power) for (size, power), top in numerators.items()]
+    terms = [
+        Term((-1) ** (d * (d + 1) // 2) * fmpq_poly(top), n - 2 * d, n * (n - 1) - 2 * power)
+        for (d, power), top in subset_sums(n, 1, 0, n // 2).items()
+    ]
     # Exchanging A and B inverts R, which changes the sign by that of reversing N variables.
     mirror = (-1) ** (n * (n + 1) // 2)
     terms += [Term(mirror * top, -slope, -power) for top, slope, power in terms if slope]
-    return Transform(terms, denominator.orders)
+    return Transform(terms, subset_poles(n, 1))
 
 
 def _growing_terms(family: Family) -> Transform:

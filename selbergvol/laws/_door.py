@@ -2,6 +2,7 @@
 
 from selbergvol.laws._catalogue import KnownLaw, exact_dimensions, exact_samples, known_laws
 from selbergvol.laws._fit import (
+    Fit,
     fit_counts,
     fit_gaps,
     fit_levels,
@@ -12,6 +13,7 @@ from selbergvol.laws._fit import (
 from selbergvol.laws._radius import Radius, checked_radius, nearest_double
 
 __all__ = [
+    "Fit",
     "KnownLaw",
     "Radius",
     "checked_radius",

@@ -8,10 +8,13 @@ mpmath's own arithmetic still rounds to that setting.
 
 from selbergvol.numeric._average import average
 from selbergvol.numeric._charpoly import charpoly_coefficients, charpoly_zeros
+from selbergvol.numeric._condition import condition_integral, condition_volume
 from selbergvol.numeric._expressions import evaluate, lambdify
 from selbergvol.numeric._laws import cosine_cdf, cosine_pdf, length_cdf, length_pdf
+from selbergvol.numeric._limit import limit_rate
 from selbergvol.numeric._radius import sl_radius
 from selbergvol.numeric._selberg import selberg
+from selbergvol.numeric._singular_values import singular_value_cdf, singular_value_pdf
 from selbergvol.numeric._volumes import (
     gl_integral,
     gl_volume,
@@ -24,6 +27,8 @@ __all__ = [
     "average",
     "charpoly_coefficients",
     "charpoly_zeros",
+    "condition_integral",
+    "condition_volume",
     "cosine_cdf",
     "cosine_pdf",
     "evaluate",
@@ -32,7 +37,10 @@ __all__ = [
     "lambdify",
     "length_cdf",
     "length_pdf",
+    "limit_rate",
     "selberg",
+    "singular_value_cdf",
+    "singular_value_pdf",
     "sl_integral",
     "sl_integral_derivative",
     "sl_radius",

@@ -38,20 +38,23 @@ def _at_exact_number(law: Law, kind: Kind, s: Any, digits: int | None, log: bool
     return rounded(lambda: enclose(expression, {S: enclose(point)}), digits=digits, log=log)
 
 
-def _evaluate(
+def evaluate_law(
     at_number: Callable[..., Value],
     at_doubles: Callable[..., Doubles],
     s: Any,
     digits: Any,
     log: bool,
+    name: str = "s",
 ) -> Value:
+    """Return a function of a law by `at_doubles` on an array of doubles, or else by `at_number`."""
     digits = None if digits is None else check_digits(digits)
     log = check_flag(log, "log")
     points = as_doubles(s) if digits is None and is_array(s) else None
     if points is None:
         return elementwise(lambda x: at_number(x, digits, log), s, digits=digits)
     if not np.isfinite(points).all():
-        raise InputError(f"s must be a finite real number, not {points[~np.isfinite(points)][0]}")
+        bad = points[~np.isfinite(points)][0]
+        raise InputError(f"{name} must be a finite real number, not {bad}")
     values = at_doubles(points, log=log)
     if not log:
         tiny = points[values < sys.float_info.min]
@@ -62,7 +65,7 @@ def _evaluate(
 
 def _closed_form(law: Law, kind: Kind, s: Any, digits: Any, log: bool) -> Value:
     routes = partial(_at_exact_number, law, kind), partial(law_doubles, law, kind)
-    return _evaluate(*routes, s, digits, log)
+    return evaluate_law(*routes, s, digits, log)
 
 
 def _space_at_number(k: int, kind: Kind, s: Any, digits: int | None, log: bool) -> Value:
@@ -101,7 +104,7 @@ def _length(n: Any, k: Any, kind: Kind, s: Any, digits: Any, log: bool) -> Value
         return _closed_form(length_law(n, k), kind, s, digits, log)
     k = check_minimum(3, k)
     routes = partial(_space_at_number, k, kind), partial(_space_doubles, k, kind)
-    return _evaluate(*routes, s, digits, log)
+    return evaluate_law(*routes, s, digits, log)
 
 
 def length_pdf(n: int, k: int, s: Any, *, digits: int | None = None, log: bool = False) -> Value:

@@ -83,7 +83,7 @@ def over_radii(
     return elementwise(proved, *radii.values(), digits=digits)
 
 
-def _evaluate(
+def evaluate_profile(
     derive: Callable[[], Profile | Choice], radii: Mapping[str, Any], digits: int | None, log: bool
 ) -> Value:
     """Return the profile at the product of the radii, which are checked before it is derived."""
@@ -95,14 +95,14 @@ def _evaluate_sl(
     profile: Callable[[Family], Profile | Choice], family: Family, R: Any, digits: Any, log: bool
 ) -> Value:
     digits = None if digits is None else family.check_digits(digits)
-    return _evaluate(lambda: profile(family), {"R": R}, digits, log)
+    return evaluate_profile(lambda: profile(family), {"R": R}, digits, log)
 
 
 def _evaluate_gl(
     profile: Callable[[int], Profile], n: Any, R1: Any, R2: Any, digits: Any, log: bool
 ) -> Value:
     n, digits = check_gl_size(n), None if digits is None else check_digits(digits)
-    return _evaluate(lambda: profile(n), {"R1": R1, "R2": R2}, digits, log)
+    return evaluate_profile(lambda: profile(n), {"R1": R1, "R2": R2}, digits, log)
 
 
 def sl_integral(

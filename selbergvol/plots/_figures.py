@@ -1,4 +1,4 @@
-"""The paper's three figures, and three that it leaves open."""
+"""The paper's three figures, and four that it leaves open."""
 
 from __future__ import annotations
 
@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from selbergvol import lattices, sampling
-from selbergvol._base.arguments import check_choice, check_integer
+from selbergvol._base.arguments import Norm, check_choice, check_integer
 from selbergvol._base.seeds import check_rng
-from selbergvol._family import NORMS
+from selbergvol._family import NORMS, Family
 from selbergvol.errors import InputError
 from selbergvol.plots._canvas import PICTURE_FORMATS, check_picture_file, grid, load, write_picture
 from selbergvol.plots._counts import count_ratios
 from selbergvol.plots._histograms import histogram, largest_singular_value, overview_figure
 from selbergvol.plots._shortest import shortest_length
+from selbergvol.plots._spectra import exact_spectrum, large_spectrum
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,6 +28,12 @@ _MIDDLE_SIZES = 200_000, 2000
 _SHORT_VECTORS = 10
 _MEAN_KOLMOGOROV = 0.87  # over the root of the size: the mean distance of a sample from its law
 _HIGH_PANELS = {"volume_1": 12, f"volume_{_SHORT_VECTORS}": 50, "angles": 3.5}  # and their widths
+_PHASES: tuple[tuple[Norm, float], ...] = (
+    ("operator", 1.3),
+    ("operator", 3),
+    ("frobenius", 1.2),
+    ("frobenius", 2),
+)
 
 
 def _metropolis(quick: bool, rng: np.random.Generator, progress: bool) -> Figure:
@@ -94,6 +101,18 @@ def _shortest(quick: bool, rng: np.random.Generator, progress: bool) -> Figure:
     return figure
 
 
+def _spectra(quick: bool, rng: np.random.Generator, progress: bool) -> Figure:
+    figure, axes = grid(3, 2)
+    figure.set_size_inches(10, 9)
+    panels, (size, degree) = iter(axes), (10, 12) if quick else (1000, 40)
+    for family in (Family(3), Family(5, field="quaternion")):
+        exact_spectrum(next(panels), family, 2, 200 * size, rng)
+    for norm, radius in _PHASES:
+        large_spectrum(next(panels), norm, radius, size, degree, rng)
+    figure.suptitle("The singular values of a Haar matrix in a ball")
+    return figure
+
+
 class _Recipe(NamedTuple):
     name: str
     draw: Callable[[bool, np.random.Generator, bool], Figure]
@@ -106,6 +125,7 @@ FIGURES = {
     4: _Recipe("high-dimensions", _high_dimensions),
     5: _Recipe("counts", _counts),
     6: _Recipe("shortest-length", _shortest),
+    7: _Recipe("spectra", _spectra),
 }
 
 
@@ -117,7 +137,7 @@ def figure(number: int, *, quick: bool = False, rng: Any = None, progress: bool 
     number : int
         1, 2 and 3 are the paper's. 4 shows the shortest vectors at N = 10, 20, 30 and 40, and
         takes minutes. 5 shows counts in SL_3(Z) over their predictions. 6 shows the shortest
-        length at N = 4, 6, 8 and 12.
+        length at N = 4, 6, 8 and 12. 7 shows the spectral density, for small N and in the limit.
     quick : bool
         Use small samples and radii.
     rng : optional

@@ -13,6 +13,7 @@ from selbergvol import laws
 from selbergvol._base.arguments import check_integer, shown
 from selbergvol._base.arrays import Doubles
 from selbergvol._engine.expressions.reals import exact_radius
+from selbergvol._family import check_field
 from selbergvol.errors import InputError, InputTypeError
 from selbergvol.lattices import Quantity, Statistics
 from selbergvol.lattices._door import COUNTED_VOLUME
@@ -100,12 +101,28 @@ def _draw_law(ax: Axes, law: KnownLaw, edges: Doubles, style: dict[str, Any]) ->
     return float(min(density.max(), 1.3 * tallest_bar))
 
 
-def _finish(ax: Axes, label: str, edges: Doubles, peak: float, vertical: str = "density") -> Axes:
+def draw_sample(
+    ax: Axes, sample: Doubles, label: str, law: KnownLaw, ends: tuple[float, float], bins: int
+) -> tuple[Doubles, float]:
+    """Draw a histogram and its law; return the edges of the bars, and the height to show."""
+    heights, edges = np.histogram(sample, bins, ends, density=True)
+    ax.stairs(heights, edges, fill=True, color=BARS, label=label)
+    return edges, max(heights.max(), _draw_law(ax, law, edges, CURVES[0]))
+
+
+def finish(
+    ax: Axes,
+    label: str,
+    edges: Doubles,
+    peak: float,
+    vertical: str = "density",
+    *,
+    legend: Any = "upper right",
+) -> Axes:
+    """Label the axes, and leave room for the legend above `peak`."""
     top = peak * (_HEADROOM + _ROOM_FOR_A_THIRD_LAW * (len(ax.lines) > 2))
     ax.set(xlabel=label, ylabel=vertical, xlim=(edges[0], edges[-1]), ylim=(0, top))
-    ax.legend(
-        loc="upper right", fontsize="small", frameon=False, handlelength=1.5, borderaxespad=0.1
-    )
+    ax.legend(loc=legend, fontsize="small", frameon=False, handlelength=1.5, borderaxespad=0.1)
     return ax
 
 
@@ -149,11 +166,11 @@ def histogram(
         ax.stairs(shares, edges, fill=True, color=BARS, label=sample)
         mean = next(each.expected for each in run.comparisons if each.quantity == name)
         ax.axvline(mean or 0, ymax=1 / _HEADROOM, label="exact: Siegel's mean", **CURVES[0])
-        return _finish(ax, _axis_label(name), edges, shares.max() or 1, "share of lattices")
+        return finish(ax, _axis_label(name), edges, shares.max() or 1, "share of lattices")
     ax.stairs(heights, edges, fill=True, color=BARS, label=sample)
     styled = zip(known_laws(run.n, name), cycle(CURVES))
     peaks = [_draw_law(ax, law, edges, style) for law, style in styled]
-    return _finish(ax, _axis_label(name), edges, max([heights.max(), *peaks]) or 1)
+    return finish(ax, _axis_label(name), edges, max([heights.max(), *peaks]) or 1)
 
 
 def _overview_names(run: Statistics) -> list[str]:
@@ -210,17 +227,23 @@ def overview(run: Statistics, axes: Sequence[Axes] | None = None) -> list[Axes]:
 
 
 def largest_singular_value(
-    singular_values: Any, R: Any, ax: Axes | None = None, *, bins: int | None = None
+    singular_values: Any,
+    R: Any,
+    ax: Axes | None = None,
+    *,
+    bins: int | None = None,
+    field: str = "real",
 ) -> Axes:
     """Draw the density of the largest singular value of a sample, and its exact law.
 
     Parameters
     ----------
     singular_values : array_like of shape (..., N), or sampling.Chains
-        Those of real Haar matrices whose operator norm is at most `R`. The law is the real one.
+        Those of Haar matrices whose operator norm is at most `R`; over H, each value once.
     R : real
     ax, bins
         As for `histogram`.
+    field : {"real", "complex", "quaternion"}
 
     Returns
     -------
@@ -240,11 +263,10 @@ def largest_singular_value(
     if values.ndim < 2 or not values.size:
         raise InputError(f"singular_values must have shape (size, N), not {values.shape}")
     n, largest = values.shape[-1], values.max(axis=-1).ravel()
-    law = laws.sl_norm(n, R)
+    law, is_printed = laws.sl_norm(n, R, field=field), (n, check_field(field)) == (3, "real")
     ends = min(law.ppf(1e-6), largest.min()), max(law.support()[1], largest.max())
-    heights, edges = np.histogram(largest, _bin_count(bins, len(largest)), ends, density=True)
+    bins = _bin_count(bins, len(largest))
     ax, sample = checked_axes(ax), f"{len(largest):,} {'Metropolis steps' if chained else 'draws'}"
-    ax.stairs(heights, edges, fill=True, color=BARS, label=sample)
-    known = KnownLaw("(4.7)" if n == 3 else "from the volume", "exact", law.cdf, law.pdf)
-    peak = max(heights.max(), _draw_law(ax, known, edges, CURVES[0]))
-    return _finish(ax, r"largest singular value $\sigma_1$", edges, peak)
+    known = KnownLaw("(4.7)" if is_printed else "from the volume", "exact", law.cdf, law.pdf)
+    edges, peak = draw_sample(ax, largest, sample, known, ends, bins)
+    return finish(ax, r"largest singular value $\sigma_1$", edges, peak)

@@ -17,7 +17,7 @@ from selbergvol._base.reports import Finding, Report
 from selbergvol._engine.expressions.real_options import check_alpha
 from selbergvol._family import checked_family
 from selbergvol.errors import InputError, InputTypeError, LimitError
-from selbergvol.laws._door import fit_levels, fit_scores
+from selbergvol.laws._door import Fit, fit_levels, fit_scores
 from selbergvol.sampling._ball import Ball, checked_ball
 from selbergvol.sampling._coefficients import coefficient_scores
 from selbergvol.sampling._diagnostics import effective_size
@@ -32,6 +32,8 @@ _MAX_PRODUCT_ERROR = 1e-4
 _MIN_DRAWS_FOR_CORRELATION = 100
 _MIN_EFFECTIVE_SIZE = 50
 _SERIAL_SCORE = 4.5
+_MAX_GROWTH_FOR_INNER_LAWS = 60  # N up to 8 over R, 6 over C and 4 over H
+_LEAST_LOG_FOR_INNER_LAWS = math.log(1e-100)
 
 
 def _determinant_slack(logs: Doubles, epsilon: float) -> Doubles:
@@ -48,10 +50,10 @@ def _product(logs: Doubles, epsilon: float) -> Finding:
     return Finding("product", passed, float(errors.max()), None, "largest |log of the product|")
 
 
-def _norm_ess(norms: Doubles) -> float:
-    """Return the least effective size among the indicators that the norm is below a quantile."""
-    cuts = np.quantile(norms, [0.1, 0.3, 0.5, 0.7, 0.9])
-    return min(effective_size((norms <= cut).astype(float)) for cut in cuts)
+def _quantile_ess(series: Doubles) -> float:
+    """Return the least effective size among the indicators that a draw is below a quantile."""
+    cuts = np.quantile(series, [0.1, 0.3, 0.5, 0.7, 0.9])
+    return min(effective_size((series <= cut).astype(float)) for cut in cuts)
 
 
 def _is_serial(series: Doubles) -> bool:
@@ -60,6 +62,27 @@ def _is_serial(series: Doubles) -> bool:
     if not ranks.any():
         return len(series) > 1
     return bool(ranks[1:] @ ranks[:-1] > _SERIAL_SCORE * (ranks @ ranks) / math.sqrt(len(ranks)))
+
+
+def _inner_ranks(ball: Ball) -> dict[str, int]:
+    """Return the singular values, besides the norm, whose laws are quick enough to test."""
+    is_quick = ball.norm == "operator" and ball.growth_exponent <= _MAX_GROWTH_FOR_INNER_LAWS
+    # At N = 2 the norm fixes the other value.
+    if not is_quick or ball.n == 2 or ball.log_least_value < _LEAST_LOG_FOR_INNER_LAWS:
+        return {}
+    return {"middle": (ball.n + 1) // 2, "smallest": ball.n}
+
+
+def _inner_fit(ball: Ball, k: int, logs: Doubles, slack: Doubles, correlated: bool) -> Fit:
+    """Test the logarithms of the k-th values, each of which rounding may have moved by `slack`."""
+    law = laws.singular_value(ball.n, k, ball.radius.exact, field=ball.field)
+    # Far from the bulk a bound serves as well as the value, which would be costly to tabulate.
+    bulk = law.ppf(1e-12), law.isf(1e-12)
+    lower, upper = (
+        law.cdf(np.exp(np.sort(logs + side * slack, axis=None).clip(*np.log(bulk))))
+        for side in (-1, 1)
+    )
+    return fit_levels(lower, upper, _quantile_ess(logs) if correlated else logs.size)
 
 
 def _norm_findings(
@@ -123,7 +146,7 @@ def _value_report(
     norms = ball.log_norm(logs)
     is_chain = is_chain or _is_serial(norms[0])
     correlated = is_chain or norms.size >= _MIN_DRAWS_FOR_CORRELATION
-    ess = _norm_ess(norms) if correlated else float(norms.size)
+    ess = _quantile_ess(norms) if correlated else float(norms.size)
     findings = [_product(logs, epsilon)]
     # With so little information every test would pass, whatever the sample.
     if ess < _MIN_EFFECTIVE_SIZE and is_chain:
@@ -134,7 +157,15 @@ def _value_report(
     findings += _norm_findings(ball, np.sort(norms, axis=None), ess, slack * math.exp(lost), level)
     if ball.method.has_charpoly:
         findings.append(_coefficients(ball, logs, correlated, slack, level))
+    for name, k in _inner_ranks(ball).items():
+        fit = _inner_fit(ball, k, logs[..., k - 1], _determinant_slack(logs, epsilon), correlated)
+        findings.append(fit.finding(name, level))
     return Report(norms.size, ess, tuple(findings))
+
+
+def _level(ball: Ball, alpha: float, more_tests: int = 0) -> float:
+    """Return the share of the false alarms that each statistical test may raise."""
+    return alpha / (_STATISTICAL_TESTS + len(_inner_ranks(ball)) + more_tests)
 
 
 def _sample_array(given: Any) -> NDArray[Any]:
@@ -173,7 +204,7 @@ def _matrix_report(
     values = values_of(matrices, beta)
     if not (values > 0).all():
         raise InputError("the sample holds a matrix that is singular in doubles")
-    logs, level = _sorted_logs(values, False), alpha / (_STATISTICAL_TESTS + 1)
+    logs, level = _sorted_logs(values, False), _level(ball, alpha, 1)
     report = _value_report(ball, logs, False, epsilon, level)
     phase = phase_finding(matrices, _determinant_slack(logs[0], epsilon))
     directions = direction_finding(matrices, beta, size >= _MIN_DRAWS_FOR_CORRELATION, level)
@@ -193,9 +224,11 @@ def check(
 
     The tests are of the product of each draw, of the distribution of the norm, of how near the
     largest norm comes to R, and, for the operator norm, of the coefficients (3.4) of the averaged
-    characteristic polynomial. Matrices are also tested for the field of their entries, the
-    argument of their determinant, and the directions of a row and a column. Correlation between
-    successive draws is estimated and allowed for.
+    characteristic polynomial. For that norm a middle and the smallest singular value are tested
+    against `laws.singular_value` too, if N is from 3 to 8 (6 over C, 4 over H) and ``R**(N-1)`` is
+    at most 1e100. Matrices are also tested for the field of their entries, the argument of their
+    determinant, and the directions of a row and a column. Correlation between successive draws is
+    estimated and allowed for.
 
     Parameters
     ----------
@@ -233,4 +266,4 @@ def check(
     if block_size(checked_family(2, norm, field).beta) > 1:
         _refuse_pairs(logs)
     ball = checked_ball(logs.shape[-1], R, norm, field)
-    return _value_report(ball, logs, array.ndim == 3, epsilon, alpha / _STATISTICAL_TESTS)
+    return _value_report(ball, logs, array.ndim == 3, epsilon, _level(ball, alpha))

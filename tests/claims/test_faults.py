@@ -55,6 +55,9 @@ CASES = {
     "length_series": {"n": (2, 3, 4, 5, 12, symbol)},
     "angle": {"n": (None, 2, 3)},
     "ball_volume": {"k": (1, 2, 5)},
+    "singular_value": {"k": (1, 2, 3, "any")},
+    "singular_value_cdf": {"k": (2, "any"), "t": (number, symbol)},
+    "singular_value_pdf": {"k": (2, "any"), "t": (number, symbol)},
 }
 #: The fields and the rings, the real one first, and the cases that serve for the others.
 OVER = {"field": ("real", "complex", "quaternion"), "ring": ("integers", "gaussian", "eisenstein")}
@@ -117,6 +120,10 @@ def one_coefficient(index, factor):
     return spoil
 
 
+def one_field(name):
+    return lambda value, arguments: value._replace(**{name: getattr(value, name) * OFF})
+
+
 def one_method(method, low=-np.inf, high=np.inf):
     def spoil(law, arguments):
         right = getattr(law, method)
@@ -133,6 +140,10 @@ def spoilers(module, name, where):
     if name == "charpoly":
         for index, factor in product(range(where["n"] + 1), (-1, OFF)):
             yield f"c{index}*{factor}", one_coefficient(index, factor)
+    elif name == "limit_curve":
+        yield from ((field, one_field(field)) for field in ("radius", "rate", "density"))
+    elif name.startswith("singular_value_"):
+        yield "scaled", scaled
     elif name.endswith(("_pdf", "_cdf")):
         for low, high in pairwise(breaks):
             is_past_the_support = high == 9 and where.get("k") != 2
@@ -155,6 +166,8 @@ def choices(module, name):
     found = dict(CASES.get(name, {})) if module is not numeric else {}
     if "norm" in parameters:
         found["norm"] = NORMS[:2] if name.startswith(("meijer_g", "average", "charpoly")) else NORMS
+    if name.startswith(("singular_value", "limit_")):
+        return found | {"norm": NORMS[: 1 + name.startswith("limit_")]}
     if name in ("length_pdf", "length_cdf"):
         found |= {"n": (2, 3), "k": (1, 2, 3)}
     if name == "charpoly":
@@ -176,7 +189,7 @@ def selections(module, name):
         beyond = options | OVER_CASES.get((module, name), {}) | {key: others}
         tables = [
             options | {key: (default,)},
-            beyond | ({"norm": NORMS[:2]} if "norm" in options else {}),
+            beyond | ({"norm": options["norm"][:2]} if "norm" in options else {}),
         ]
     for table in tables:
         yield from (dict(zip(table, values, strict=True)) for values in product(*table.values()))

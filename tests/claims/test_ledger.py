@@ -20,6 +20,7 @@ ERRATA = {
     *("second-minimum-bound", "cosine-bound-3", "small-s-density"),
 }
 LIMITS = {"1.1", "ring-prediction", "2.42", "2.45", "poisson", "half-normal"}
+LIMITS |= {f"limit-{x}-{norm}" for x in ("rate", "spectrum") for norm in ("operator", "frobenius")}
 
 
 def perturbation(result):

@@ -89,6 +89,14 @@ def test_largest_singular_value_draws_the_printed_density(ax):
     assert density == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.parametrize(("field", "beta"), [("complex", 2), ("H", 4)])
+def test_largest_singular_value_takes_every_field(ax, field, beta):
+    values = sampling.singular_values(2, 3, 1000, field=field, rng=0)
+    s, density = plots.largest_singular_value(values, 3, ax, field=field).lines[0].get_data()
+    shape = (s**2 - s**-2) ** beta / s
+    assert density == pytest.approx(shape / np.trapezoid(shape, s), rel=1e-4)
+
+
 def test_count_ratios(ax):
     plots.count_ratios(2, [10, "5"], "fro", ax)
     radii, ratios = ax.lines[-1].get_data()
@@ -107,7 +115,7 @@ def test_refusals(space, ax):
         (InputError, plots.count_ratios, (3, [1, 2], "op", ax)),
         (InputTypeError, plots.count_ratios, (3, 5, "op", ax)),
         (LimitError, plots.count_ratios, (3, [2, 10**6], "op", ax)),
-        (LimitError, plots.figure, (7,)),
+        (LimitError, plots.figure, (8,)),
     ]
     for error, function, arguments in calls:
         with pytest.raises(error):
@@ -130,7 +138,7 @@ def test_the_command_draws_labelled_figures(cli, tmp_path, monkeypatch):
     assert (code, out.splitlines()) == (0, list(map(str, paths)))
     assert all(path.read_bytes().startswith(b"\x89PNG") for path in paths)
     curves = [[len(ax.lines) for ax in each.axes] for each in drawn]
-    assert curves == [[1], [1, 1, 1], [1] * 6, [2, 1, 2] * 4, [4], [2] * 4]
+    assert curves == [[1], [1, 1, 1], [1] * 6, [2, 1, 2] * 4, [4], [2] * 4, [1, 1, 2, 2, 2, 2]]
     for each in drawn:
         for ax in each.axes:
             assert_labelled(ax)
@@ -142,7 +150,7 @@ def test_one_figure_as_pdf(cli, refused, tmp_path):
     assert json.loads(out)["files"] == [str(path)]
     assert path.read_bytes().startswith(b"%PDF")
     assert "not a folder" in refused("figures", path)
-    assert "--only" in refused("figures", tmp_path, "--only", 7)
+    assert "--only" in refused("figures", tmp_path, "--only", 8)
     assert "--format" in refused("figures", tmp_path, "--format", "bmp")
 
 

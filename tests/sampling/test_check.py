@@ -52,7 +52,40 @@ def test_slightly_wrong_radius_is_rejected(radius, norm):
 
 
 def test_right_norm_with_wrong_inner_values_is_rejected(values):
-    assert failures(values * [1, 0.98, 1 / 0.98], 4) == {"coefficients"}
+    assert failures(values * [1, 0.98, 1 / 0.98], 4) == {"coefficients", "middle", "smallest"}
+
+
+@pytest.mark.parametrize(("n", "field"), [(5, "real"), (4, "complex")])
+def test_right_norm_with_a_narrowed_smallest_value_is_rejected(n, field):
+    # Draw the smallest value toward its mean, and let its neighbour keep the product.
+    right = sampling.singular_values(n, "1.05", 4000, field=field, rng=0)
+    shift = np.log(right[:, -1] / right[:, -1].mean()) * 0.3
+    wrong = right.copy()
+    wrong[:, -1] *= np.exp(-shift)
+    wrong[:, -2] *= np.exp(shift)
+    assert failures(right, "1.05", field=field) == set()
+    assert "smallest" in failures(wrong, "1.05", field=field)
+    assert failures(wrong, "1.05", field=field) <= {"smallest", "middle", "coefficients"}
+
+
+@pytest.mark.parametrize(
+    ("n", "R", "norm", "count"),
+    [
+        (3, "1 + 1e-12", "operator", 2),
+        (3, 1e45, "operator", 2),
+        (8, 2, "operator", 2),
+        (2, 4, "operator", 0),
+        (9, 2, "operator", 0),
+        (3, 1e200, "operator", 0),
+        (3, 4, "frobenius", 0),
+    ],
+)
+def test_inner_values_are_tested_where_their_laws_are_quick(n, R, norm, count):
+    report = sampling.check(
+        sampling.singular_values(n, R, 500, norm, rng=0, log=True), R, norm, log=True
+    )
+    assert report.passed
+    assert sum(each.name in ("middle", "smallest") for each in report.findings) == count
 
 
 def test_one_wrong_product_is_rejected(values):

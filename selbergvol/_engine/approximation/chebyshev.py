@@ -83,9 +83,9 @@ class Piecewise:
             columns.append(list(map(float, column)))
         return np.array(columns).T
 
-    def __call__(self, t: Doubles, low: float, high: float) -> Doubles:
+    def __call__(self, t: Doubles, low: float, high: float, rows: slice = slice(None)) -> Doubles:
         """Return a row of values for each function, at a flat array of points from low to high."""
-        result = np.zeros((len(self._floors), len(t)))
+        result = np.zeros((len(self._floors[rows]), len(t)))
         if not len(t):
             return result
         if (low, high) not in self._pieces:
@@ -93,7 +93,9 @@ class Piecewise:
         piece, middle = self._pieces[low, high], (low + high) / 2
         if piece is not None:
             x = (t - middle) / (high - middle)
-            return np.asarray(horner(piece[:0:-1, :, None], x, result) + piece[0, :, None])
+            return np.asarray(horner(piece[:0:-1, rows, None], x, result) + piece[0, rows, None])
         left = t < middle
-        result[:, left], result[:, ~left] = self(t[left], low, middle), self(t[~left], middle, high)
+        for side, ends in ((left, (low, middle)), (~left, (middle, high))):
+            here = np.flatnonzero(side)
+            result[:, here] = self(t[here], *ends, rows)
         return result
