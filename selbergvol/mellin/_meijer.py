@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
-import sympy as sp
-from flint import fmpq
+import heapq
+from collections.abc import Iterator
+from itertools import takewhile
+from typing import Any
 
-from selbergvol._engine.barnes.gamma_products import Exponents, Linear, product_of
-from selbergvol._engine.barnes.meijer_form import LEFT, parameters
+import sympy as sp
+from flint import fmpq, fmpq_poly
+
+from selbergvol._engine.barnes import meijer_form as form
+from selbergvol._engine.barnes.gamma_products import Exponents, Linear, exact, product_of
+from selbergvol._engine.barnes.gamma_residues import Laurent
+from selbergvol._engine.barnes.meijer_series import ResidueSeries
 from selbergvol._engine.guards import GuardedFunction, LikeParent, plain
 
 
@@ -22,6 +29,34 @@ class MeijerG(GuardedFunction, LikeParent, sp.meijerg):  # type: ignore[misc]
         return plain(derivative).xreplace(
             {g: self.func(*g.args) for g in derivative.atoms(sp.meijerg)}
         )
+
+    def _residues(self, x: sp.Symbol, logx: Any, cdir: Any) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+        """Yield each power of x with its residue, as x falls to 0 and z tends to 0 or infinity."""
+        z, rows = self.argument, [list(map(exact, row)) for pair in self.args[:2] for row in pair]
+        unit, (factor, rate) = form.from_parameters(*rows), z.leadterm(x, logx=logx, cdir=cdir)
+        is_known = rate.is_Rational and all(b.is_Rational for b in (*self.ap, *self.bq))
+        is_disputed = form.excess(unit) == 0 and form.sector(unit) < 0
+        converges = is_known and form.excess(unit) * rate >= 0 and not (is_disputed and rate < 0)
+        if not (converges and factor.is_positive and cdir != -1):
+            raise sp.PoleError(f"cannot expand {self} in {x}")
+        unit, z = (form.mirrored(unit), 1 / z) if rate < 0 else (unit, z)
+        series = ResidueSeries(exponents := form.with_long_slopes(unit))
+        z, constant = z * series.base, 1 / form.gauss_constant(exponents)
+        for pole in heapq.merge(*(chain.poles() for chain in series.chains), reverse=True):
+            term = Laurent(exponents, pole).residue(fmpq_poly([1]), -sp.log(z), constant * z**-pole)
+            yield -pole * abs(rate), term
+
+    def _eval_nseries(self, x: sp.Symbol, n: Any, logx: Any, cdir: Any = 0) -> sp.Expr:
+        if self.argument.leadterm(x, logx=logx, cdir=cdir)[1] == 0:
+            return super()._eval_nseries(x, n, logx, cdir)
+        terms = takewhile(lambda pair: pair[0] < n, self._residues(x, logx, cdir))
+        return sp.Add(*(t for _, t in terms))._eval_nseries(x, n, logx, cdir) + sp.Order(x**n, x)
+
+    def _eval_as_leading_term(self, x: sp.Symbol, logx: Any = None, cdir: Any = 0) -> sp.Expr:
+        if self.argument.leadterm(x, logx=logx, cdir=cdir)[1] == 0:
+            return super()._eval_as_leading_term(x, logx=logx, cdir=cdir)
+        first = next((term for _, term in self._residues(x, logx, cdir) if term != 0), sp.S.Zero)
+        return first.as_leading_term(x, logx=logx, cdir=cdir)
 
 
 class MeanMeijerG(MeijerG):
@@ -41,7 +76,7 @@ def meijer_sum(
 
     The numerator is expanded in the factors that the recurrence of one gamma function absorbs.
     """
-    gamma = max(unit, key=lambda x: (unit[x] > 0, x.slope), default=Linear(LEFT, LEFT))
+    gamma = max(unit, key=lambda x: (unit[x] > 0, x.slope), default=Linear(form.LEFT, form.LEFT))
     (side, offset), step = gamma, 1 if unit.get(gamma, 0) > 0 else -1
     rest, terms = numerator[::-1], []
     while rest:
@@ -50,6 +85,6 @@ def meijer_sum(
             quotient.append(sp.expand(c + root * quotient[-1]))
         if (remainder := quotient.pop()) != 0:
             moved = product_of(unit, {gamma: -step}, {Linear(side, offset): step})
-            terms.append(sp.Mul(factor, remainder, plain(kind(*parameters(moved), z))))
+            terms.append(sp.Mul(factor, remainder, plain(kind(*form.parameters(moved), z))))
         rest, offset = [c * side for c in quotient], offset + step
     return sp.Add(*terms)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -103,21 +103,6 @@ class Transform:
         self.poles, self.product = +Counter(poles), product or _ONE
         self.gammas = _gammas(self.product, frozenset(self.poles.items()))
         self.scale = self.gammas.scale
-
-    def times(
-        self, numerators: Mapping[int, fmpq_poly], poles: Mapping[Any, int] | None = None
-    ) -> Transform:
-        """Multiply by ``sum(R**k * numerators[k](s)) / prod((s - pole)**order)``."""
-        sums: dict[tuple[int, int], fmpq_poly] = defaultdict(fmpq_poly)
-        for top, slope, offset in self.terms:
-            for k, numerator in numerators.items():
-                sums[slope, offset + k] += top * numerator
-        orders = self.poles + Counter(poles)
-        for pole in orders:
-            while orders[pole] and not any(top(to_fmpq(pole)) for top in sums.values()):
-                sums = {key: top // fmpq_poly([-to_fmpq(pole), 1]) for key, top in sums.items()}
-                orders[pole] -= 1
-        return Transform((Term(top, *key) for key, top in sums.items()), orders, self.product)
 
     @property
     def decay(self) -> Fraction:

@@ -165,6 +165,14 @@ def test_residues_at_other_points():
     assert residue(gamma(s), s, half) == residue(1 / gamma(s), s, -1) == 0
 
 
+def test_a_meijer_function_has_its_series_and_limits():
+    bessel = inverse(gamma(s) ** 2, s, p)
+    assert sp.limit(bessel / sp.log(p), p, 0) == -1
+    near = sp.series(bessel, p, 0, 4).removeO().subs(p, Q(1, 10**4))
+    assert agree(near, 2 * sp.besselk(0, Q(1, 50)), 16)
+    assert sp.limit(exact.meijer_g(3, p, "frobenius") / p**6, p, oo) == Q(1, 48)
+
+
 def test_series():
     def head(function, order, at=0):
         return sp.series(function.subs(x, p), p, at, order).removeO().subs(p, x)

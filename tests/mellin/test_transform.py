@@ -23,6 +23,13 @@ def value(route, radius):
     return refine(lambda: route.enclose(arb(radius)), 70)
 
 
+def times(family, numerators, poles):
+    ball = ball_transform(family)
+    [(_, slope, offset)] = ball.terms
+    terms = [Term(top, slope, offset + k) for k, top in numerators.items()]
+    return Transform(terms, poles, ball.product)
+
+
 def close(ball, number, digits=18):
     with working_precision(100), mp.workdps(25):
         return abs(arb(ball) / arb(str(number)) - 1) < 10.0**-digits
@@ -66,14 +73,14 @@ def test_a_constant_that_is_no_half_integer():
     ids=str,
 )
 def test_the_contour_takes_a_rational_factor(norm, radii, numerators, poles):
-    transform = ball_transform(Family(25, norm)).times(numerators, poles)
+    transform = times(Family(25, norm), numerators, poles)
     for order, radius in zip((1, 0, 0), radii, strict=True):
         ours, theirs = (value(f(transform, order), radius) for f in (by_contour, by_residues))
         assert ours.overlaps(theirs)
 
 
 def test_a_double_first_pole_is_left_to_the_residues():
-    transform = ball_transform(Family(25)).times({0: ONE}, {0: 1})
+    transform = times(Family(25), {0: ONE}, {0: 1})
     assert by_contour(transform, 0) is None
     assert profile(transform) is by_residues(transform, 0)
 

@@ -8,7 +8,9 @@ proves the bound on the tail.
 from __future__ import annotations
 
 import math
+import sys
 from collections import Counter
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, zip_longest
@@ -103,6 +105,10 @@ class Chain:
         self.is_finite, self.has_poles = orders[-1] <= 0, max(orders) > 0
         #: The order changes no more from this pole on.
         self.settled = max(self._rises, default=-1) + 1
+
+    def poles(self) -> Iterator[Exact]:
+        """Yield the points at which it may have a pole."""
+        return (self.start - k for k in range(self.settled if self.is_finite else sys.maxsize))
 
     def _first_series(self, values: Values) -> acb_poly:
         """Return the Laurent series at the first pole; with no symbol in it, it is kept."""
