@@ -34,7 +34,7 @@ class MeijerG(GuardedFunction, LikeParent, sp.meijerg):  # type: ignore[misc]
         """Yield each power of x with its residue, as x falls to 0 and z tends to 0 or infinity."""
         z, rows = self.argument, [list(map(exact, row)) for pair in self.args[:2] for row in pair]
         unit, (factor, rate) = form.from_parameters(*rows), z.leadterm(x, logx=logx, cdir=cdir)
-        is_known = rate.is_Rational and all(b.is_Rational for b in (*self.ap, *self.bq))
+        is_known = rate != 0 and all(b.is_Rational for b in (rate, *self.ap, *self.bq))
         is_disputed = form.excess(unit) == 0 and form.sector(unit) < 0
         converges = is_known and form.excess(unit) * rate >= 0 and not (is_disputed and rate < 0)
         if not (converges and factor.is_positive and cdir != -1):
@@ -53,8 +53,6 @@ class MeijerG(GuardedFunction, LikeParent, sp.meijerg):  # type: ignore[misc]
         return sp.Add(*(t for _, t in terms))._eval_nseries(x, n, logx, cdir) + sp.Order(x**n, x)
 
     def _eval_as_leading_term(self, x: sp.Symbol, logx: Any = None, cdir: Any = 0) -> sp.Expr:
-        if self.argument.leadterm(x, logx=logx, cdir=cdir)[1] == 0:
-            return super()._eval_as_leading_term(x, logx=logx, cdir=cdir)
         first = next((term for _, term in self._residues(x, logx, cdir) if term != 0), sp.S.Zero)
         return first.as_leading_term(x, logx=logx, cdir=cdir)
 
