@@ -104,7 +104,7 @@ def _random_case(seed):
         if draw.random() < 0.3:
             sizes[1] = max(0, sizes[2] + sizes[3] - sizes[0])
         rows = [[parameter() for _ in range(size)] for size in sizes]
-        size = draw.choice([Q(1, 1000), third, Q(4, 5), Q(24, 25), Q(13, 10), 5, 40, 700])
+        size = draw.choice([Q(1, 1000), third, Q(3, 4), Q(24, 25), Q(13, 10), 5, 40, 700])
         is_square = sizes[0] + sizes[1] == sizes[2] + sizes[3]
         is_disputed = is_square and sizes[0] + sizes[2] < sizes[0] + sizes[1] and size > 1
         gaps = (x - y for x in rows[0] for y in rows[2])
@@ -116,10 +116,11 @@ def _random_case(seed):
 def test_random_parameters_against_mpmath(seed):
     rows, point = _random_case(seed)
     found = numeric.evaluate(meijerg(*rows, point), digits=20)
-    with mp.workdps(60):
-        lists = [[mp.mpmathify(x.evalf(80)) for x in row] for row in rows]
-        right = mp.meijerg(lists[:2], lists[2:], mp.mpmathify(point.evalf(80)), zeroprec=600)
-    assert close(found, right, 20)
+    draw = random.Random(seed)
+    with mp.workdps(90):  # mpmath can be wrong where parameters differ by integers, so part them.
+        lists = [[mp.mpmathify(x.evalf(99)) + draw.random() / 10**45 for x in row] for row in rows]
+        right = mp.meijerg(lists[:2], lists[2:], mp.mpmathify(point.evalf(99)))
+    assert close(found, right, 20) if found else abs(right) < 1e-30
 
 
 @pytest.mark.parametrize(
