@@ -116,11 +116,15 @@ def _random_case(seed):
 def test_random_parameters_against_mpmath(seed):
     rows, point = _random_case(seed)
     found = numeric.evaluate(meijerg(*rows, point), digits=20)
-    draw = random.Random(seed)
-    with mp.workdps(90):  # mpmath can be wrong where parameters differ by integers, so part them.
-        lists = [[mp.mpmathify(x.evalf(99)) + draw.random() / 10**45 for x in row] for row in rows]
-        right = mp.meijerg(lists[:2], lists[2:], mp.mpmathify(point.evalf(99)))
-    assert close(found, right, 20) if found else abs(right) < 1e-30
+
+    def by_mpmath(gap):  # It can be wrong where parameters differ by integers, so part them.
+        draw = random.Random(seed)
+        with mp.workdps(90):
+            lists = [[mp.mpmathify(x.evalf(99)) + draw.random() * gap for x in row] for row in rows]
+            return mp.meijerg(lists[:2], lists[2:], mp.mpmathify(point.evalf(99)))
+
+    right = by_mpmath(1e-45)
+    assert close(found, right, 20) if found else abs(right) <= 1e-9 * abs(by_mpmath(1e-35))
 
 
 @pytest.mark.parametrize(
