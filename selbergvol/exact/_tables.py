@@ -1,4 +1,4 @@
-"""Each integral, derived once for each N, as the table behind its SymPy tree and its values."""
+"""The integral over GL_N(R), derived once for each N as a table of terms."""
 
 from __future__ import annotations
 
@@ -10,9 +10,7 @@ from flint import fmpq, fmpq_poly
 
 from selbergvol._base.arguments import check_dimension
 from selbergvol._family import Family
-from selbergvol.exact._mellin import (
-    shell_transform,
-)
+from selbergvol.exact._mellin import shell_transform
 from selbergvol.mellin._door import LogSum, Transform
 
 MAX_GL_FORMULA_N = Family(1, "two-sided").max_n

@@ -19,7 +19,7 @@ from selbergvol._engine.barnes.gamma_products import Exact, exact
 from selbergvol._engine.barnes.gamma_residues import monomial_count
 from selbergvol._engine.barnes.log_sums import to_rational
 from selbergvol._engine.barnes.residues import Denominator, polynomial_part_error
-from selbergvol._engine.barnes.strips import Strip, UndecidedError, check_free, outwards, pole_runs
+from selbergvol._engine.barnes.strips import Strip, UndecidedError, check_free, pole_runs
 from selbergvol._engine.barnes.summands import Summand, power, read
 from selbergvol._engine.expressions.enclosure import enclose_complex
 from selbergvol._engine.expressions.reals import exact_complex
@@ -102,7 +102,7 @@ def _residue_sums(summand: Summand, strip: Strip) -> list[sp.Expr] | None:
     if sum(run.last - run.first + 1 for run in runs if run.is_finite) > _MAX_POLES:
         raise LimitError(f"the transform is past the limit of {_MAX_POLES} poles")
     halves = [strip.scaled(scale).cut(run) for run in poles]
-    sides = [[exact(t) for pair in halves for t in pair[k].points()] for k in (0, 1)]
+    sides = [[t for pair in halves for t in pair[k].points()] for k in (0, 1)]
     turned = meijer_form.on_the_left(unit.gammas)
     if turned and all(run.is_finite and isinstance(run.origin, Fraction) for run in runs):
         sums = _rational_sums(unit._replace(factor=turned[0] * unit.factor), runs, sides)
@@ -310,7 +310,7 @@ def _poles(summands: list[Summand], strip: Strip, direction: int) -> Iterator[Ex
 
     def points(scale: Fraction, run: meijer_form.Run) -> Iterator[Exact]:
         half = strip.scaled(scale).cut(run)[direction > 0]
-        return (exact(t / scale) for t in outwards(half, direction))
+        return (exact(t / scale) for t in half.points(direction))
 
     merged = heapq.merge(*(points(*pair) for pair in pole_runs(summands)), key=cmp_to_key(order))
     return (pole for pole, _ in groupby(merged))

@@ -19,7 +19,6 @@ from selbergvol._engine.barnes.gamma_products import Exponents, GammaProduct, wi
 from selbergvol._engine.barnes.gamma_residues import Laurent, monomial_count
 from selbergvol._engine.barnes.log_sums import LogSum, check_exact_power, to_fmpq, to_rational
 from selbergvol._engine.barnes.residues import Denominator, polynomial_part_error
-from selbergvol._engine.barnes.strips import outwards
 from selbergvol.errors import InputError, LimitError
 from selbergvol.mellin._meijer import MeijerG, meijer_sum
 
@@ -221,7 +220,7 @@ class Transform:
         """Yield each pole and its order, from the right."""
 
         def poles(run: meijer_form.Run) -> Iterator[tuple[Fraction, int]]:
-            return ((t / self.scale, run.order) for t in outwards(run, -1))
+            return ((t / self.scale, run.order) for t in run.points())
 
         return heapq.merge(*(poles(run) for run in self.gammas.runs if run.order > 0), reverse=True)
 

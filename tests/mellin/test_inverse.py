@@ -144,6 +144,8 @@ def test_results_are_guarded():
         (gamma(s) ** 4 * gamma(s + third) * gamma(half - 2 * s) * Q(2, 7) ** -s, -2),
         (gamma(2 * s / 3 + I) ** 2 * gamma(s) / (s + sp.sqrt(2)), -3 * (I + 1) / 2),
         (sp.cot(pi * s) / s**4, 0),
+        (sp.tan(pi * s / 2) * gamma(s / 2) / (s - a) ** 4, a),
+        (sp.sin(pi * s) ** 2 / (3 * s - 1) ** 3, third),
         (gamma(s) / gamma(s / 2) ** 2 / (s**2 + 1) ** 2, I),
         (gamma(s + a) ** 3 * gamma(s) * (s + b) / (s + a + 1) / (s - b), -a - 1),
     ],
@@ -162,6 +164,7 @@ def test_residues_by_a_circle(transform, point):
 def test_residues_at_other_points():
     n = sp.Symbol("n", integer=True, nonnegative=True)
     assert residue(gamma(s), s, -n).subs(n, 5) == -Q(1, 120)
+    assert residue(sp.sin(pi * s) / (s - a) ** 2, s, a) == pi * sp.cos(pi * a)
     assert residue(gamma(s), s, half) == residue(1 / gamma(s), s, -1) == 0
 
 

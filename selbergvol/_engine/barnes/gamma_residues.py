@@ -58,6 +58,21 @@ def _reflected_at_poles(moved: Counter[Linear]) -> sp.Expr:
     return sign
 
 
+def _without_sines(gammas: Counter[Linear]) -> tuple[dict[Linear, int], dict[Linear, int]]:
+    """Split off the powers of ``gamma(x) gamma(1 - x)``, which is ``pi / sin(pi x)``."""
+    rest, sines = dict(gammas), {}
+    for x in gammas:
+        partner = Linear(-x.slope, exact(1 - x.offset))
+        if x.slope > 0 and x.offset != _HALF and rest[x] * rest.get(partner, 0) > 0:
+            sines[x] = e = min(rest[x], rest[partner], key=abs)
+            rest[x], rest[partner] = rest[x] - e, rest[partner] - e
+    return {x: e for x, e in rest.items() if e}, sines
+
+
+def _too_many_steps() -> LimitError:
+    return LimitError(f"the recurrence of gamma is past the limit of {_MAX_STEPS} steps")
+
+
 class Laurent:
     """The series of a product in ``x = s - point``, to `extra` terms past its principal part.
 
@@ -91,7 +106,7 @@ class Laurent:
         is_far = (low > _MAX_STEPS or (high < -_MAX_STEPS and base != 1)) and total
         target = 0 if is_rational and total and not is_far else low
         if max(high, target) - min(low, target) > _MAX_STEPS:
-            raise LimitError(f"the recurrence of gamma is past the limit of {_MAX_STEPS} steps")
+            raise _too_many_steps()
         if total:
             self.gammas[Linear(slope, base + target)] += total
         exponent, start, rate = 0, to_fmpq(split(base)[1]), to_fmpq(slope)
@@ -141,7 +156,18 @@ class Laurent:
         if self.order <= 0:
             return sp.S.Zero
         rows, scale = self._logarithm()[: self.order - 1], [factor, self._sign]
-        for (slope, base), e in self.gammas.items():
+        gammas, sines = _without_sines(self.gammas)
+        for (slope, base), e in sines.items():
+            sine, derivative = sp.sin(sp.pi * base), fmpq_poly([0, -e])  # A polynomial in cot.
+            scale.append((sp.pi / sine) ** e)
+            for k, row in enumerate(rows, 1):
+                for j, c in enumerate(derivative.coeffs()):
+                    constant = sp.pi**k * (sp.cos(sp.pi * base) / sine) ** j
+                    row[constant] += c * to_fmpq(slope) ** k / math.factorial(k)
+                derivative = derivative.derivative() * fmpq_poly([-1, 0, -1])
+        for (slope, base), e in gammas.items():
+            if isinstance(base, Fraction) and abs(base) > _MAX_STEPS:
+                raise _too_many_steps()
             scale.append(sp.gamma(base) ** e)
             for k, row in enumerate(() if base in (1, _HALF) else rows, 1):
                 row[sp.polygamma(k - 1, base)] += e * to_fmpq(slope) ** k / math.factorial(k)

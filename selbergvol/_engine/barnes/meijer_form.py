@@ -9,12 +9,19 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import pairwise
+from itertools import count, pairwise, takewhile
 from typing import Any, NamedTuple
 
 import sympy as sp
 
-from selbergvol._engine.barnes.gamma_products import Exact, Exponents, Linear, product_of, split
+from selbergvol._engine.barnes.gamma_products import (
+    Exact,
+    Exponents,
+    Linear,
+    exact,
+    product_of,
+    split,
+)
 from selbergvol.errors import LimitError
 
 LEFT, RIGHT = Fraction(1), Fraction(-1)
@@ -140,9 +147,11 @@ class Run(NamedTuple):
         """One of its k, at an end if it has one."""
         return next((int(k) for k in (self.last, self.first) if math.isfinite(k)), 0)
 
-    def points(self) -> Iterator[Exact]:
-        """Yield the points of a finite run, from the right."""
-        return (self.origin + k for k in range(self.last, self.first - 1, -1))
+    def points(self, direction: int = -1) -> Iterator[Exact]:
+        """Yield the points, descending or ascending. The run must have an end to start from."""
+        start, stop = (self.first, self.last)[::direction]
+        indices = takewhile(lambda k: (stop - k) * direction >= 0, count(start, direction))
+        return (exact(self.origin + k) for k in indices)
 
 
 def runs(unit: Exponents) -> list[Run]:

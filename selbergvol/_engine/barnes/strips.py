@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import count, islice
+from itertools import islice
 from typing import Any, NamedTuple, Protocol
 
 import sympy as sp
@@ -106,8 +106,8 @@ class Strip(NamedTuple):
         if self.is_far and run.last == math.inf:
             raise InputError("the transform has poles in every right half-plane; pass a strip")
         if self.left is None and not self.is_far:
-            yield from outwards(left, -1)
-        for point in outwards(right, 1):
+            yield from left.points()
+        for point in right.points(1):
             is_past = self.right is not None and self._at_least(point, self.right)
             if is_past is None:
                 self._floor(self.right - point, point)
@@ -137,15 +137,6 @@ class Strip(NamedTuple):
     def _suits(self, gamma: Linear) -> bool:
         """Return whether all the poles of a gamma function are known to lie on their own side."""
         return self.has_on_left(-gamma.slope * gamma.offset) is (gamma.slope > 0)
-
-
-def outwards(run: Run, direction: int) -> Iterator[Exact]:
-    """Yield the points of a run, ascending or descending."""
-    start, stop = (run.first, run.last)[::direction]
-    for k in count(start, direction) if run.first <= run.last else ():
-        if (k - stop) * direction > 0:
-            return
-        yield exact(run.origin + k)
 
 
 def pole_runs(summands: list[Summand]) -> Iterator[tuple[Fraction, Run]]:

@@ -20,7 +20,6 @@ from selbergvol._engine.barnes.strips import (
     Strip,
     UndecidedError,
     check_free,
-    outwards,
     pole_runs,
     principal_part,
 )
@@ -169,7 +168,7 @@ def _check_line(summands: list[Summand], line: Strip, number: Numbers) -> None:
     """Raise if a pole of the sum lies on the line."""
     log_x = sp.Dummy(real=True)
     for scale, run in pole_runs(summands):
-        for point in outwards(line.scaled(scale).cut(run)[0], -1):
+        for point in line.scaled(scale).cut(run)[0].points():
             pole = exact(point / scale)
             is_on_line = line.known.is_nonnegative(sp.S(exact(pole - line.left)))
             if is_on_line is None:
