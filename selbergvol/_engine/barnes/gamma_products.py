@@ -11,8 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz
 
-from selbergvol._engine.barnes.log_sums import to_fmpq as to_fmpq
-from selbergvol._engine.barnes.log_sums import to_rational
+from selbergvol._engine.barnes.log_sums import to_fmpq, to_rational
 
 #: A `Fraction` if it is rational, and otherwise an expanded SymPy expression; see `exact`.
 Exact: TypeAlias = Any

@@ -158,11 +158,12 @@ class Laurent:
         rows, scale = self._logarithm()[: self.order - 1], [factor, self._sign]
         gammas, sines = _without_sines(self.gammas)
         for (slope, base), e in sines.items():
-            sine, derivative = sp.sin(sp.pi * base), fmpq_poly([0, -e])  # A polynomial in cot.
+            angle = sp.expand(sp.pi * base)
+            sine, derivative = sp.sin(angle), fmpq_poly([0, -e])  # A polynomial in cot.
             scale.append((sp.pi / sine) ** e)
             for k, row in enumerate(rows, 1):
                 for j, c in enumerate(derivative.coeffs()):
-                    constant = sp.pi**k * (sp.cos(sp.pi * base) / sine) ** j
+                    constant = sp.pi**k * (sp.cos(angle) / sine) ** j
                     row[constant] += c * to_fmpq(slope) ** k / math.factorial(k)
                 derivative = derivative.derivative() * fmpq_poly([-1, 0, -1])
         for (slope, base), e in gammas.items():
