@@ -15,7 +15,7 @@ from independent import close, frobenius_talbot
 from sweeps import one_in, slow
 
 from selbergvol import exact, numeric
-from selbergvol.errors import AccuracyError, InputTypeError, RangeWarning
+from selbergvol.errors import InputTypeError, RangeWarning
 
 R, x, N = sp.symbols("R x N")
 SPARE_DIGITS = 500
@@ -356,10 +356,11 @@ def test_a_function_of_a_closed_form(name):
         assert float(value) == pytest.approx(expected, rel=1e-14, abs=0)
 
 
-def test_an_infinite_product_is_refused():
-    for constant in (exact.covolume(N), sp.log(exact.covolume(N))):
-        with pytest.raises(AccuracyError, match="Product"):
-            constant.subs(N, sp.oo).evalf()
+def test_an_infinite_product_has_its_value():
+    product = float(mp.fprod(mp.zeta(k) for k in range(2, 60)))
+    for function in (sp.Id, sp.log):
+        value = function(exact.covolume(N)).subs(N, sp.oo).evalf()
+        assert float(value) == pytest.approx(function(product), rel=1e-14, abs=0)
 
 
 @pytest.mark.parametrize("norm", ["operator", "frobenius", "two-sided"])

@@ -45,7 +45,7 @@ def test_matrices_derivatives_and_complex_values():
     assert numeric.evaluate(matrix, {x: [-4, "2i"]}).tolist() == [[[2j, 48]], [[1 + 1j, -12]]]
     real = numeric.evaluate(sp.exp(sp.I * x) + sp.exp(-sp.I * x), {x: 1})
     assert isinstance(real, float)
-    assert real == pytest.approx(2 * math.cos(1), rel=1e-15)
+    assert real == pytest.approx(2 * math.cos(1), rel=1e-15, abs=0)
     # A small part has digits of its own.
     assert numeric.evaluate(sp.exp(sp.I * x) - 1, {x: 2.0**-200}) == complex(
         -(2.0**-401), 2.0**-200
@@ -85,6 +85,10 @@ def test_a_tiny_value_is_not_taken_for_zero():
         (Integral(exact.length_pdf(2, 1, x), (x, 0, 2)), 1),
         (Sum((-50) ** k / sp.factorial(k), (k, 0, oo)), math.exp(-50)),
         (Sum((-1) ** k / k, (k, 1, oo)), -math.log(2)),
+        (Integral(sp.log(x), (x, 0, 1)), -1),
+        (Integral(sp.exp(-(x**2)) + sp.exp(-((x - 999) ** 2)), (x, -oo, oo)), 2 * math.pi**0.5),
+        (Sum(1 / (k**2 + 1), (k, 1, oo)), (math.pi / math.tanh(math.pi) - 1) / 2),
+        (Sum((k - 100) / 2**k, (k, 0, oo)), -198),
     ],
     ids=str,
 )
@@ -95,10 +99,8 @@ def test_proved_integrals_and_sums_give_no_warning(formula, value):
 @pytest.mark.parametrize(
     ("formula", "value"),
     [
-        (Integral(sp.log(x), (x, 0, 1)), -1),
-        (Integral(sp.exp(-(x**2)) + sp.exp(-((x - 999) ** 2)), (x, -oo, oo)), 2 * math.pi**0.5),
-        (Sum(1 / (k**2 + 1), (k, 1, oo)), (math.pi / math.tanh(math.pi) - 1) / 2),
-        (Sum((k - 100) / 2**k, (k, 0, oo)), -198),
+        (Integral(sp.elliptic_k(x), (x, 0, 1)), 2),
+        (Sum(sp.besselj(k, 3), (k, -oo, oo)), 1),
         (sp.lerchphi(sp.S.Half, 1, 1), math.log(4)),
     ],
     ids=str,
@@ -116,7 +118,7 @@ def test_an_estimate_is_right_and_named(formula, value):
         Sum(1 / sp.sqrt(k), (k, 1, oo)),
         Sum((2 * x) ** k / k**2, (k, 1, oo)),
         Integral(sp.exp(y), (y, 0, oo)),
-        sp.Limit(sp.sin(y) / y, y, 0),
+        sp.Limit(sp.sin(1 / y), y, 0),
         sp.besselj(1, x) + sp.besselj(3, x) - 4 * sp.besselj(2, x) / x + sp.atan(x / 2)
         + sp.atan(x / 3) - sp.pi / 4,
     ],

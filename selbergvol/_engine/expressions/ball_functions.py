@@ -10,6 +10,7 @@ from collections.abc import Callable
 from functools import partial, reduce
 from typing import Any, TypeAlias
 
+import mpmath
 import sympy as sp
 from flint import acb, arb, ctx, fmpq, fmpz
 
@@ -20,6 +21,11 @@ Ball: TypeAlias = arb | acb
 Number: TypeAlias = fmpq | arb | acb
 
 NAN = arb.nan()
+#: The ways in which SymPy, mpmath and FLINT fail on unusual input.
+FOREIGN_ERRORS = (
+    *(ArithmeticError, AssertionError, AttributeError, LookupError, RuntimeError, TypeError),
+    *(ValueError, mpmath.libmp.NoConvergence, sp.BasePolynomialError, sp.PoleError),
+)
 _ZERO, _HALF, _ONE = fmpq(0), fmpq(1, 2), fmpq(1)
 _ELEMENTARY_NAMES = (
     "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh "
@@ -169,7 +175,10 @@ def _rising(x: Number, k: Number) -> Number:
         return _reciprocal(_rising(x + n, fmpq(-n)))
     if type(x) is fmpq and n * (x.height_bits() + n.bit_length()) <= exact_bits():
         return reduce(lambda product, j: product * (x + j), range(n), _ONE)
-    return as_ball(x).rising(n)
+    if acb(x).real + n <= 0:  # FLINT would divide one pole of the gamma function by another.
+        return (-1) ** (n % 2) * as_ball(1 - x - n).rising(n)
+    whole = as_integer(x)
+    return _ZERO if whole is not None and whole <= 0 < whole + n else as_ball(x).rising(n)
 
 
 def _binomial(n: Number, k: Number) -> Number:
@@ -245,6 +254,9 @@ def hypergeometric(above: list[Number], below: list[Number], z: Number) -> Numbe
         return long_call("hypgeom_2f1", point, *tops, *bottoms, **flags)
     terminates = any(n is not None and n <= 0 for n in map(as_integer, above))
     excess = len(above) - len(below)
+    if (len(above), len(below)) == (2, 0) and not terminates:  # Its Borel sum, as in mpmath.
+        (a, b), w = tops, -_reciprocal(z)
+        return _ONE if z == 0 else power(w, above[0]) * long_call("hypgeom_u", acb(w), a, 1 + a - b)
     if not terminates and (excess > 1 or (excess == 1 and not abs(point) < 1)):
         raise NotInFlintError
     return long_call("hypgeom", point, tops, bottoms)
@@ -304,10 +316,11 @@ FUNCTIONS: dict[Any, Callable[..., Number]] = {
     sp.ceiling: lambda x: -_floor(-x),
     sp.frac: lambda x: x - _floor(x),
     sp.Mod: lambda x, m: NAN if acb in (type(x), type(m)) else x - m * _floor(x * _reciprocal(m)),
+    sp.DiracDelta: lambda x, *_: _ZERO if type(x) is not acb and x != 0 else NAN,
     sp.Min: _extreme("min", min),
     sp.Max: _extreme("max", max),
     sp.Heaviside: _heaviside,
-    sp.KroneckerDelta: lambda i, j, *_: _ONE if i == j else _ZERO if i != j else NAN,
+    sp.KroneckerDelta: lambda i, j: _ONE if i == j else _ZERO if i != j else NAN,
     sp.gamma: _gamma,
     sp.factorial: lambda x: _gamma(x + 1),
     sp.RisingFactorial: _rising,

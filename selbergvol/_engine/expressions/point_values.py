@@ -11,10 +11,12 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from selbergvol._base.arguments import check_digits, shown
-from selbergvol._engine.expressions.ball_functions import Ball, Number, as_ball
-from selbergvol._engine.expressions.enclosure import enclose_complex
+from selbergvol._engine.expressions.ball_functions import FOREIGN_ERRORS, Ball
+from selbergvol._engine.expressions.constants import is_affordable
+from selbergvol._engine.expressions.enclosure import FullWalk, enclose_complex, own_errors
 from selbergvol._engine.expressions.tabulated import tabulated
-from selbergvol._engine.expressions.zero_test import can_substitute, is_exactly_zero
+from selbergvol._engine.expressions.trees import BRANCHING, rebuilt
+from selbergvol._engine.expressions.walk import Value
 from selbergvol._engine.numbers.balls import (
     BELOW_EVERY_DOUBLE,
     BITS_TO_TELL_FROM_ZERO,
@@ -34,6 +36,7 @@ MAX_ESTIMATED_DIGITS = 200
 _ELEMENTARY_BITS, _SPECIAL_BITS, _ESTIMATED_BITS = 1 << 20, 1 << 14, 200
 _QUADRATURE_BITS = 4000
 _ELEMENTARY = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.atan, sp.Abs, sp.Piecewise)
+_LIMITING = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
 _BITS_BEFORE_ALGEBRA = 256
 _MAX_SECONDS_FOR_AN_ATTEMPT = 10
 
@@ -42,11 +45,9 @@ class Formula:
     """A scalar expression, ready to be evaluated at many points."""
 
     def __init__(self, expression: sp.Expr) -> None:
-        self.expression = expression.replace(
-            lambda node: isinstance(node, sp.Derivative | sp.Subs),
-            lambda node: node.doit(deep=False),
-        )
-        self._has_bound_symbols = self.expression.has(sp.Integral, sp.Sum, sp.Product)
+        with own_errors(expression):
+            self.expression = _with_derivatives(expression)
+        self._has_bound_symbols = self.expression.has(*_LIMITING)
         self.outline, self.tables = tabulated(self.expression)
 
     def __reduce__(self) -> tuple[type, tuple[sp.Expr]]:
@@ -64,38 +65,38 @@ class Formula:
 
         The names of what was only estimated are added to `unproved`.
         """
-        try:
+        with own_errors(self.expression):
             return self._refined(point, bits, unproved, for_double)
-        except AccuracyError:
-            # Only SymPy can see a tie at an irrational point, such as floor(x**2) at sqrt(2).
-            is_rational = all(x.is_Rational for x in point.values())
-            if is_rational or not self._can_substitute(point):
-                raise
-        return Formula(self.expression.xreplace(point))._refined({}, bits, unproved, for_double)
 
     def value(self, point: Point, bits: int, *, for_double: bool = False) -> Ball | sp.Expr:
         """Return what `ball` does, or SymPy's own infinity or NaN where there is no value."""
         if not all(x.is_finite for x in point.values()):
-            return self._not_finite(point) or formula(self.expression.xreplace(point)).value(
-                {}, bits
-            )
+            with own_errors(self.expression):
+                there = self.expression.xreplace(point)
+            return _not_finite(there) or formula(there).value({}, bits)
         try:
             ball = self.ball(point, bits, set(), for_double=for_double)
         except AccuracyError:
-            if self._can_substitute(point) and (undefined := self._not_finite(point)):
+            if undefined := self._undefined(point):
                 return undefined
             raise
         return ball if ball.is_finite() else sp.sympify(float(ball))
 
-    def _can_substitute(self, point: Point) -> bool:
-        return not self._has_bound_symbols and can_substitute(self.expression, point)
-
-    def _not_finite(self, point: Point) -> sp.Expr | None:
-        result = self.expression.xreplace(point)
-        if result in (sp.oo, -sp.oo, sp.zoo):
-            return result
-        is_undefined = result.has(sp.nan, sp.zoo, sp.oo, -sp.oo) and not result.has(sp.Product)
-        return sp.nan if is_undefined else None
+    def _undefined(self, point: Point) -> sp.Expr | None:
+        """Return SymPy's infinity or NaN, if that is what it makes of a point that has no ball."""
+        if self._has_bound_symbols:
+            return None
+        try:
+            with working_precision(64):
+                walk = FullWalk(point, set())
+                for call in self.expression.atoms(sp.Pow, sp.Function):
+                    parts = tuple(x for x in call.args if isinstance(x, sp.Expr))
+                    exact = (*parts, *point.values())
+                    if not is_affordable(call.func, exact, list(map(walk.number, parts))):
+                        return None
+            return _not_finite(self.expression.xreplace(point))
+        except FOREIGN_ERRORS:  # Such as an order between complex numbers.
+            return sp.nan if self.expression.has(sp.Rel) else None
 
     def _refined(self, point: Point, bits: int, unproved: set[str], for_double: bool) -> Ball:
         if bits > bits_for(MAX_ESTIMATED_DIGITS):
@@ -109,6 +110,7 @@ class Formula:
 
         def attempt() -> Ball:
             nonlocal ball, seconds, tried_algebra, infinite
+            before = ball.rel_accuracy_bits() if estimated else 0
             spare = 4 * bits + _ESTIMATED_BITS if estimated else self._spare_bits
             if ctx.prec > 2 * (bits + lost) + spare or seconds > _MAX_SECONDS_FOR_AN_ATTEMPT:
                 raise self._failure(ball, point, estimated)
@@ -116,6 +118,8 @@ class Formula:
             started = time.thread_time()
             ball = self._enclosure(point, estimated)
             seconds = time.thread_time() - started
+            if estimated and 0 < ball.rel_accuracy_bits() < min(bits, before + 4):
+                raise self._failure(ball, point, estimated)
             if not ball.is_finite():
                 infinite = isinstance(ball, arb) and ball.is_exact() and not ball.is_nan()
                 return arb(0) if infinite else ball
@@ -123,8 +127,8 @@ class Formula:
                 return ball
             # An expression that is zero keeps cancelling, so its ball keeps shrinking.
             if not tried_algebra and abs(ball) < arb((1, -ctx.prec // 2)):
-                tried_algebra = True
-                if is_exactly_zero(self.expression, point):
+                tried_algebra, walk = True, FullWalk(point, set())
+                if walk.is_zero(self.expression):
                     return arb(0)
             if for_double and tried_algebra and abs(ball) < BELOW_EVERY_DOUBLE:
                 estimated.add(MAYBE_NOT_ZERO)
@@ -148,13 +152,16 @@ class Formula:
         return min(lost, _ELEMENTARY_BITS)
 
     def _enclosure(self, point: Point, estimated: set[str]) -> Ball:
-        values = {symbol: _number(x, estimated) for symbol, x in point.items()}
+        values: dict[sp.Symbol, Value] = dict(point)
         for name, (part, symbol, profile) in self.tables.items():
-            x = as_ball(values[symbol])
+            x = enclose_complex(point[symbol], estimated=estimated)
             if not (part.is_Add and isinstance(x, arb) and x > 0 and x != 1):
                 return enclose_complex(self.expression, values, estimated=estimated)
             values[name] = profile.enclose(x)
-        return enclose_complex(self.outline, values, estimated=estimated)
+        ball = enclose_complex(self.outline, values, estimated=estimated)
+        if self.tables and not ball.is_finite():  # A tie may need the exact form of a table.
+            return enclose_complex(self.expression, point, estimated=estimated)
+        return ball
 
     def _failure(self, ball: arb | acb, point: Point, estimated: set[str]) -> AccuracyError:
         # The symbol that carries a float has no name that a user would know.
@@ -164,6 +171,8 @@ class Formula:
         )
         if estimated:
             reason = f"the estimate of {', '.join(sorted(estimated))} does not settle"
+            if (digits := ball.rel_accuracy_bits() * 3 // 10 - 4) > 0 and ball.is_finite():
+                reason += f" that far; try digits={digits}"
         elif not ball.is_finite():
             reason = "it is undefined or infinite, or lies on a jump that no precision decides"
         elif ball.contains(0):
@@ -178,5 +187,17 @@ class Formula:
 formula = lru_cache(maxsize=256)(Formula)
 
 
-def _number(x: sp.Expr, estimated: set[str]) -> Number:
-    return fmpq(x.p, x.q) if x.is_Rational else enclose_complex(x, estimated=estimated)
+def _not_finite(result: sp.Expr) -> sp.Expr | None:
+    if result in (sp.oo, -sp.oo, sp.zoo):
+        return result
+    is_undefined = result.has(sp.nan, sp.zoo, sp.oo, -sp.oo) and not result.has(*_LIMITING)
+    return sp.nan if is_undefined else None
+
+
+def _with_derivatives(node: sp.Basic) -> sp.Expr:
+    """Carry out the derivatives, but for those that SymPy may get wrong: a walk checks them."""
+    if not node.has(sp.Derivative):
+        return node
+    node = rebuilt(node, map(_with_derivatives, node.args))
+    is_safe = isinstance(node, sp.Derivative) and not node.has(*BRANCHING, *_LIMITING)
+    return node.doit(deep=False) if is_safe else node

@@ -10,6 +10,7 @@ from flint import fmpq, fmpq_poly
 
 from selbergvol._engine.approximation.profiles import Profile, closed_profile
 from selbergvol._engine.barnes.log_sums import LogSum
+from selbergvol._engine.expressions.trees import rebuilt
 
 
 class Table(NamedTuple):
@@ -37,7 +38,7 @@ def tabulated(expression: sp.Expr) -> tuple[sp.Expr, dict[sp.Symbol, Table]]:
             return node
         found, rest = _log_sums(node) if node.is_Add else (None, node.args)
         parts = [*([named(found)] if found else []), *map(outline, rest)]
-        return node if tuple(parts) == node.args else node.func(*parts)
+        return rebuilt(node, parts)
 
     return outline(expression), tables
 

@@ -3,49 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from functools import lru_cache
 
 import sympy as sp
 
-from selbergvol._engine.expressions.enclosure import enclose_complex
+from selbergvol._engine.expressions.ball_functions import FOREIGN_ERRORS
 
 _MAX_TERMS = 20_000
-_MAX_ARGUMENT = 20_000
 _MAX_OPERATIONS_TO_SIMPLIFY = 30
 _MAX_INTEGER_TO_SIMPLIFY = 100
-_NEVER_GROW = (sp.log, sp.exp, sp.sin, sp.cos, sp.tan, sp.Abs, sp.Piecewise)
 
 
-def is_exactly_zero(expression: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
-    """Return True if SymPy reduces the expression to 0 at this point; False decides nothing."""
-    if expression.has(sp.Integral, sp.Sum, sp.Product):
+@lru_cache(maxsize=1024)
+def reduces_to_zero(expression: sp.Expr) -> bool:
+    """Return True if SymPy reduces the expression to 0; False decides nothing."""
+    try:
+        return expression == 0 or _reduces_to_zero(expression)
+    except FOREIGN_ERRORS:
         return False
-    exact = expression.xreplace({x: sp.Rational(x) for x in expression.atoms(sp.Float)})
-    # Fresh symbols, since the values need not obey the assumptions of the user's.
-    if _reduces_to_zero(exact.xreplace({x: _plain(i) for i, x in enumerate(point)})):
-        return True
-    return can_substitute(exact, point) and _reduces_to_zero(exact.xreplace(point))
-
-
-@lru_cache
-def _plain(position: int) -> sp.Dummy:
-    return sp.Dummy()
-
-
-def can_substitute(expression: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
-    """Return whether SymPy would meet no huge exact power or factorial."""
-    functions = (f for f in expression.atoms(sp.Function) if not isinstance(f, _NEVER_GROW))
-    arguments = [power.exp for power in expression.atoms(sp.Pow)]
-    arguments += [x for function in functions for x in function.args if isinstance(x, sp.Expr)]
-    values = {symbol: enclose_complex(x, estimated=set()) for symbol, x in point.items()}
-    rationals = sp.Tuple(*point.values()).atoms(sp.Rational)
-    bits = max((max(abs(x.p), x.q).bit_length() for x in rationals), default=1)
-    return all(
-        abs(enclose_complex(x, values, estimated=set())) * bits < _MAX_ARGUMENT
-        for x in set(arguments)
-        if not isinstance(x, sp.Tuple)
-    )
 
 
 def _expanded_terms(node: sp.Basic) -> int:
@@ -61,7 +36,6 @@ def _expanded_terms(node: sp.Basic) -> int:
     return min(count, _MAX_TERMS + 1)
 
 
-@lru_cache(maxsize=64)
 def _reduces_to_zero(expression: sp.Expr) -> bool:
     if _expanded_terms(expression) > _MAX_TERMS:
         return False
@@ -74,7 +48,14 @@ def _reduces_to_zero(expression: sp.Expr) -> bool:
     is_small = sp.count_ops(expression) <= _MAX_OPERATIONS_TO_SIMPLIFY and all(
         max(abs(x.p), x.q) <= _MAX_INTEGER_TO_SIMPLIFY for x in expression.atoms(sp.Rational)
     )
-    return is_small and sp.simplify(expression) == 0
+    return is_small and _may_vanish(expression) and sp.simplify(expression) == 0
+
+
+def _may_vanish(expression: sp.Expr) -> bool:
+    """Return False if one value shows that an expression in symbols is not always 0."""
+    point = {x: sp.Float(0.37 + i / 7, 30) for i, x in enumerate(expression.free_symbols)}
+    size = abs(expression.xreplace(point).evalf(30)) if point else sp.S.Zero
+    return not (size.is_Float and size > 1e-8)
 
 
 def _prime_logs(x: sp.Expr) -> sp.Expr:

@@ -1,0 +1,303 @@
+"""An expression as nested closures on complex balls, which can check that it is analytic."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Mapping
+from functools import reduce
+from typing import Any, TypeAlias
+
+import sympy as sp
+from flint import acb, arb, ctx, fmpq
+
+from selbergvol._engine.expressions.ball_functions import (
+    FUNCTIONS,
+    NAN,
+    NotInFlintError,
+    Number,
+    as_integer,
+    hypergeometric,
+)
+from selbergvol._engine.expressions.trees import (
+    BRANCHING,
+    inert,
+    minus,
+    plus,
+    symbols_of,
+    times,
+)
+from selbergvol._engine.expressions.walk import Walk
+from selbergvol._engine.numbers.balls import log2_size, working_precision
+
+Closure: TypeAlias = Callable[[Any], acb]
+
+UNKNOWN = acb(NAN, NAN)
+_MAX_NODES_ON_CIRCLE = 512
+
+_ELEMENTARY = {
+    getattr(sp, name): getattr(acb, name)
+    for name in "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch atan sinc".split()  # noqa: SIM905
+}
+_POLYNOMIALS = (
+    *(sp.chebyshevt, sp.chebyshevu, sp.hermite, sp.legendre, sp.laguerre, sp.assoc_laguerre),
+    *(sp.gegenbauer, sp.jacobi),
+)
+# A ball that holds a pole is not finite, which is all that FLINT needs to know of it.
+_MEROMORPHIC = (
+    *(kind for kind in _ELEMENTARY if kind not in (sp.log, sp.atan)),
+    *(sp.gamma, sp.beta, sp.binomial, sp.rf, sp.ff, sp.polygamma, sp.erf, sp.erfc, sp.erfi),
+    *(sp.Si, sp.Shi, sp.fresnels, sp.fresnelc, sp.airyai, sp.airybi),
+)
+_BESSEL = sp.besselj, sp.besseli, sp.bessely, sp.besselk
+# What is negative or zero on the cut, as a function of the last argument.
+_CUTS: dict[Any, Callable[[sp.Expr], sp.Expr]] = {
+    **dict.fromkeys((sp.log, sp.loggamma, sp.Ei, sp.Ci, sp.Chi, *_BESSEL), lambda z: z),
+    **dict.fromkeys((sp.lowergamma, sp.uppergamma, sp.expint), lambda z: z),
+    **dict.fromkeys((sp.atan, sp.asinh), lambda z: plus(1, inert(sp.Pow, z, 2))),
+    **dict.fromkeys((sp.asin, sp.acos, sp.atanh), lambda z: times(minus(1, z), plus(1, z))),
+    **dict.fromkeys((sp.polylog, sp.elliptic_k), lambda z: minus(1, z)),
+    sp.acosh: lambda z: minus(z, 1),
+}
+
+
+def cuts_of(node: sp.Expr, walk: Walk, variables: Any) -> list[sp.Expr] | None:
+    """Return what must stay off the negative axis for a call to be meromorphic, if known."""
+    kind, last = node.func, node.args[-1] if node.args else None
+
+    def is_whole(part: sp.Expr, least: float = -math.inf) -> bool:
+        n = walk.integer(part) if symbols_of(part).isdisjoint(variables) else None
+        return n is not None and n >= least
+
+    if kind is sp.Pow:
+        return [] if symbols_of(node.base).isdisjoint(variables) or is_whole(last) else [node.base]
+    if kind is sp.polygamma and not is_whole(node.args[0], 0):
+        return None
+    if kind in (sp.Add, sp.Mul, sp.conjugate, sp.re, sp.im, *_MEROMORPHIC):
+        return []
+    if kind in _POLYNOMIALS:
+        return [] if is_whole(node.args[0], 0) else None
+    if kind in _BESSEL[:2] and is_whole(node.args[0]):
+        return []
+    if kind in _CUTS:
+        return [] if symbols_of(last).isdisjoint(variables) else [_CUTS[kind](last)]
+    if kind is sp.hyper and symbols_of(sp.Tuple(*node.args[:2])).isdisjoint(variables):
+        excess = len(node.args[0]) - len(node.args[1])
+        return (
+            [] if excess < 1 else [minus(1, last)] if len(node.args[0]) == 2 == excess + 1 else None
+        )
+    if len(node.args) == 1 and kind in (sp.zeta, sp.harmonic):
+        return []
+    if len(node.args) == 1 and kind in (sp.elliptic_e, sp.LambertW):
+        return [minus(1, last) if kind is sp.elliptic_e else plus(last, sp.exp(-1))]
+    return None
+
+
+def is_analytic(node: sp.Expr, walk: Walk, variables: Any) -> bool:
+    """Return whether the cuts of every function in an expression are known."""
+    if node.is_Symbol or symbols_of(node).isdisjoint(variables):
+        return True
+    is_known = not isinstance(node, BRANCHING) and cuts_of(node, walk, variables) is not None
+    return is_known and all(is_analytic(part, walk, variables) for part in node.args)
+
+
+class Compiler:
+    """Turns expressions in some variables into functions of a ball, or of a tuple of balls.
+
+    With `checked`, a value is finite only if the expression is analytic on the whole ball, and
+    serves as a bound. ``conjugate`` is continued analytically from the real line.
+    """
+
+    def __init__(self, variables: list[sp.Symbol], walk: Walk, *, checked: bool = False) -> None:
+        self._variables, self._walk, self._checked = variables, walk, checked
+        self._leaves: Mapping[sp.Symbol, Closure] = (
+            {variables[0]: _same}
+            if len(variables) == 1
+            else {x: operator.itemgetter(i) for i, x in enumerate(variables)}
+        )
+        self._done: dict[sp.Expr, Closure] = dict(self._leaves)
+        self._sharp: dict[sp.Expr, Closure] = {}
+
+    def __call__(self, node: sp.Expr) -> Closure:
+        if node not in self._done:
+            self._done[node] = self._compiled(node)
+        return self._done[node]
+
+    def _is_constant(self, node: sp.Expr) -> bool:
+        return symbols_of(node).isdisjoint(self._variables)
+
+    def _compiled(self, node: sp.Expr) -> Closure:
+        if self._is_constant(node):
+            value = acb(self._walk.number(node))
+            return lambda _: value
+        if node.is_Add or node.is_Mul:
+            return self._folded(node)
+        if (cuts := cuts_of(node, self._walk, self._variables)) is None:
+            return (lambda _: UNKNOWN) if self._checked else self._walked(node)
+        if node.func in (sp.conjugate, sp.re, sp.im):
+            return self._reflected(node)
+        function = self._power(node) if node.is_Pow else self._call(node)
+        if not (self._checked and cuts):
+            return function
+        cut = self.sharp(cuts[0])
+        return lambda z: function(z) if _is_off_cut(cut(z)) else UNKNOWN
+
+    def _folded(self, node: sp.Expr) -> Closure:
+        fixed, varying = sp.sift(node.args, self._is_constant, binary=True)
+        first, *others = map(self, varying)
+        if node.is_Add:
+            total = reduce(lambda f, g: lambda z: f(z) + g(z), others, first)
+        else:
+            total = reduce(lambda f, g: lambda z: f(z) * g(z), others, first)
+        if not fixed:
+            return total
+        c = acb(self._walk.number(inert(node.func, *fixed)))
+        return (lambda z: total(z) + c) if node.is_Add else (lambda z: total(z) * c)
+
+    def _power(self, node: sp.Pow) -> Closure:
+        exponent = self._walk.number(node.exp) if self._is_constant(node.exp) else None
+        n = None if exponent is None else self._walk.integer(node.exp)
+        base, varying = self(node.base) if n and n > 0 else self.sharp(node.base), self(node.exp)
+        if n is not None and n < 0 and node.base.func is sp.gamma:
+            inner = self(node.base.args[0])
+            return lambda z: inner(z).rgamma() ** -n
+        if n is not None:  # The reciprocal of a ball is tighter than that of its power.
+            return (lambda z: (1 / base(z)) ** -n) if n < 0 else (lambda z: base(z) ** n)
+        if type(exponent) is fmpq and exponent.q == 2:
+            root, p = acb.sqrt if exponent > 0 else acb.rsqrt, abs(exponent.p)
+            return lambda z: root(base(z)) ** p
+        if self._is_constant(node.base):
+            rate = acb(self._walk.number(node.base)).log()
+            return lambda z: (rate * varying(z)).exp()
+        return lambda z: base(z) ** varying(z)
+
+    def _call(self, node: sp.Expr) -> Closure:
+        kind = node.func
+        if kind in _ELEMENTARY or kind is sp.asinh:
+            method = _ELEMENTARY.get(kind, _asinh)
+            inner = (self.sharp if kind is sp.log else self)(node.args[0])
+            return lambda z: method(w) if (w := inner(z)).is_finite() else UNKNOWN
+        function, parts = FUNCTIONS.get(kind), node.args
+        if kind is sp.hyper:
+            rows = [list(map(self._walk.number, row)) for row in node.args[:2]]
+            function, parts = lambda w: hypergeometric(*rows, w), node.args[2:]
+        arguments = list(map(self._as_number, parts))
+
+        def call(z: Any) -> acb:
+            values = [argument(z) for argument in arguments]
+            is_finite = all(acb(value).is_finite() for value in values)
+            return acb(function(*values)) if is_finite and function else UNKNOWN
+
+        return call
+
+    def _as_number(self, node: sp.Expr) -> Callable[[Any], Number]:
+        if self._is_constant(node):
+            value = self._walk.number(node)
+            return lambda _: value
+        inner = self(node)
+        return lambda z: _narrowed(inner(z))
+
+    def _reflected(self, node: sp.Expr) -> Closure:
+        inner, kind = self(node.args[0]), node.func
+
+        def function(z: Any) -> acb:
+            value = inner(z)
+            mirror = (inner(z.conjugate()) if self._checked else value).conjugate()
+            if kind is sp.conjugate:
+                return mirror
+            if type(z) is acb and not (self._checked or z.imag.is_zero()):
+                return UNKNOWN
+            if not self._checked:
+                return acb(value.real if kind is sp.re else value.imag)
+            return (value + mirror) / 2 if kind is sp.re else (value - mirror) / acb(0, 2)
+
+        return function
+
+    def _walked(self, node: sp.Expr) -> Closure:
+        def function(z: Any) -> acb:
+            walk = self._walk
+            for x, leaf in self._leaves.items():
+                walk = walk.at(x, _narrowed(leaf(z)))
+            try:
+                return acb(walk.number(node))
+            except NotInFlintError:
+                return UNKNOWN
+
+        return function
+
+    def sharp(self, node: sp.Expr) -> Closure:
+        """Compile a denominator or the like, whose ball must exclude 0 however its terms cancel."""
+        if not (self._checked and len(self._variables) == 1) or self._is_constant(node):
+            return self(node)
+        if node.is_Mul:
+            return reduce(lambda f, g: lambda z: f(z) * g(z), map(self.sharp, node.args))
+        if node.is_Pow and node.exp.is_Integer and node.exp > 0:
+            base, n = self.sharp(node.base), int(node.exp)
+            return lambda z: base(z) ** n
+        inner = self(node)
+        if not node.is_Add or all(x.is_Symbol or self._is_constant(x) for x in node.args):
+            return inner
+
+        @_with_last_value  # A call asks for it twice: for its cut, and for its value.
+        def function(z: acb) -> acb:
+            return _by_taylor(inner, z, w) if (w := inner(z)).contains(0) else w
+
+        return self._sharp.setdefault(node, function)
+
+
+def _same(z: acb) -> acb:
+    return z
+
+
+def _with_last_value(function: Closure) -> Closure:
+    last = UNKNOWN, UNKNOWN
+
+    def remembering(z: acb) -> acb:
+        nonlocal last
+        if z is not last[0]:
+            last = z, function(z)
+        return last[1]
+
+    return remembering
+
+
+def _narrowed(z: acb) -> Number:
+    if not z.imag.is_zero():
+        return z
+    return z.real if (n := as_integer(z.real)) is None else fmpq(n)
+
+
+def _is_off_cut(z: acb) -> bool:
+    return bool(z.is_finite() and (z.real > 0 or not z.imag.contains(0)))
+
+
+def _asinh(z: acb) -> acb:
+    """Return asinh; FLINT's is not finite on many a harmless ball."""
+    value = z.asinh()
+    if value.is_finite() or z.real.contains(0):
+        return value
+    return z.csgn() * (z.csgn() * z * (1 + (1 + (1 / z) ** 2).sqrt())).log()
+
+
+def _by_taylor(function: Closure, z: acb, crude: acb) -> acb:
+    """Enclose a sum that cancels by its Taylor series about the centre of `z`.
+
+    The coefficients come from values on a circle, and Cauchy's estimate on a circle three times as
+    large bounds their aliases and the tail.
+    """
+    centre, radius = z.mid(), z.rad()
+    size = function(centre).abs_lower()
+    if not (crude.is_finite() and size > 0 and crude.rad() > 2 * size):
+        return crude
+    margin = arb(0, 3) * radius
+    bound = function(centre + acb(margin, margin)).abs_upper()
+    if not bound.is_finite():
+        return crude
+    count = 2 ** math.ceil(math.log2(max(log2_size(bound / size) + 6, 4) / 1.58))
+    if count > _MAX_NODES_ON_CIRCLE or count > 2 * ctx.prec:
+        return crude
+    with working_precision(ctx.prec + 8):
+        turns = (acb(fmpq(2 * k, count)).exp_pi_i() for k in range(count))
+        mean, *others = acb.dft([function(centre + radius * turn) for turn in turns])
+    margin = arb(0, 1) * (sum(map(abs, others)) / count + 3 * bound / arb(3) ** count).abs_upper()
+    return mean / count + acb(margin, margin)

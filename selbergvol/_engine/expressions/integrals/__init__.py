@@ -1,0 +1,1 @@
+"""Definite integrals: cut where the formula changes, bound the ends, and integrate the bulk."""

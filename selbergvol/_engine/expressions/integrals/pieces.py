@@ -1,0 +1,171 @@
+"""The integral of one analytic formula: FLINT's quadrature for the bulk, and a germ at each end."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+from time import thread_time
+from typing import NamedTuple
+
+import sympy as sp
+from flint import acb, arb, ctx, fmpq
+
+from selbergvol._engine.expressions.ball_functions import Ball
+from selbergvol._engine.expressions.compiled import UNKNOWN, Closure, Compiler
+from selbergvol._engine.expressions.ends.expansion import End, Expansion
+from selbergvol._engine.expressions.ends.germs import Germ
+from selbergvol._engine.expressions.ends.monomials import NoBoundError
+from selbergvol._engine.expressions.ends.tails import Tail, tail
+from selbergvol._engine.expressions.integrals.intervals import Interval
+
+_MAX_EVALUATIONS = 600_000
+_SECONDS = 8.0
+_MAX_RADIANS = 40_000
+_SAMPLES = [fmpq(k, 101) for k in (2, 19, 43, 67, 97)]
+
+
+def in_x(integrand: sp.Expr) -> Callable[[Expansion], Germ]:
+    """Return what gives the germ of an integrand times ``|dx / dX|``."""
+
+    def expand(germs: Expansion) -> Germ:
+        scale, germ = germs.zone.scale, germs(integrand)
+        square = scale.times(scale.x, scale.x)
+        return (
+            germ if germs.end.is_far else germ * germs.zone.germ(1, scale.over(scale.one, square))
+        )
+
+    return expand
+
+
+def radians(germs: Expansion, x: arb) -> arb:
+    """Bound the angles through which the periodic functions turn, from the zone's start to x."""
+    places, total = [Tail(germs.zone.scale, at) for at in (germs.zone.x, x)], arb(0)
+    angles = [germs(argument) for argument in germs.waves]
+    phases = {
+        (b, d) for germ in germs.germs.values() for m in germ.terms for b, d in m.phase.items()
+    }
+    for b, d in phases.union(item for angle in angles for item in angle.terms.items()):
+        first, last = (place.value(b.modulus) for place in places)
+        total = total.max(abs(d.ball) * abs(last - first))
+    return total
+
+
+class _Stretch(NamedTuple):
+    """A part of the bulk, as an integral over t between two limits."""
+
+    to_x: Callable[[acb], tuple[acb, acb]] | None
+    lower: arb
+    upper: arb
+
+
+def _logarithmic(end: End, start: arb, stop: arb) -> _Stretch:
+    """Return the stretch between two values of X, in t = log X."""
+    offset, step = end.offset.ball, end.step
+
+    def to_x(t: acb) -> tuple[acb, acb]:
+        distance = (t if end.is_far else -t).exp()
+        return (offset + distance if step > 0 else offset - distance), distance
+
+    return _Stretch(to_x, start.log(), stop.log())
+
+
+class Piece:
+    """An integrand that has no branches and no known singular point inside an interval."""
+
+    def __init__(self, integrand: sp.Expr, interval: Interval, bits: int) -> None:
+        self._integrand, self._interval, self._bits = integrand, interval, bits
+        self._plain, self._checked = (
+            Compiler(interval.variables, interval.walk, checked=checked)(integrand)
+            for checked in (False, True)
+        )
+        self._size = arb(0)
+
+    def _is_regular(self, side: int) -> bool:
+        point = self._interval.points[side]
+        if point.infinity:
+            return False
+        gap = abs(self._interval.anchors[side] - point.place.ball)
+        blur = arb(0, gap.min(arb(1)).upper() * arb((1, -24)))
+        return bool(self._checked(point.place.ball + acb(blur, blur)).is_finite())
+
+    def parts(self) -> list[Callable[[], Ball]]:
+        """Return what proves the whole integral, or its three parts that the anchors divide."""
+        lower, upper = (point.place.ball for point in self._interval.points)
+        is_regular = [self._is_regular(0), True, self._is_regular(1)]
+        points = [lower, upper] if all(is_regular) else [lower, *self._interval.anchors, upper]
+        parts: list[Callable[[], Ball]] = []
+        for i, ends in enumerate(pairwise(points)):
+            if is_regular[i]:
+                self._sample(stretch := _Stretch(None, *ends))
+                parts.append(partial(self._quadrature, stretch))
+            else:
+                parts.append(partial(self._to_end, i // 2))
+        return parts
+
+    def _to_end(self, side: int) -> Ball:
+        approach, (end, start) = self._interval.approach(side), self._interval.end(side)
+
+        def tolerance(x: arb) -> arb:
+            self._sample(_logarithmic(end, start, 2 * x))
+            return self._size * arb((1, -self._bits - 4))
+
+        def is_affordable(germs: Expansion, x: arb) -> bool:
+            order = germs.zone.order
+            is_near = (x / germs.zone.x).log() < self._bits * max(0.25, order / 24)
+            return bool(is_near and radians(germs, x) < min(3 * order**2, _MAX_RADIANS))
+
+        x, total = tail(approach, in_x(self._integrand), tolerance, self._bits + 4, is_affordable)
+        self._size = self._size.max(total.abs_lower())
+        return total + self._quadrature(_logarithmic(end, start, x))
+
+    def _in_t(self, function: Closure, stretch: _Stretch) -> Closure:
+        if (to_x := stretch.to_x) is None:
+            return function
+
+        def in_t(t: acb) -> acb:
+            x, slope = to_x(t)
+            return function(x) * slope
+
+        return in_t
+
+    def _sample(self, stretch: _Stretch) -> None:
+        """Raise the guess at the integral's size, which sets the tolerance and nothing else."""
+        function, width = self._in_t(self._plain, stretch), stretch.upper - stretch.lower
+        for share in _SAMPLES if not width.is_zero() else ():
+            size = abs(function(acb((stretch.lower + width * share).mid())) * width) / 8
+            self._size = self._size.max(size.abs_upper()) if size.is_finite() else self._size
+
+    def _quadrature(self, stretch: _Stretch) -> Ball:
+        if (stretch.upper - stretch.lower).is_zero():
+            return arb(0)
+        plain, checked = (self._in_t(f, stretch) for f in (self._plain, self._checked))
+        calls, deadline = 0, thread_time() + _SECONDS * max(1, self._bits / 500)
+
+        def function(t: acb, analytic: bool) -> acb:
+            nonlocal calls
+            calls += 1 if calls & 63 or thread_time() < deadline else _MAX_EVALUATIONS
+            if calls > _MAX_EVALUATIONS:
+                return UNKNOWN
+            # FLINT tries no rule on an interval until its plain value there is finite.
+            if analytic or not (value := plain(t)).is_finite():
+                value = checked(t)
+            return value if value.is_finite() else UNKNOWN
+
+        relative = arb((1, -self._bits - 8))
+        options = {"rel_tol": relative, "abs_tol": self._size * relative, "use_heap": True}
+        try:
+            value = acb.integral(
+                function, stretch.lower, stretch.upper, eval_limit=_MAX_EVALUATIONS,
+                depth_limit=20 * ctx.prec, deg_limit=self._bits // 2 + 60, **options,
+            )  # fmt: skip
+        except SystemError as error:  # So python-flint reports an error inside the integrand.
+            cause: BaseException | None = error
+            while isinstance(cause, SystemError):
+                cause = cause.__cause__
+            raise cause or error from None
+        is_loose = value.rad() > self._size.max(value.abs_lower()) * arb((1, -self._bits // 2))
+        if not value.is_finite() or (is_loose and calls > _MAX_EVALUATIONS // 2):
+            raise NoBoundError
+        self._size = self._size.max(value.abs_lower())
+        return value

@@ -1,0 +1,131 @@
+"""The values of what is defined by a limit: integrals, series, limits and derivatives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb, ctx, fmpq
+
+from selbergvol._base.arguments import shown
+from selbergvol._engine.expressions.ball_functions import NAN, DivergenceError, Number, is_finite
+from selbergvol._engine.expressions.budget import within
+from selbergvol._engine.expressions.constants import Constant, UndecidedError
+from selbergvol._engine.expressions.ends.expansion import Approach, End, Expansion
+from selbergvol._engine.expressions.ends.monomials import NoBoundError, Scale, TooCoarseError
+from selbergvol._engine.expressions.integrals.paths import integral
+from selbergvol._engine.expressions.sums.series import infinite
+from selbergvol._engine.expressions.trees import inert, substituted, symbols_of, times
+from selbergvol._engine.expressions.walk import Walk
+from selbergvol._engine.numbers.balls import working_precision
+from selbergvol.errors import AccuracyError
+
+_SECONDS_FOR_SYMPY = 10.0
+
+
+def _limit(node: sp.Limit, walk: Walk) -> Number:
+    """Return a limit: from the germ, or else SymPy's, if the values are seen to approach it."""
+    expression, x, point, direction = node.args
+    if point in (sp.oo, -sp.oo):
+        ends = [End(x, Constant(0), 1 if point is sp.oo else -1, True)]
+    elif is_finite((place := walk.constant(point)).value):
+        ends = [End(x, place, 1 if side == "+" else -1, False) for side in str(direction)]
+    else:
+        raise AccuracyError(f"{shown(node)} is not taken at a number, at oo or at -oo")
+
+    def from_germ(germs: Expansion) -> Constant:
+        germ = germs(expression)
+        if (limit := germ.limit()) is not None:
+            return limit
+        if not germ.remainder or germs.zone.scale.growth(germ.remainder[1]) < 0:
+            if any(c.ball.contains(0) for c in list(germ.terms.values())[:1]):
+                raise UndecidedError
+        elif not (
+            germ.split()[0] and germs.zone.scale.compare(next(iter(germ.terms)), germ.remainder[1])
+        ):
+            raise TooCoarseError
+        raise DivergenceError(f"{shown(node)} is infinite, or does not exist")
+
+    scale = Scale(is_discrete=bool(x.is_integer) and ends[0].is_far)
+    try:
+        first, *other = (Approach(end, scale, walk, arb(0)).settled(from_germ) for end in ends)
+    except NoBoundError:
+        walk.allow_estimate(node)
+        return _estimated_limit(node, ends, walk)
+    if any((first - y).sign() or (first - y).imag().sign() for y in other):
+        raise DivergenceError(f"the two sides of {shown(node)} differ")
+    return first.value
+
+
+def _estimated_limit(node: sp.Limit, ends: list[End], walk: Walk) -> Number:
+    expression, x, point, direction = node.args
+    values = {y: walk.constant(y).exact() for y in symbols_of(node)}
+    limit = None
+    if not any(value.free_symbols for value in values.values()):
+        arguments = expression.subs(values), x, point.subs(values), direction
+        limit = within(_SECONDS_FOR_SYMPY, lambda: sp.limit(arguments[0].doit(), *arguments[1:]))
+    if limit is not None and limit.is_number and not limit.has(sp.Limit, sp.AccumBounds):
+        value = walk.number(limit)
+        is_near = is_finite(value)
+        for end in ends:
+            places = (end.at(fmpq(k)) for k in (101, 1009, 10007))
+            gaps = [abs(walk.at(x, y).ball(expression) - value) for y in places]
+            noise = abs(value) * arb((1, -ctx.prec // 2))
+            is_near &= all(2 * b < a or b < noise for a, b in pairwise(gaps))
+        if is_near:
+            return value
+    raise AccuracyError(f"{shown(node)} has no series, and its values are not seen to settle")
+
+
+def _derivative(node: sp.Derivative, walk: Walk) -> Number:
+    """Return a derivative that passes through a branch, an integral or a series.
+
+    SymPy's formula misses a jump or a corner, so it must agree with the quotients on both sides.
+    """
+    *inner, (x, count) = node.variable_count
+    if not (count.is_Integer and x.is_Symbol):
+        raise AccuracyError(f"SymPy has no formula for the derivative in {shown(node)}")
+    inner += [(x, count - 1)] * bool(count > 1)
+    function = sp.Derivative(node.expr, *inner) if inner else node.expr
+    formula = function.doit(deep=False).diff(x) if inner else function.diff(x)
+    if formula.has(sp.Derivative, sp.Subs):
+        raise AccuracyError(f"SymPy has no formula for the derivative in {shown(node)}")
+    value, bits = walk.number(formula), ctx.prec
+    with working_precision(2 * bits):
+        walk, step = walk.again(), fmpq(1, 2 ** (bits // 2))
+        place = walk.constant(x)
+        before, here, after = (walk.at(x, place + k * step).ball(function) for k in (-1, 0, 1))
+        quotients = (here - before) / step, (after - here) / step
+        allowed = (abs(value) + abs(here) + abs(after - before) + step) * arb((1, -bits // 4))
+    if not is_finite(value) or any(abs(q - value) > allowed for q in quotients):
+        return NAN
+    return value if all(q.is_finite() for q in quotients) else NAN
+
+
+def _hypergeometric(node: sp.hyper, walk: Walk) -> Number:
+    """Return a pFq that FLINT cannot sum: on the unit circle as its series, else by Meijer's G."""
+    above, below, z = node.args
+    if len(above) == len(below) + 1 and walk.is_zero(inert(sp.Add, inert(sp.Abs, z), -1)):
+        k = sp.Dummy("k")
+        rising = [inert(sp.rf, a, k) for a in above]
+        rising += [inert(sp.Pow, inert(sp.rf, b, k), -1) for b in (*below, sp.S.One)]
+        term = times(*rising, inert(sp.Pow, z, k))
+        return walk.number(inert(sp.Sum, term, sp.Tuple(k, 0, sp.oo)))
+    function = sp.meijerg([1 - a for a in above], [], [0], [1 - b for b in below], y := sp.Dummy())
+    factors = [inert(sp.gamma, b) for b in below]
+    factors += [inert(sp.Pow, inert(sp.gamma, a), -1) for a in above]
+    value = walk.number(times(*factors, substituted(function, {y: times(-1, z)})))
+    return value if type(value) is not acb or value.is_finite() else NAN
+
+
+#: For each class of node, what encloses it.
+RULES: dict[Any, Callable[[Any, Walk], Number]] = {
+    sp.Integral: integral,
+    sp.Sum: infinite,
+    sp.Product: infinite,
+    sp.Limit: _limit,
+    sp.Derivative: _derivative,
+    sp.hyper: _hypergeometric,
+}
