@@ -138,15 +138,6 @@ def can_substitute(expression: sp.Expr, point: Point) -> bool:
     return not any(_is_large(f.args[0], point) for f in expression.atoms(sp.gamma, sp.factorial))
 
 
-def is_near_a_slow_edge(expression: sp.Expr, point: Point) -> bool:
-    """Return whether a hypergeometric series is near its unit circle, where mpmath crawls."""
-    return any(
-        abs(abs(ball_at(function.argument, point)).log()) < 0.5
-        for function in _special_functions(expression)
-        if isinstance(function, sp.meijerg) and len(function.ap) == len(function.bq)
-    )
-
-
 @lru_cache(maxsize=256)
 def is_elementary(expression: sp.Expr) -> bool:
     """Return whether an expression is quick even at thousands of digits."""

@@ -22,7 +22,6 @@ from selbergvol._identities.enclosures import (
     is_affordable,
     is_costly,
     is_elementary,
-    is_near_a_slow_edge,
     sign_at,
 )
 from selbergvol._identities.inequalities import failing_ends, lowest_points, nearly_touches, seams
@@ -171,8 +170,7 @@ class Search:
 
         with working_precision(64):
             is_reachable = all(is_affordable(side, point) for side in sides)
-            is_slow = any(is_near_a_slow_edge(side, point) for side in sides)
-        if not is_reachable or (is_slow and kind > Kind.INTEGER):
+        if not is_reachable:
             return Reading(State.UNDECIDED if kind < Kind.SPECIAL else State.NO_VALUE)
         if self._is_dear:
             return up_to(start * (4 if kind < Kind.SPECIAL else 2))

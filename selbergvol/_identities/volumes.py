@@ -25,7 +25,7 @@ def vanishes_inside(function: sp.meijerg) -> bool:
 
 
 def with_empty_balls(sides: Sides) -> Sides:
-    """Spell out where a G-function is zero, since no estimate can tell that from noise."""
+    """Spell out where a G-function is zero, so that the search visits both of its branches."""
     functions = filter(vanishes_inside, sides.parts(sp.meijerg))
     return sides.replaced({g: sp.Piecewise((0, abs(g.argument) < 1), (g, True)) for g in functions})
 

@@ -85,7 +85,8 @@ def test_proved(left, right):
         (sp.besselk(2, 100 * R) - sp.besselk(0, 100 * R), sp.besselk(1, 100 * R) / (50 * R)),
         (sp.Sum(k**3, (k, 1, N)), sp.Sum(k, (k, 1, N)) ** 2),
         (exact.covolume(M + 1), exact.covolume(M) * sp.zeta(M + 1)),
-        (exact.meijer_g(2, p, "frobenius"), exact.sl_integral(2, p, "frobenius")),
+        slow(exact.meijer_g(2, p, "frobenius"), exact.sl_integral(2, p, "frobenius")),
+        slow(exact.meijer_g(3, R), exact.sl_integral(3, R)),
         (4 * atan(Rational(1, 5)) - atan(Rational(1, 239)), pi / 4),
     ],
 )
@@ -110,7 +111,7 @@ FALSE = [
     (ONE + exp(-(10**12) * (R - 5) ** 2), 1),
     (R**6 * (1 / 24), R**6 / 24),
     (exact.expansion(3, R, "frobenius", terms=8), FROBENIUS),
-    (sp.expand((R - 1) ** 150) * (1 + sp.Heaviside(1.001 - R)), sp.expand((R - 1) ** 150)),
+    slow(sp.expand((R - 1) ** 150) * (1 + sp.Heaviside(1.001 - R)), sp.expand((R - 1) ** 150)),
 ]
 # These differ by so much that doubles can check the refutation.
 PLAINLY_FALSE = [
@@ -213,7 +214,7 @@ def test_the_verdict_of_a_confirmation():
     verdict = compare(atan(R) + atan(1 / R), pi / 2, digits=80)
     assert (bool(verdict), str(verdict)) == (True, "confirmed to 80 digits for R > 1")
     assert (verdict.digits, verdict.point, verdict.R) == (80, None, None)
-    assert compare(exact.meijer_g(3, R), exact.sl_integral(3, R), digits=20).status == "confirmed"
+    assert (verdict.estimated, verdict.points, verdict.divergent) == (False, None, ())
 
 
 def test_the_verdict_of_a_refutation():

@@ -1,0 +1,136 @@
+"""Sides with integrals, infinite sums and products, and limits."""
+
+import random
+
+import pytest
+import sympy as sp
+from sweeps import slow
+from sympy import Abs, I, Integral, Limit, Product, Rational, Sum, cos, exp, gamma, log, oo, pi, sin
+
+from selbergvol import exact
+from selbergvol.claims import compare
+from selbergvol.errors import AccuracyError, InputError
+
+R, w = sp.symbols("R w")
+x, y, t = sp.symbols("x y t", real=True)
+a, b = sp.symbols("a b", positive=True)
+j, k = sp.symbols("j k", integer=True)
+n, N = sp.symbols("n N", integer=True, positive=True)
+sigma = sp.IndexedBase("sigma", positive=True)
+DIFFERENCES = Product(sigma[j] ** 2 - sigma[k] ** 2, (k, j + 1, 2), (j, 1, 2))
+LINE = w, 2 - I * oo, 2 + I * oo
+
+
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [
+        (Integral(x / sp.cosh(x), (x, 0, oo)), 2 * sp.Catalan),
+        (Integral(exp(-a * x), (x, 0, oo)), 1 / a),
+        (Integral(R, (R, 0, R)), R**2 / 2),
+        (Sum(R**-k, (k, 0, oo)), R / (R - 1)),
+        (Product(4 * k**2 / (4 * k**2 - 1), (k, 1, oo)), pi / 2),
+        slow(Limit((1 + a / x) ** x, x, oo), exp(a)),
+        slow(Integral(x ** (a - 1) * (1 - x) ** (b - 1), (x, 0, 1)), sp.beta(a, b)),
+        slow(Integral(sin(x) ** n, (x, 0, pi)), sp.beta((n + 1) / 2, sp.S.Half)),
+        slow(Integral(Sum(x**k, (k, 0, N)), (x, 0, 1)), sp.harmonic(N + 1)),
+        slow(
+            Integral(R ** (2 * w) / (w * (w**2 - 1)), LINE) / (2 * pi * I), exact.sl_integral(2, R)
+        ),
+        slow(sp.Derivative(Integral(exp(-a * x), (x, 0, oo)), a), -(a**-2)),
+    ],
+)
+def test_confirmed_and_refuted_once_perturbed(left, right):
+    verdict = compare(sp.Eq(left, right, evaluate=False))
+    assert (verdict.status, verdict.digits >= 25) == ("confirmed", True)
+    assert (f"at {verdict.points} points" in str(verdict)) == bool(verdict.domain)
+    assert not compare(left, right * (1 + Rational(1, 10**22)))
+
+
+@pytest.mark.slow
+def test_a_multiple_integral_in_indexed_variables():
+    integrand = DIFFERENCES / Product(sigma[j] ** 2, (j, 1, 2))
+    left = Integral(integrand, (sigma[2], 1, sigma[1]), (sigma[1], 1, R))  # (2.8)
+    verdict = compare(left, exact.gl_integral(2, R, 1))
+    assert (verdict.status, verdict.digits >= 8) == ("confirmed", True)
+    assert not compare(left, exact.gl_integral(2, R, 1) * (1 + Rational(1, 10**6)))
+
+
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [
+        (Integral(Abs(x - a / 700), (x, 0, 1)), (a / 700) ** 2 - a / 700 + sp.S.Half),
+        (Integral(1 / (t**2 + x**2), (x, 0, oo)), pi / (2 * t)),
+        slow(Integral(log(1 - 2 * a * cos(x) + a**2), (x, 0, pi)), 0),
+    ],
+)
+def test_what_holds_for_some_parameters_only(left, right):
+    assert not compare(left, right)
+
+
+def test_an_integral_that_is_zero():
+    assert compare(Integral(cos(2 * n * x), (x, 0, pi)), 0).digits >= 25
+    assert not compare(Integral(exp(-x - 200), (x, 0, oo)), 0)
+
+
+def test_an_inequality():
+    tail = Integral(exp(-(x**2)), (x, a, oo))
+    assert compare(sp.Lt(tail, exp(-(a**2)) / (2 * a), evaluate=False))
+    assert not compare(sp.Lt(tail, exp(-(a**2)) / (3 * a), evaluate=False))
+
+
+def test_divergent_parameters_are_outside_the_domain():
+    verdict = compare(Sum(t**k, (k, 0, oo)), 1 / (1 - t))
+    assert verdict.domain == {t: sp.Interval.open(-1, 1)}
+    assert all(abs(point[t]) >= 1 for point in verdict.divergent)
+    assert "diverges" in str(verdict)
+
+
+def test_what_diverges_does_not_cancel():
+    harmonic = Integral(1 / x, (x, 0, 1))
+    for left, right in ((harmonic, harmonic), (Integral(x**a, (x, 1, oo)), -1 / (a + 1))):
+        with pytest.raises(AccuracyError, match="diverges"):
+            compare(left, right)
+
+
+def test_more_digits_are_insisted_on():
+    left = Integral(exp(-x), (x, 0, oo))
+    assert compare(left, 1, digits=80).digits == 80
+    assert not compare(left, 1 + Rational(1, 10**75), digits=80)
+
+
+def test_no_derivative_is_taken_across_a_moving_jump():
+    with pytest.raises(InputError, match="derivative"):
+        compare(sp.Derivative(Integral(sp.Piecewise((1, x < a), (0, True)), (x, 0, 9)), a), 0)
+
+
+def identity(generator):
+    c, d = (Rational(generator.randint(1, 30), generator.randint(1, 9)) for _ in range(2))
+    u, half_line = c * a + d, (x, 0, oo)
+    return generator.choice(
+        [
+            (Integral(x**d * exp(-u * x), half_line), gamma(d + 1) / u ** (d + 1)),
+            (Integral(x ** (u - 1) * log(x), (x, 0, 1)), -(u**-2)),
+            (Integral(1 / (x**2 + u**2), half_line), pi / (2 * u)),
+            (
+                Integral(sp.Max(x, a), (x, 0, c)),
+                sp.Piecewise(((a**2 + c**2) / 2, a < c), (a * c, True)),
+            ),
+            (Sum(1 / ((k + u) * (k + u + 1)), (k, 0, oo)), 1 / u),
+            (Sum(k / (1 + u) ** k, (k, 0, oo)), (1 + u) / u**2),
+        ]
+    )
+
+
+@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 12))])
+def test_a_seeded_family_and_its_corruptions(seed):
+    generator = random.Random(seed)
+    left, right = identity(generator)
+    assert compare(left, right)
+    size, place = Rational(1, 10 ** generator.randint(1, 20)), generator.randint(2, 300)
+    for error in (
+        size,
+        size * a,
+        size * sp.Heaviside(a - place),
+        size * sp.Heaviside(1 - place * a),
+    ):
+        assert not compare(left, right * (1 + error)), error
