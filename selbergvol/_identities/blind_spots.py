@@ -11,9 +11,10 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from selbergvol._engine.expressions.ball_functions import FUNCTIONS
+from selbergvol._engine.expressions.trees import BRANCHING, inert
 from selbergvol._engine.numbers.balls import working_precision
 from selbergvol._identities.binders import depth
-from selbergvol._identities.branches import BRANCHING, conditions, corners, first_step, holds
+from selbergvol._identities.branches import conditions, corners, first_step, holds
 from selbergvol._identities.enclosures import Point, ball_at, is_affordable, log2, sign_at
 from selbergvol._identities.proof import is_impossible
 from selbergvol._identities.sides import Sides, parts_of
@@ -77,8 +78,7 @@ def _gauges(gap: sp.Expr) -> Iterator[tuple[tuple[sp.Expr, ...], Depths]]:
             *others, last = part.args
             yield (part,), partial(_smallness, last)
             if not isinstance(part, _SMOOTH_ALWAYS):
-                # Not every function takes evaluate=False.
-                nudged = sp.Basic.__new__(part.func, *others, last * _NUDGE)
+                nudged = inert(part.func, *others, last * _NUDGE)
                 yield (part,), partial(_flatness, part, nudged)
 
 

@@ -22,8 +22,6 @@ _STAIRS = sp.floor, sp.ceiling, sp.frac, sp.Mod
 _SIGNED = sp.Abs, sp.sign, sp.Heaviside, sp.DiracDelta
 _CUT_AT_ZERO = sp.log, sp.arg, sp.acot, sp.loggamma
 _CUT_AT_ONE = sp.asin, sp.acos, sp.asec, sp.acsc, sp.acosh, sp.atanh, sp.acoth, sp.asech
-#: The functions that are made of several formulas.
-BRANCHING = (*_STAIRS, *_SIGNED, sp.Piecewise, sp.Max, sp.Min, sp.KroneckerDelta)
 
 
 def _height(stair: sp.Expr) -> sp.Expr:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 
 import sympy as sp
-from flint import arb, fmpq
+from flint import arb
 
 from selbergvol._engine.expressions.ball_functions import FUNCTIONS, NAN, Ball
 from selbergvol._engine.expressions.budget import within
@@ -29,20 +29,11 @@ _QUICK_MODULES = ("sympy.functions.elementary", "sympy.core", "selbergvol")
 _QUICK = sp.gamma, sp.loggamma, sp.factorial, sp.erf, sp.erfc, sp.li, sp.Ei, sp.KroneckerDelta
 
 
-def enclosed(expression: sp.Expr, point: Point, estimated: set[str] | None) -> Ball:
-    """Return a ball at the working precision, as `enclose_complex` does."""
-    values = {
-        symbol: fmpq(value.p, value.q) if value.is_Rational else enclose_complex(value)
-        for symbol, value in point.items()
-    }
-    return enclose_complex(expression, values, estimated=estimated)
-
-
 def ball_at(expression: sp.Expr, point: Point, *, estimated: set[str] | None = None) -> Ball:
     """Return a ball at the working precision, which is not finite where there is no value."""
     try:
-        return enclosed(expression, point, estimated)
-    except (SelbergvolError, ZeroDivisionError):
+        return enclose_complex(expression, point, estimated=estimated)
+    except SelbergvolError:
         return NAN
 
 

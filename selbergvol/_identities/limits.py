@@ -15,11 +15,15 @@ from sympy.core.relational import Relational
 from sympy.series.gruntz import gruntz, sign
 
 from selbergvol import mellin
+from selbergvol._engine.expressions.ball_functions import DivergenceError
+from selbergvol._engine.expressions.enclosure import enclose_complex
+from selbergvol._engine.expressions.trees import inert
 from selbergvol._engine.guards import plain
 from selbergvol._engine.numbers.balls import working_precision
 from selbergvol._identities.enclosures import ball_at, fineness, is_affordable, is_elementary
 from selbergvol._identities.volumes import vanishes_inside
 from selbergvol._identities.zero_test import is_zero
+from selbergvol.errors import SelbergvolError
 
 _TERMS = (2, 4, 8, 16, 48)
 _LIKE_GAMMA = sp.factorial, sp.binomial, sp.RisingFactorial, sp.FallingFactorial, sp.beta
@@ -208,7 +212,19 @@ def _size(expression: sp.Expr, x: sp.Symbol, value: sp.Integer) -> arb | None:
 
 
 def values_bear_out(expression: sp.Expr, x: sp.Symbol, claimed: sp.Expr) -> bool:
-    """Return whether values at two huge x close in on a limit, if only as log(log(x)) does."""
+    """Return whether the evaluator proves the same limit, or else values close in on it.
+
+    They are taken at two huge x, and may move as slowly as log(log(x)) does.
+    """
+    try:
+        with working_precision(_PRECISIONS[0] + 2 * fineness(expression)):
+            proved = enclose_complex(inert(sp.Limit, expression, x, sp.oo, sp.Symbol("-")))
+            if proved.is_finite():
+                return bool((proved - ball_at(claimed, {})).contains(0) and claimed.is_finite)
+    except DivergenceError:
+        return bool(claimed.is_infinite)
+    except SelbergvolError:
+        pass
     distance = expression if claimed.is_infinite else expression - claimed
 
     def closes_in(doublings: int) -> bool:

@@ -12,7 +12,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from selbergvol._identities.branches import BRANCHING, landmarks, switches
+from selbergvol._engine.expressions.trees import BRANCHING
+from selbergvol._identities.binders import all_parts
+from selbergvol._identities.branches import landmarks, switches
 from selbergvol._identities.enclosures import Point, constants, is_elementary
 from selbergvol._identities.roots import Line, approximate
 from selbergvol._identities.sides import Sides
@@ -252,8 +254,12 @@ def few_trials(
 ) -> list[Trial]:
     """Return a short list of points, the needed ones first; `fixed` holds for the other symbols.
 
-    Each symbol is taken on both sides of -1, 0 and 1, where integrals often change their form.
+    Each symbol is taken on both sides of -1, 0 and 1, where integrals often change their form,
+    and of the values at which a power of a bound variable ceases to be integrable.
     """
+    free = set(sides.symbols)
+    powers = [part for part in all_parts(*sides) if part.is_Pow and part.base.free_symbols - free]
+    seams = [*seams, *(power.exp + 1 for power in powers if power.exp.free_symbols <= free)]
     if (base := _completed(spans, {})) is None:
         return []
     lines = {

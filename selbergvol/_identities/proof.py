@@ -16,9 +16,10 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 from sympy.core.relational import Relational
 
+from selbergvol._engine.expressions.ball_functions import FOREIGN_ERRORS
 from selbergvol._engine.expressions.budget import within
+from selbergvol._engine.expressions.trees import BRANCHING
 from selbergvol._identities.binders import BINDERS
-from selbergvol._identities.branches import BRANCHING
 from selbergvol._identities.roots import can_factor, is_modest
 from selbergvol._identities.sides import Sides
 from selbergvol._identities.spans import Span
@@ -32,24 +33,13 @@ _MAX_DEGREE = 5000
 _SECONDS_TO_EXPAND = 1.5
 _SECONDS_TO_SIMPLIFY = 4.0
 _INFINITE = sp.nan, sp.zoo
-# SymPy fails in many ways on unusual input, and each means only that there is no proof.
-_FAILURES = (
-    ArithmeticError,
-    AttributeError,
-    LookupError,
-    RuntimeError,
-    TypeError,
-    ValueError,
-    sp.BasePolynomialError,
-    sp.PoleError,
-)
 
 
 def attempt(seconds: float, work: Callable[..., T], *arguments: Any) -> T | None:
     """Return ``work(*arguments)``, or None if SymPy fails at it or takes longer than this."""
     try:
         return within(seconds, work, *arguments)
-    except _FAILURES:
+    except FOREIGN_ERRORS:
         return None
 
 

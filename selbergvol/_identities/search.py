@@ -42,7 +42,7 @@ _SECONDS_FOR_A_POINT = 10.0
 _SECONDS_FOR_AN_EXTREME = 0.5
 _SECONDS_TO_REPEAT = 1.0
 _CHEAP_BITS = 1024
-_SPARE_BITS = 48
+_SPARE_BITS, _SPARE_BITS_IF_MULTIPLE = 48, 28  # A cubature pays dearly for each bit.
 #: The digits that are asked for by default, and those that do for a single and a multiple integral.
 _USUAL_DIGITS, _DIGITS_IF_SINGLE, _DIGITS_IF_MULTIPLE = 50, 25, 8
 _LEAST_POINTS, _MOST_DEAR_POINTS = 3, 40
@@ -155,8 +155,10 @@ class Search:
 
     def _precision(self, sides: Sides) -> int:
         bits = bits_for(self._digits)
-        if self._is_dear or any(map(is_costly, sides)):
-            return bits + (_SPARE_BITS if self._is_dear else 64)
+        if self._is_dear:
+            return bits + (_SPARE_BITS_IF_MULTIPLE if sides.depth > 1 else _SPARE_BITS)
+        if any(map(is_costly, sides)):
+            return bits + 64
         least = _CHEAP_BITS if all(map(is_elementary, sides)) else 0
         return max(least, 2 * bits) + 2 * max(map(fineness, sides))
 
@@ -302,7 +304,8 @@ class Search:
         """Read the same points again to the digits that were asked for, if they are quick."""
         bits, sign = bits_for(self._asked), self._relation.sign
         precisions = bits + _SPARE_BITS, 2 * (bits + _SPARE_BITS)
-        if self._clock.spent > _SECONDS_TO_REPEAT:
+        is_cubature = self._sides.depth > 1 and self._is_estimated
+        if is_cubature or self._clock.spent > _SECONDS_TO_REPEAT:
             return
         for branch, point in self._held:
             reading = read(branch, point, bits, precisions, _SECONDS_FOR_A_POINT, sign)

@@ -14,7 +14,6 @@ from selbergvol._engine.expressions.mellin_barnes import with_true_symbols
 from selbergvol._engine.expressions.reals import exact_variable
 from selbergvol._engine.guards import unrounded
 from selbergvol._identities.binders import depth, with_own_variables, written_out
-from selbergvol._identities.branches import BRANCHING
 from selbergvol._identities.sides import Sides
 from selbergvol.errors import InputError, InputTypeError
 
@@ -67,13 +66,11 @@ def _exact(side: Any, name: str) -> sp.Expr:
 
 
 def _differentiated(part: sp.Derivative | sp.Subs) -> sp.Expr:
-    """Carry out a derivative; ``doit`` alone would also let SymPy do the integrals inside it."""
+    """Carry out a derivative, but leave that of an integral to the evaluator, which checks it."""
     if isinstance(part, sp.Subs):
         values = dict(zip(part.variables, part.point, strict=True))
         return part if part.expr.has(sp.Derivative) else written_out(part.expr, values)
-    if depth(part) and part.has(sp.Limit, *BRANCHING):
-        raise InputError(f"the derivative in {shown(part)} cannot be taken inside; write it out")
-    return part.expr.diff(*part.variable_count)
+    return part if depth(part) else part.expr.diff(*part.variable_count)
 
 
 def _checked_side(side: sp.Expr, name: str, free: set[sp.Symbol]) -> sp.Expr:

@@ -11,12 +11,12 @@ from flint import arb
 
 from selbergvol._engine.expressions.ball_functions import NAN, Ball, DivergenceError
 from selbergvol._engine.expressions.budget import within
+from selbergvol._engine.expressions.enclosure import enclose_complex
 from selbergvol._engine.numbers.balls import bits_for, to_mpf, working_precision
 from selbergvol._identities.binders import BINDERS
 from selbergvol._identities.enclosures import (
     Point,
     ball_at,
-    enclosed,
     is_costly,
     is_elementary,
     log2,
@@ -99,10 +99,10 @@ def _read_once(sides: Sides, point: Point, bits: int, zero_bits: int | None) -> 
     """Read at the working precision; sides within ``2**-zero_bits`` of 0 count as equal."""
     estimated: set[str] = set()
     try:
-        left, right = (enclosed(side, point, estimated) for side in sides)
+        left, right = (enclose_complex(side, point, estimated=estimated) for side in sides)
     except DivergenceError:
         return Reading(State.DIVERGES)
-    except (SelbergvolError, ZeroDivisionError) as error:
+    except SelbergvolError as error:
         return Reading(State.NO_VALUE, reason=str(error))
     if not (left.is_finite() and right.is_finite()):
         return Reading(State.NO_VALUE, left, right)

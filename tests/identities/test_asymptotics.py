@@ -113,11 +113,12 @@ def test_what_no_series_decides(left, right, reason):
         compare(left, right, asymptotic={R: oo})
 
 
-@pytest.mark.parametrize(("left", "wrong"), [(2 * R + 1, 0), (R + 1, 1), (R + 1, oo)])
-def test_a_wrong_limit_is_caught(monkeypatch, left, wrong):
+@pytest.mark.parametrize("small", [1, sp.besselj(1, 1 / R) * sp.airyai(1 / R)])
+@pytest.mark.parametrize(("left", "wrong"), [(2 * R, 0), (R, 1), (R, oo), (R**2, 0)])
+def test_a_wrong_limit_is_caught(monkeypatch, left, small, wrong):
     monkeypatch.setattr(asymptotics, "limit", lambda *_: sp.S(wrong))
     with pytest.raises(AccuracyError, match="bear out"):
-        compare(left, R, asymptotic={R: oo})
+        compare(left + small, R, asymptotic={R: oo})
 
 
 def test_a_wrong_closed_form_is_caught(monkeypatch):

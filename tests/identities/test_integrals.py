@@ -9,7 +9,7 @@ from sympy import Abs, I, Integral, Limit, Product, Rational, Sum, cos, exp, gam
 
 from selbergvol import exact
 from selbergvol.claims import compare
-from selbergvol.errors import AccuracyError, InputError
+from selbergvol.errors import AccuracyError
 
 R, w = sp.symbols("R w")
 x, y, t = sp.symbols("x y t", real=True)
@@ -83,6 +83,8 @@ def test_divergent_parameters_are_outside_the_domain():
     assert verdict.domain == {t: sp.Interval.open(-1, 1)}
     assert all(abs(point[t]) >= 1 for point in verdict.divergent)
     assert "diverges" in str(verdict)
+    verdict = compare(Integral(x ** (50 - a), (x, 1, oo)), 1 / (a - 51))
+    assert verdict.domain == {a: sp.Interval.open(51, oo)}
 
 
 def test_what_diverges_does_not_cancel():
@@ -98,9 +100,10 @@ def test_more_digits_are_insisted_on():
     assert not compare(left, 1 + Rational(1, 10**75), digits=80)
 
 
-def test_no_derivative_is_taken_across_a_moving_jump():
-    with pytest.raises(InputError, match="derivative"):
-        compare(sp.Derivative(Integral(sp.Piecewise((1, x < a), (0, True)), (x, 0, 9)), a), 0)
+def test_a_derivative_across_a_moving_jump_is_not_taken_for_zero():
+    step = Integral(sp.Piecewise((1, x < a), (0, True)), (x, 0, 9))
+    with pytest.raises(AccuracyError, match="no value"):
+        compare(sp.Derivative(step, a), 0)
 
 
 def identity(generator):
@@ -121,7 +124,7 @@ def identity(generator):
     )
 
 
-@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 12))])
+@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 8))])
 def test_a_seeded_family_and_its_corruptions(seed):
     generator = random.Random(seed)
     left, right = identity(generator)

@@ -9,7 +9,8 @@ from flint import arb, ctx
 from sweeps import slow
 from sympy import Abs, I, Max, Product, Sum, binomial, exp, floor, oo
 
-from selbergvol._identities import clock, enclosures, proof
+from selbergvol._engine.expressions.enclosure import enclose_complex
+from selbergvol._identities import clock, enclosures, proof, values
 from selbergvol.claims import compare
 from selbergvol.errors import AccuracyError
 
@@ -83,16 +84,17 @@ def test_a_false_proof_by_sympy_is_not_believed(monkeypatch, rule):
 
 def estimating(monkeypatch, error):
     """Let every sine be an estimate, with an error that depends on the precision."""
-    true = enclosures.enclose_complex
+    true = enclose_complex
 
-    def enclose(expression, values=None, *, estimated=None):
-        ball = true(expression, values, estimated=estimated)
+    def enclose(expression, point=None, *, estimated=None):
+        ball = true(expression, point, estimated=estimated)
         if estimated is None or not expression.has(sp.sin):
             return ball
         estimated.add("sin")
         return ball + error(ctx.prec)
 
-    monkeypatch.setattr(enclosures, "enclose_complex", enclose)
+    for module in (enclosures, values):
+        monkeypatch.setattr(module, "enclose_complex", enclose)
 
 
 def test_an_estimate_refutes_only_if_it_is_repeated(monkeypatch):
