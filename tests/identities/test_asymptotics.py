@@ -4,7 +4,7 @@ import re
 
 import pytest
 import sympy as sp
-from sweeps import slow
+from sweeps import one_in, slow
 from sympy import E, O, Rational, exp, gamma, log, oo, pi, sin, sqrt
 
 from selbergvol import exact
@@ -26,23 +26,26 @@ def far(size, variable=R):
 
 @pytest.mark.parametrize(
     ("left", "right", "approach"),
-    [
-        (J, R**6 / 24, {R: oo}),
-        (FROBENIUS, R**6 / 48, {R: oo}),
-        (exact.sl_integral(3, R, evaluate=False), R**6 / 24, {R: oo}),
-        (exact.sl_integral(2, R), 2 * (R - 1) ** 2, {R: 1}),
-        (exact.length_cdf(2, 1, t), 3 * t**2 / pi, {t: 0}),
-        (sp.factorial(n), STIRLING, {n: oo}),
-        (sqrt(x**2 + 1), -x, {x: -oo}),
-        (sp.Abs(x - 2), sin(x - 2), {x: 2}),
-        (sp.floor(R), R, {R: oo}),
-        (R + R / log(log(R)), R, {R: oo}),
-        (sp.Piecewise((2 * R, R < 10**50), (R, True)), R, {R: oo}),
-        slow(exact.meijer_g(3, R, "frobenius"), R**6 / 48, {R: oo}),
-        slow(gamma(R + a) / gamma(R), R**a, {R: oo}),
-        slow(exact.gl_integral(3, R, a), (R * a) ** 2 * log(R * a) / 4, {R: oo}),
-        slow(sp.Integral(1 / log(t), (t, 2, R)), R / log(R), {R: oo}),
-    ],
+    one_in(
+        3,
+        [
+            (J, R**6 / 24, {R: oo}),
+            (FROBENIUS, R**6 / 48, {R: oo}),
+            (exact.sl_integral(3, R, evaluate=False), R**6 / 24, {R: oo}),
+            (exact.sl_integral(2, R), 2 * (R - 1) ** 2, {R: 1}),
+            (exact.length_cdf(2, 1, t), 3 * t**2 / pi, {t: 0}),
+            (sp.factorial(n), STIRLING, {n: oo}),
+            (sqrt(x**2 + 1), -x, {x: -oo}),
+            (sp.Abs(x - 2), sin(x - 2), {x: 2}),
+            (sp.floor(R), R, {R: oo}),
+            (R + R / log(log(R)), R, {R: oo}),
+            (sp.Piecewise((2 * R, R < 10**50), (R, True)), R, {R: oo}),
+            (exact.meijer_g(3, R, "frobenius"), R**6 / 48, {R: oo}),
+            (gamma(R + a) / gamma(R), R**a, {R: oo}),
+            (exact.gl_integral(3, R, a), (R * a) ** 2 * log(R * a) / 4, {R: oo}),
+            (sp.Integral(1 / log(t), (t, 2, R)), R / log(R), {R: oo}),
+        ],
+    ),
 )
 def test_a_leading_term_and_no_other(left, right, approach):
     assert compare(left, right, asymptotic=approach).status == "proved"
@@ -54,23 +57,26 @@ def test_a_leading_term_and_no_other(left, right, approach):
 
 @pytest.mark.parametrize(
     ("left", "head", "order", "too_small"),
-    [
-        (J, R**6 / 24, far(R**3), far(R**3 / log(R))),
-        (FROBENIUS, R**6 / 48 - R**3 / 3, far(log(R)), far(1)),
-        (sin(x), x - x**3 / 6, O(x**5), O(x**6)),
-        (gamma(a), 1 / a - sp.EulerGamma, O(a), O(a**2)),
-        (sp.factorial(n) / STIRLING, 1 + 1 / (12 * n), far(n**-2, n), far(n**-3, n)),
-        (log(log(R)), 0, far(log(R)), far(1)),
-        slow(exact.meijer_g(3, R, "frobenius"), R**6 / 48, far(R**3), far(R**2)),
-        slow(sp.Sum(1 / t, (t, 1, n)), log(n) + sp.EulerGamma, far(1 / n, n), far(n**-2, n)),
-    ],
+    one_in(
+        3,
+        [
+            (J, R**6 / 24, far(R**3), far(R**3 / log(R))),
+            (FROBENIUS, R**6 / 48 - R**3 / 3, far(log(R)), far(1)),
+            (sin(x), x - x**3 / 6, O(x**5), O(x**6)),
+            (gamma(a), 1 / a - sp.EulerGamma, O(a), O(a**2)),
+            (sp.factorial(n) / STIRLING, 1 + 1 / (12 * n), far(n**-2, n), far(n**-3, n)),
+            (log(log(R)), 0, far(log(R)), far(1)),
+            (exact.meijer_g(3, R, "frobenius"), R**6 / 48, far(R**3), far(R**2)),
+            (sp.Sum(1 / t, (t, 1, n)), log(n) + sp.EulerGamma, far(1 / n, n), far(n**-2, n)),
+        ],
+    ),
 )
 def test_a_remainder_and_no_smaller_one(left, head, order, too_small):
     assert compare(left, head + order).status == "proved"
     assert compare(sp.Eq(left, head + too_small, evaluate=False)).status == "refuted"
 
 
-@pytest.mark.parametrize("seed", [0, 1, *map(slow, range(2, 10))])
+@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 10))])
 def test_seeded_series(seed):
     """The coefficients are those of the binomial and the exponential series."""
     generator = random.Random(seed)
@@ -100,13 +106,16 @@ def test_each_size_and_parameter():
 
 @pytest.mark.parametrize(
     ("left", "right", "reason"),
-    [
-        (R + R * sin(R), R, "oscillate"),
-        (R * (1 + sin(log(log(R)))), R, "no series"),
-        (sp.Function("f")(R), R, "no series"),
-        (R ** (a / 1000) + R, R, "for all a > 0"),
-        slow(sin(a) * R**2 + R, sin(a) * R**2 + 2 * R, "near a = 3.14159"),
-    ],
+    one_in(
+        3,
+        [
+            (R + R * sin(R), R, "oscillate"),
+            (R * (1 + sin(log(log(R)))), R, "no series"),
+            (sp.Function("f")(R), R, "no series"),
+            (R ** (a / 1000) + R, R, "for all a > 0"),
+            (sin(a) * R**2 + R, sin(a) * R**2 + 2 * R, "near a = 3.14159"),
+        ],
+    ),
 )
 def test_what_no_series_decides(left, right, reason):
     with pytest.raises(AccuracyError, match=reason):

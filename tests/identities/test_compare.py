@@ -7,7 +7,7 @@ import mpmath
 import pytest
 import sympy as sp
 from flint import ctx
-from sweeps import slow
+from sweeps import one_in, slow
 from sympy import Abs, Eq, I, Max, Piecewise, Rational, atan, cos, exp, floor, log, pi, sin, sqrt
 
 from selbergvol import exact
@@ -49,20 +49,23 @@ def cosine(power):
 
 @pytest.mark.parametrize(
     ("left", "right"),
-    [
-        (sp.sinh(6 * L) / 12 - 2 * sp.sinh(3 * L) / 3 + log(R**3) / 2, exact.sl_integral(3, R)),
-        (0.5 * (R - 1 / R) ** 2, exact.sl_integral(2, sp.Symbol("R", positive=True))),
-        (exact.meijer_g(3, R, "frobenius"), FROBENIUS),
-        (ONE, 1),
-        (ONE - 1, 0),
-        (sp.gamma(R + 1), R * sp.gamma(R)),
-        (1 - sp.tanh(R), 2 / (exp(2 * R) + 1)),
-        ((R**2 - 4) / (R - 2), R + 2),
-        (sp.gamma(R) * sp.gamma(1 - R), pi / sin(pi * R)),
-        ((R + 1) ** 3000, (R**2 + 2 * R + 1) ** 1500),
-        (log(p * q), log(p) + log(q)),
-        (sp.Sum(k * R, (k, 1, 3)), 6 * R),
-    ],
+    one_in(
+        3,
+        [
+            (sp.sinh(6 * L) / 12 - 2 * sp.sinh(3 * L) / 3 + log(R**3) / 2, exact.sl_integral(3, R)),
+            (0.5 * (R - 1 / R) ** 2, exact.sl_integral(2, sp.Symbol("R", positive=True))),
+            (exact.meijer_g(3, R, "frobenius"), FROBENIUS),
+            (ONE, 1),
+            (ONE - 1, 0),
+            (sp.gamma(R + 1), R * sp.gamma(R)),
+            (1 - sp.tanh(R), 2 / (exp(2 * R) + 1)),
+            ((R**2 - 4) / (R - 2), R + 2),
+            (sp.gamma(R) * sp.gamma(1 - R), pi / sin(pi * R)),
+            ((R + 1) ** 3000, (R**2 + 2 * R + 1) ** 1500),
+            (log(p * q), log(p) + log(q)),
+            (sp.Sum(k * R, (k, 1, 3)), 6 * R),
+        ],
+    ),
 )
 def test_proved(left, right):
     assert compare(left, right).status == "proved"
@@ -70,25 +73,28 @@ def test_proved(left, right):
 
 @pytest.mark.parametrize(
     ("left", "right"),
-    [
-        (first_minimum(), exact.length_pdf(2, 1, s)),
-        (Piecewise((cosine(3 * HALF), Abs(s) < HALF), (0, True)), exact.cosine_pdf(s)),
-        (exact.length_cdf(2, 2, s).diff(s), exact.length_pdf(2, 2, s)),
-        (floor(n / 2) + sp.ceiling(n / 2), n),
-        (floor(odd / 2), (odd - 1) / 2),
-        (floor(log(N) / log(2)), sp.ceiling(log(N + 1) / log(2)) - 1),
-        (floor(2 * x), floor(x) + floor(x + HALF)),
-        (atan(negative) + atan(1 / negative), -pi / 2),
-        (Abs(R - sin(R)) + Abs(2 + cos(R)), R - sin(R) + 2 + cos(R)),
-        (Max(x, y), (x + y + Abs(x - y)) / 2),
-        (sp.besselj(HALF, pi * R), sqrt(2 / R) * sin(pi * R) / pi),
-        (sp.besselk(2, 100 * R) - sp.besselk(0, 100 * R), sp.besselk(1, 100 * R) / (50 * R)),
-        (sp.Sum(k**3, (k, 1, N)), sp.Sum(k, (k, 1, N)) ** 2),
-        (exact.covolume(M + 1), exact.covolume(M) * sp.zeta(M + 1)),
-        slow(exact.meijer_g(2, p, "frobenius"), exact.sl_integral(2, p, "frobenius")),
-        slow(exact.meijer_g(3, R), exact.sl_integral(3, R)),
-        (4 * atan(Rational(1, 5)) - atan(Rational(1, 239)), pi / 4),
-    ],
+    one_in(
+        3,
+        [
+            (first_minimum(), exact.length_pdf(2, 1, s)),
+            (Piecewise((cosine(3 * HALF), Abs(s) < HALF), (0, True)), exact.cosine_pdf(s)),
+            (exact.length_cdf(2, 2, s).diff(s), exact.length_pdf(2, 2, s)),
+            (floor(n / 2) + sp.ceiling(n / 2), n),
+            (floor(odd / 2), (odd - 1) / 2),
+            (floor(log(N) / log(2)), sp.ceiling(log(N + 1) / log(2)) - 1),
+            (floor(2 * x), floor(x) + floor(x + HALF)),
+            (atan(negative) + atan(1 / negative), -pi / 2),
+            (Abs(R - sin(R)) + Abs(2 + cos(R)), R - sin(R) + 2 + cos(R)),
+            (Max(x, y), (x + y + Abs(x - y)) / 2),
+            (sp.besselj(HALF, pi * R), sqrt(2 / R) * sin(pi * R) / pi),
+            (sp.besselk(2, 100 * R) - sp.besselk(0, 100 * R), sp.besselk(1, 100 * R) / (50 * R)),
+            (sp.Sum(k**3, (k, 1, N)), sp.Sum(k, (k, 1, N)) ** 2),
+            (exact.covolume(M + 1), exact.covolume(M) * sp.zeta(M + 1)),
+            (exact.meijer_g(2, p, "frobenius"), exact.sl_integral(2, p, "frobenius")),
+            (exact.meijer_g(3, R), exact.sl_integral(3, R)),
+            (4 * atan(Rational(1, 5)) - atan(Rational(1, 239)), pi / 4),
+        ],
+    ),
 )
 def test_true_identities_stand(left, right):
     assert compare(left, right)
@@ -111,7 +117,7 @@ FALSE = [
     (ONE + exp(-(10**12) * (R - 5) ** 2), 1),
     (R**6 * (1 / 24), R**6 / 24),
     (exact.expansion(3, R, "frobenius", terms=8), FROBENIUS),
-    slow(sp.expand((R - 1) ** 150) * (1 + sp.Heaviside(1.001 - R)), sp.expand((R - 1) ** 150)),
+    (sp.expand((R - 1) ** 150) * (1 + sp.Heaviside(1.001 - R)), sp.expand((R - 1) ** 150)),
 ]
 # These differ by so much that doubles can check the refutation.
 PLAINLY_FALSE = [
@@ -137,14 +143,14 @@ PLAINLY_FALSE = [
 ]
 
 
-@pytest.mark.parametrize(("left", "right"), FALSE)
+@pytest.mark.parametrize(("left", "right"), one_in(2, FALSE))
 def test_refuted(left, right):
     verdict = compare(left, right)
     assert (verdict.status, bool(verdict)) == ("refuted", False)
     assert verdict.difference != 0
 
 
-@pytest.mark.parametrize(("left", "right"), PLAINLY_FALSE)
+@pytest.mark.parametrize(("left", "right"), one_in(2, PLAINLY_FALSE))
 def test_a_refutation_is_a_counterexample(left, right):
     verdict = compare(left, right)
     assert all(value in verdict.domain[symbol] for symbol, value in verdict.point.items())

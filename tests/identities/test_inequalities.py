@@ -1,6 +1,6 @@
 import pytest
 import sympy as sp
-from sweeps import slow
+from sweeps import one_in
 from sympy import Abs, E, Rational, exp, log, sin
 
 from selbergvol import exact
@@ -23,20 +23,23 @@ def test_an_equation_as_one_argument():
 
 @pytest.mark.parametrize(
     ("statement", "status"),
-    [
-        (exp(x) >= 1 + x, "confirmed"),
-        (sin(p) < p, "confirmed"),
-        (p * log(p) >= -1 / E, "confirmed"),
-        (sp.gamma(p) > Rational("0.8856031"), "confirmed"),  # The minimum is 0.88560319...
-        (sp.factorial(n) >= 2 ** (n - 1), "confirmed"),
-        (Abs(z + 1) <= Abs(z) + 1, "confirmed"),
-        (R**2 > R, "proved"),
-        (sp.Le((R + 1) ** 2, R**2 + 2 * R + 1, evaluate=False), "proved"),
-        slow(sp.erf(20 * R) < 1, "confirmed"),
-        slow(x**2 + y**2 >= 2 * x * y, "proved"),
-        slow(log(1 + p + q) < log(1 + p) + log(1 + q), "confirmed"),
-        slow(exact.sl_integral(3, R, "frobenius") < exact.sl_integral(3, R), "confirmed"),
-    ],
+    one_in(
+        3,
+        [
+            (exp(x) >= 1 + x, "confirmed"),
+            (sin(p) < p, "confirmed"),
+            (p * log(p) >= -1 / E, "confirmed"),
+            (sp.gamma(p) > Rational("0.8856031"), "confirmed"),  # The minimum is 0.88560319...
+            (sp.factorial(n) >= 2 ** (n - 1), "confirmed"),
+            (Abs(z + 1) <= Abs(z) + 1, "confirmed"),
+            (R**2 > R, "proved"),
+            (sp.Le((R + 1) ** 2, R**2 + 2 * R + 1, evaluate=False), "proved"),
+            (sp.erf(20 * R) < 1, "confirmed"),
+            (x**2 + y**2 >= 2 * x * y, "proved"),
+            (log(1 + p + q) < log(1 + p) + log(1 + q), "confirmed"),
+            (exact.sl_integral(3, R, "frobenius") < exact.sl_integral(3, R), "confirmed"),
+        ],
+    ),
 )
 def test_true(statement, status):
     assert compare(statement).status == status
@@ -44,16 +47,19 @@ def test_true(statement, status):
 
 @pytest.mark.parametrize(
     "statement",
-    [
-        exp(x) > 1 + x,
-        p * log(p) > -1 / E,
-        2**n > n**2,
-        x**2 + y**2 > 2 * x * y,
-        sp.gamma(p) > Rational("0.8856032"),
-        sp.Le(ONE + exp(-1000 * R), 1, evaluate=False),
-        (R - sp.pi) ** 2 >= Rational(1, 10**40),
-        slow(Rational(1, 10**9) <= BOWL),
-    ],
+    one_in(
+        3,
+        [
+            exp(x) > 1 + x,
+            p * log(p) > -1 / E,
+            2**n > n**2,
+            x**2 + y**2 > 2 * x * y,
+            sp.gamma(p) > Rational("0.8856032"),
+            sp.Le(ONE + exp(-1000 * R), 1, evaluate=False),
+            (R - sp.pi) ** 2 >= Rational(1, 10**40),
+            (Rational(1, 10**9) <= BOWL),
+        ],
+    ),
 )
 def test_a_refutation_is_a_counterexample(statement):
     verdict = compare(statement)
@@ -63,12 +69,15 @@ def test_a_refutation_is_a_counterexample(statement):
 
 @pytest.mark.parametrize(
     ("statement", "reason"),
-    [
-        (log(log(R + 2)) < 100, "R -> oo"),
-        ((p * exp(p) - 3) ** 2 > 0, "may be equal"),
-        (sp.sqrt(x) <= 1 + Abs(x), "no real value"),
-        slow(BOWL > 0, "may be equal"),
-    ],
+    one_in(
+        3,
+        [
+            (log(log(R + 2)) < 100, "R -> oo"),
+            ((p * exp(p) - 3) ** 2 > 0, "may be equal"),
+            (sp.sqrt(x) <= 1 + Abs(x), "no real value"),
+            (BOWL > 0, "may be equal"),
+        ],
+    ),
 )
 def test_a_failure_that_no_point_shows(statement, reason):
     with pytest.raises(AccuracyError, match=reason):

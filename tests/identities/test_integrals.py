@@ -4,7 +4,7 @@ import random
 
 import pytest
 import sympy as sp
-from sweeps import slow
+from sweeps import one_in, slow
 from sympy import Abs, I, Integral, Limit, Product, Rational, Sum, cos, exp, gamma, log, oo, pi, sin
 
 from selbergvol import exact
@@ -23,21 +23,25 @@ LINE = w, 2 - I * oo, 2 + I * oo
 
 @pytest.mark.parametrize(
     ("left", "right"),
-    [
-        (Integral(x / sp.cosh(x), (x, 0, oo)), 2 * sp.Catalan),
-        (Integral(exp(-a * x), (x, 0, oo)), 1 / a),
-        (Integral(R, (R, 0, R)), R**2 / 2),
-        (Sum(R**-k, (k, 0, oo)), R / (R - 1)),
-        (Product(4 * k**2 / (4 * k**2 - 1), (k, 1, oo)), pi / 2),
-        slow(Limit((1 + a / x) ** x, x, oo), exp(a)),
-        slow(Integral(x ** (a - 1) * (1 - x) ** (b - 1), (x, 0, 1)), sp.beta(a, b)),
-        slow(Integral(sin(x) ** n, (x, 0, pi)), sp.beta((n + 1) / 2, sp.S.Half)),
-        slow(Integral(Sum(x**k, (k, 0, N)), (x, 0, 1)), sp.harmonic(N + 1)),
-        slow(
-            Integral(R ** (2 * w) / (w * (w**2 - 1)), LINE) / (2 * pi * I), exact.sl_integral(2, R)
-        ),
-        slow(sp.Derivative(Integral(exp(-a * x), (x, 0, oo)), a), -(a**-2)),
-    ],
+    one_in(
+        3,
+        [
+            (Integral(x / sp.cosh(x), (x, 0, oo)), 2 * sp.Catalan),
+            (Integral(exp(-a * x), (x, 0, oo)), 1 / a),
+            (Integral(R, (R, 0, R)), R**2 / 2),
+            (Sum(R**-k, (k, 0, oo)), R / (R - 1)),
+            (Product(4 * k**2 / (4 * k**2 - 1), (k, 1, oo)), pi / 2),
+            (Limit((1 + a / x) ** x, x, oo), exp(a)),
+            (Integral(x ** (a - 1) * (1 - x) ** (b - 1), (x, 0, 1)), sp.beta(a, b)),
+            (Integral(sin(x) ** n, (x, 0, pi)), sp.beta((n + 1) / 2, sp.S.Half)),
+            (Integral(Sum(x**k, (k, 0, N)), (x, 0, 1)), sp.harmonic(N + 1)),
+            (
+                Integral(R ** (2 * w) / (w * (w**2 - 1)), LINE) / (2 * pi * I),
+                exact.sl_integral(2, R),
+            ),
+            (sp.Derivative(Integral(exp(-a * x), (x, 0, oo)), a), -(a**-2)),
+        ],
+    ),
 )
 def test_confirmed_and_refuted_once_perturbed(left, right):
     verdict = compare(sp.Eq(left, right, evaluate=False))
@@ -124,7 +128,7 @@ def identity(generator):
     )
 
 
-@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 8))])
+@pytest.mark.parametrize("seed", [*map(slow, range(7)), 7])
 def test_a_seeded_family_and_its_corruptions(seed):
     generator = random.Random(seed)
     left, right = identity(generator)
