@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from selbergvol._base.arguments import shown
 from selbergvol._base.html_tables import formula, joined, table_html
 from selbergvol._identities.enclosures import Point
 from selbergvol._identities.spans import Span
@@ -14,7 +15,9 @@ from selbergvol._identities.spans import Span
 
 def named(point: Point) -> str:
     """Return a point as text, with the word that leads to it."""
-    return " at " * bool(point) + ", ".join(f"{s} = {value}" for s, value in point.items())
+    return " at " * bool(point) + ", ".join(
+        f"{s} = {shown(value, 2000)}" for s, value in point.items()
+    )
 
 
 def rounded(point: Point) -> str:

@@ -318,3 +318,9 @@ def test_a_symbolic_size():
     factor = exact.orthogonal_volume(n) ** 2 / 2 ** (n + 1)
     assert compare(volume, factor * integral).status in ("proved", "confirmed")
     assert compare(volume, factor * integral * (1 + sp.floor(n / 4))).status == "refuted"
+
+
+def test_a_point_too_long_to_print():
+    verdict = compare(Max(R, 10**5000), 10**5000)
+    assert verdict.point[R] > 10**5000
+    assert "very long" in str(verdict)
