@@ -11,7 +11,7 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from selbergvol.claims._routes import by_partial_fractions, circle_integrals, contour_integral
+from selbergvol.claims._routes import by_partial_fractions, circle_integrals, frobenius_contour
 from selbergvol.claims._symbolic import R, at, s
 
 BETAS = {"complex": 2, "quaternion": 4}
@@ -77,7 +77,7 @@ def _inverse(n: int, norm: str, field: str, radius: sp.Expr, order: int, digits:
     if norm == "operator":
         return mp.mpf(at(operator_form(n, field).diff(R, order), R=radius).evalf(digits, maxn=2000))
     integrand = at(transform(n, norm, field).diff(R, order), R=radius)
-    return contour_integral(integrand, n * sp.log(radius**2 / n) / 2)
+    return frobenius_contour(integrand, n, radius)
 
 
 def ball_integral(n: int, norm: str, field: str, radius: sp.Expr, order: int = 0) -> mp.mpf:

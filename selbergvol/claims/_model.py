@@ -16,11 +16,12 @@ NO_PLACE = "beyond the paper"
 
 
 class Scope(NamedTuple):
-    """How far a check goes, and whether it is run on the corrected form."""
+    """How far a check goes, whether it has the corrected form, and the left side of that form."""
 
     sizes: range
     digits: int
     corrected: bool
+    left: sp.Expr
 
     @property
     def n(self) -> int:
@@ -54,9 +55,9 @@ class Claim:
         return range(least, max(least, default if max_n is None else min(max_n, most)) + 1)
 
 
-def says(left: str, right: Any, relation: type[sp.Rel] = sp.Eq) -> sp.Rel:
-    """Return a statement about the quantity that `left` names."""
-    return relation(sp.Symbol(left), right, evaluate=False)
+def says(left: str | sp.Expr, right: Any, relation: type[sp.Rel] = sp.Eq) -> sp.Rel:
+    """Return a statement whose left side is an expression, or the name of a quantity."""
+    return relation(sp.Symbol(left) if isinstance(left, str) else left, right, evaluate=False)
 
 
 class Page:
@@ -78,7 +79,7 @@ class Page:
     ) -> Callable[[Check], Check]:
         """Declare a claim; `corrected` is a whole statement, or only its right side."""
         if corrected is not None and not isinstance(corrected, sp.Rel):
-            corrected = says(statement.lhs.name, corrected)
+            corrected = says(statement.lhs, corrected)
         sizes, position = (n, n, n) if isinstance(n, int) else n, len(self.claims)
 
         def enter(check: Check) -> Check:

@@ -196,8 +196,9 @@ def _gamma(z: Any) -> mp.mpc:
     return _gamma_to(mp.mp.prec, z)
 
 
-def contour_integral(integrand: sp.Expr, rate: sp.Expr) -> mp.mpf:
-    """Integrate in s along Talbot's contour, over 2 pi i; the integrand grows like exp(rate s)."""
+def frobenius_contour(integrand: sp.Expr, n: int, radius: sp.Expr) -> mp.mpf:
+    """Integrate in s along Talbot's contour, over 2 pi i, what grows like (2.33)'s integrand."""
+    rate = n * sp.log(radius**2 / n) / 2
     function = sp.lambdify(s, integrand, [{"gamma": _gamma}, "mpmath"])
     time = mp.mpf(rate.evalf(mp.mp.dps))
     return mp.invertlaplace(lambda z: function(z) * mp.exp(-time * z), time, method="talbot")
@@ -220,10 +221,3 @@ def powers_of(expression: sp.Expr, variable: sp.Symbol) -> list[tuple[sp.Expr, s
             power = term.as_powers_dict().get(variable, sp.S.Zero)
             parts.setdefault(sp.S(power), []).append(term / variable**power)
     return [(power, sp.Add(*parts[power])) for power in sorted(parts, reverse=True)]
-
-
-def floor_integral(power: int) -> mp.mpf:
-    """Return the integral of ``floor(1/s) s**power`` over (0, 1), summed step by step."""
-    return mp.nsum(lambda p: p * (p ** -(power + 1) - (p + 1) ** -(power + 1)), [1, mp.inf]) / (
-        power + 1
-    )

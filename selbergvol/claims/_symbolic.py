@@ -1,17 +1,20 @@
-"""The symbols of the statements, substitution into them, and the test for zero."""
+"""The symbols of the statements, substitution into them, and the values of their integrals."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from typing import Any
 
+import mpmath as mp
 import sympy as sp
 
+from selbergvol._engine.expressions.point_values import Formula
+from selbergvol._engine.numbers.balls import bits_for, to_mpf
 from selbergvol._identities._door import written_out
 
 N = sp.Symbol("N", integer=True, positive=True)
 j, k = sp.symbols("j k", integer=True)
-R, X, r, s, t, u, w, x, mu = sp.symbols("R X r s t u w x mu", positive=True)
+R, X, c, r, s, t, u, w, x, mu = sp.symbols("R X c r s t u w x mu", positive=True)
 sigma = sp.IndexedBase("sigma", positive=True)
 HALF = sp.S.Half
 DETERMINANT = sp.Symbol("det_G")
@@ -20,6 +23,13 @@ DETERMINANT = sp.Symbol("det_G")
 def product(factor: sp.Expr, first: Any, last: Any) -> sp.Expr:
     """Return the product over j."""
     return sp.Product(factor, (j, first, last))
+
+
+def along_line(integrand: sp.Expr) -> sp.Expr:
+    """Return the integral in s from ``c - i oo`` to ``c + i oo``, over 2 pi i."""
+    z = sp.Symbol(s.name)  # On the line, s is not positive.
+    line = z, c - sp.I * sp.oo, c + sp.I * sp.oo
+    return sp.Integral(integrand.xreplace({s: z}), line) / (2 * sp.pi * sp.I)
 
 
 #: The product of differences in (2.6).
@@ -56,6 +66,15 @@ def at(expression: sp.Expr, **values: Any) -> sp.Expr:
     named = {symbol.name: symbol for symbol in expression.free_symbols}
     pairs = {named[name]: sp.S(value) for name, value in values.items() if name in named}
     return written_out(expression.xreplace(pairs))
+
+
+def value_at(expression: sp.Expr, digits: int, **values: Any) -> mp.mpf:
+    """Substitute by name and evaluate, integrals too. Their errors may be only estimated."""
+    bits = bits_for(digits + 2)
+    ball = Formula(at(expression, **values)).ball({}, bits, set(), for_double=False)
+    if not ball.imag.contains(0):
+        raise ValueError(f"{ball} is not real")
+    return to_mpf(ball.real, bits)
 
 
 def both_ways(formula: Callable[..., sp.Expr], n: int, *arguments: Any) -> list[sp.Expr]:

@@ -21,7 +21,7 @@ from selbergvol._base.progress import progress_bar
 from selbergvol._base.threads import core_count
 from selbergvol._engine.numbers.balls import mpmath_digits
 from selbergvol.claims._ledger import chosen, ledger
-from selbergvol.claims._model import BEYOND, Claim, Scope
+from selbergvol.claims._model import BEYOND, Claim, Scope, says
 from selbergvol.claims._outcomes import Outcome
 from selbergvol.claims._samples import forget
 from selbergvol.errors import MissingExtraError
@@ -31,6 +31,7 @@ DEFAULT_DIGITS = 25
 _MAX_DIGITS = 200
 _MAX_N = 60
 _GUARD_DIGITS = 15
+_RELATIONS = "statement", "corrected"
 _CLAIMS_FOR_A_WORKER = 25  # Fewer do not repay the start of a process.
 
 #: Of the printed form, and of the corrected one.
@@ -50,7 +51,7 @@ class Result:
     section, place, summary : str
         The section of the paper, or "beyond"; the equation or remark; what is claimed.
     statement : sympy.Rel
-        As printed. Its left side names a quantity, and its right side is the formula.
+        As printed. Its left side names a quantity or is its integral; its right is the formula.
     corrected : sympy.Rel or None
         For an erratum, the form that holds.
     sizes : range
@@ -95,10 +96,21 @@ class Result:
             "beyond_paper": self.beyond_paper,
         }
 
+    def __getstate__(self) -> dict[str, Any]:
+        # SymPy tries to decide a relation as it loads it, and would run its integrals to do so.
+        return vars(self) | {
+            key: (*relation.args, relation.func)
+            for key in _RELATIONS
+            if (relation := getattr(self, key)) is not None
+        }
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # SymPy decides a relation as it loads it, and finds a name unequal to a matrix.
-        lost = [key for key in ("statement", "corrected") if state[key] is sp.false]
-        vars(self).update(state, **{key: getattr(ledger()[state["id"]], key) for key in lost})
+        vars(self).update(state)
+        for key in _RELATIONS:
+            if isinstance(state[key], tuple):
+                vars(self)[key] = says(*state[key])
+            elif state[key] is sp.false:  # An older pickle, in which a name met a matrix.
+                vars(self)[key] = getattr(ledger()[self.id], key)
 
     def __repr__(self) -> str:
         return f"<Result {self.id}: {self.status}>"
@@ -132,7 +144,9 @@ class _Results(list[Result]):
 
 
 def _typeset(statement: sp.Rel) -> str:
-    """Return a statement whose left side, which is a name in words, stays text."""
+    """Return a statement as a formula, but for a left side that is a name in words."""
+    if not statement.lhs.is_Symbol:
+        return formula(sp.latex(statement))
     sign = {"==": "=", "<=": r"\le", ">=": r"\ge"}.get(statement.rel_op, statement.rel_op)
     return joined(statement.lhs, " ", formula(f"{sign} {sp.latex(statement.rhs)}"))
 
@@ -148,7 +162,8 @@ def statement_text(statement: sp.Rel) -> str:
     return f"{statement.lhs} {statement.rel_op.replace('==', '=')} {right}"
 
 
-def _outcome(claim: Claim, statement: sp.Rel, scope: Scope) -> Outcome:
+def _outcome(claim: Claim, statement: sp.Rel, sizes: range, digits: int) -> Outcome:
+    scope = Scope(sizes, digits, statement is not claim.statement, statement.lhs)
     try:
         with mpmath_digits(scope.digits + _GUARD_DIGITS):
             return claim.check(statement.rhs, scope)
@@ -160,10 +175,10 @@ def _outcome(claim: Claim, statement: sp.Rel, scope: Scope) -> Outcome:
 
 def _outcomes(claim: Claim, max_n: int | None, digits: int) -> _Outcomes:
     sizes = claim.size_range(max_n)
-    printed = _outcome(claim, claim.statement, Scope(sizes, digits, False))
+    printed = _outcome(claim, claim.statement, sizes, digits)
     if claim.corrected is None:
         return printed, None
-    return printed, _outcome(claim, claim.corrected, Scope(sizes, digits, True))
+    return printed, _outcome(claim, claim.corrected, sizes, digits)
 
 
 def _outcomes_by_id(name: str, max_n: int | None, digits: int) -> _Outcomes:

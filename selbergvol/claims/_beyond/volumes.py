@@ -10,13 +10,13 @@ from sympy import Rational, log, pi
 from selbergvol import exact, numeric
 from selbergvol.claims._model import BEYOND, NO_PLACE, Page, Scope, says
 from selbergvol.claims._outcomes import Outcome, against, agreement, identity, ratios
-from selbergvol.claims._paper.frobenius import INTEGRAND, growth_rate
+from selbergvol.claims._paper.frobenius import CONTOUR_FACTOR, INTEGRAND
 from selbergvol.claims._paper.gl import ORTHOGONAL_VOLUME
 from selbergvol.claims._routes import (
-    contour_integral,
     direct_frobenius,
     direct_shell,
     direct_sl,
+    frobenius_contour,
     powers_of,
 )
 from selbergvol.claims._symbolic import (
@@ -26,8 +26,6 @@ from selbergvol.claims._symbolic import (
     X,
     at,
     both_ways,
-    j,
-    product,
     s,
     selberg_product,
     trial_radius,
@@ -37,11 +35,6 @@ page = Page(BEYOND)
 
 _G = sp.Symbol("G")
 _M = N * (N - 1) / 2 + 1
-_P = (
-    R ** (N * (N - 1))
-    / (2**N * sp.factorial(N))
-    * product(sp.gamma(1 + j / 2) / sp.gamma(3 * HALF), 1, N)
-)
 _HALF_N = sp.floor(N / 2)
 _K = selberg_product(_HALF_N, (1 + N % 2) / 2) / (2**_HALF_N * sp.factorial(_HALF_N))
 _TWO_SIDED_3 = (
@@ -53,7 +46,7 @@ _TWO_SIDED_3 = (
     "frobenius-meijer",
     NO_PLACE,
     "I^_N by G^(0,N)_(N,N)({1-j/2}; {1-(m+j)/N} | (R^2/N)^N)",
-    says("I^_N(R)", 2 * _P * (2 * pi) ** ((N - 1) / 2) * N ** (HALF - _M) * _G),
+    says("I^_N(R)", 2 * CONTOUR_FACTOR * (2 * pi) ** ((N - 1) / 2) * N ** (HALF - _M) * _G),
     (2, 3, 3),
 )
 def _frobenius_meijer(stated: sp.Expr, scope: Scope) -> Outcome:
@@ -83,7 +76,7 @@ def _frobenius_series(stated: sp.Expr, scope: Scope) -> Outcome:
     pairs = []
     for n in scope.sizes:
         for radius in (sp.sqrt(n) * Rational(101, 100), sp.S(n)):
-            found = contour_integral(at(INTEGRAND, N=n, R=radius), growth_rate(n, radius))
+            found = frobenius_contour(at(INTEGRAND, N=n, R=radius), n, radius)
             pairs += [(numeric.sl_integral(n, radius, "frobenius", digits=scope.digits + 5), found)]
             pairs += [(exact.FrobeniusIntegral(n, radius), found)]
     return ratios(stated, pairs, scope.digits)
@@ -102,7 +95,7 @@ def _frobenius_derivatives(stated: sp.Expr, scope: Scope) -> Outcome:
     for n in scope.sizes:
         for order, radius in ((1, sp.S(n)), (2, sp.sqrt(n) * Rational(21, 20))):
             integrand = at(at(INTEGRAND, N=n).diff(R, order), R=radius)
-            found = contour_integral(integrand, growth_rate(n, radius))
+            found = frobenius_contour(integrand, n, radius)
             pairs += [(exact.FrobeniusIntegral(n, radius, order), found)]
             pairs += [(at(exact.FrobeniusIntegral(n, R).diff(R, order), R=radius), found)]
     return ratios(stated, pairs, scope.digits)

@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 from collections import Counter
-from functools import cache
 from typing import Any
 
 import mpmath as mp
 import sympy as sp
-from sympy import Rational, binomial, factorial, gamma, log, rf
+from sympy import Rational, binomial, factorial, gamma, rf
 
 from selbergvol import exact, numeric
 from selbergvol.claims._model import Page, Scope, says
 from selbergvol.claims._outcomes import Outcome, against, agreement, holds, identity
-from selbergvol.claims._paper.operator import GAMMA_RATIO, g_function
-from selbergvol.claims._routes import contour_integral, direct_mellin, direct_residues, direct_sl
+from selbergvol.claims._paper.operator import GAMMA_RATIO, J_TILDE, g_function
+from selbergvol.claims._routes import direct_mellin, direct_residues, direct_sl
 from selbergvol.claims._symbolic import (
     HALF,
     N,
     R,
+    along_line,
     at,
     j,
     k,
@@ -27,6 +27,7 @@ from selbergvol.claims._symbolic import (
     selberg_product,
     sigma,
     trial_radius,
+    value_at,
     x,
 )
 
@@ -54,16 +55,6 @@ def _average(n: int, at_x: sp.Expr) -> sp.Expr:
     ) / direct_mellin(n)
 
 
-@cache
-def _j_tilde(n: int, radius: sp.Expr, digits: int) -> mp.mpf:
-    return contour_integral(at(R ** (N * s) * GAMMA_RATIO, N=n, R=radius), n * log(radius))
-
-
-def _over_j_tilde(integrand: sp.Expr, n: int, radius: sp.Expr) -> mp.mpf:
-    above = contour_integral(at(integrand, N=n, R=radius), n * log(radius))
-    return above / _j_tilde(n, radius, mp.mp.dps)
-
-
 def _over_ball(polynomial: sp.Expr, n: int) -> sp.Expr:
     """Integrate over the ball a symmetric polynomial, linear in each x_l = (sigma_l / R)^2."""
     variables = [_y[i + 1] for i in range(n)]
@@ -80,16 +71,16 @@ def _over_ball(polynomial: sp.Expr, n: int) -> sp.Expr:
     "3.3",
     "(3.1) to (3.3)",
     "p_N as a contour integral",
-    says("integrand over J~_N", (-1) ** N * _SHIFTED * _HYPERGEOMETRIC),
+    says("p_N(x)", (-1) ** N / J_TILDE * along_line(_SHIFTED * _HYPERGEOMETRIC)),
     (2, 3, 3),
 )
 def _polynomial(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Talbot's contour, at another R and x for each N, against direct integration of (3.1)."""
+    """Direct integration of (3.1), at another R, x and c for each N."""
     pairs, observable = [], product(x - sigma[j] ** 2, 1, N)
     for n in scope.sizes:
         radius, point = trial_radius(n), Rational(7 * n, 11)
         pairs += against(
-            _over_j_tilde(at(stated, x=point, N=n), n, radius),
+            value_at(stated, scope.digits, N=n, R=radius, x=point, c=HALF * n),
             at(direct_sl(n, observable=observable) / direct_sl(n), R=radius, x=point),
             exact.charpoly(n, radius, point),
         )
@@ -112,24 +103,25 @@ def _derived_coefficients(n: int, radius: sp.Expr, digits: int) -> list[tuple[An
     "(3.4)",
     "c_k as a contour integral",
     says(
-        "integrand over J~_N",
+        "c_k",
         (-1) ** (N - k)
-        / R ** (2 * k)
+        / (R ** (2 * k) * J_TILDE)
         * binomial(N, k)
-        * _SHIFTED
-        * gamma(s)
-        * gamma(N + s + 1 + k)
-        / (gamma(s + k) * gamma(N + s + 1)),
+        * along_line(
+            _SHIFTED * gamma(s) * gamma(N + s + 1 + k) / (gamma(s + k) * gamma(N + s + 1))
+        ),
     ),
     (2, 4, 10),
 )
 def _coefficients(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Talbot's contour for every k, at another radius for each N, against Aomoto's residues."""
+    """The directly integrated transforms for every k, at another R and c for each N."""
     pairs = []
     for n in scope.sizes:
         radius = trial_radius(n)
         for index, found in enumerate(_derived_coefficients(n, radius, scope.digits)):
-            pairs += against(_over_j_tilde(at(stated, N=n, k=index), n, radius), *found)
+            value = value_at(stated, scope.digits, N=n, R=radius, k=index, c=HALF * n)
+            mean = at(direct_residues(n, n - index) / direct_residues(n), R=radius)
+            pairs += against(value, (-1) ** (n - index) * mean, *found)
     return agreement(pairs, scope.digits)
 
 

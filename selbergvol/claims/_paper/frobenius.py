@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import mpmath as mp
 import sympy as sp
-from sympy import Rational, factorial, gamma, log, pi
+from sympy import Rational, factorial, gamma, pi
 
 from selbergvol import exact, numeric
 from selbergvol.claims._model import Page, Scope, says
@@ -15,12 +15,13 @@ from selbergvol.claims._paper.operator import (
     small_constants,
     volume_by_cone,
 )
-from selbergvol.claims._routes import contour_integral, direct_frobenius, direct_laguerre
+from selbergvol.claims._routes import direct_frobenius, direct_laguerre
 from selbergvol.claims._symbolic import (
     DIFFERENCES,
     HALF,
     N,
     R,
+    along_line,
     at,
     both_ways,
     j,
@@ -31,6 +32,7 @@ from selbergvol.claims._symbolic import (
     sigma,
     t,
     trial_radius,
+    value_at,
     x,
 )
 
@@ -46,13 +48,12 @@ _C_HAT = (
     / (4**N * gamma(N / 2) * gamma(N * (N - 1) / 2 + 1))
     * product(gamma(j / 2) ** 2 / gamma(3 * HALF), 1, N)
 )
-INTEGRAND = R ** (N * (N - 1)) / (2**N * factorial(N)) * _GAMMAS * R ** (s * N) / gamma(_DEGREE + 1)
+CONTOUR_FACTOR = (
+    R ** (N * (N - 1)) / (2**N * factorial(N)) * product(gamma(1 + j / 2) / gamma(3 * HALF), 1, N)
+)
+_ON_LINE = product(gamma(s / 2 + (N - j) / 2), 1, N) / gamma(_DEGREE + 1) * R ** (s * N)
+INTEGRAND = CONTOUR_FACTOR * _ON_LINE
 _POINTS = Rational(3, 2), Rational(13, 4)
-
-
-def growth_rate(n: int, radius: sp.Expr | int) -> sp.Expr:
-    """Return the rate at which the integrand of (2.33) grows with s."""
-    return n * log(sp.S(radius) ** 2 / n) / 2
 
 
 def _fixed_trace(n: int, point: sp.Expr) -> mp.mpf:
@@ -76,16 +77,16 @@ def _volume(stated: sp.Expr, scope: Scope) -> Outcome:
     "2.33",
     "(2.33)",
     "the Frobenius integral as a contour integral",
-    says("integrand", INTEGRAND),
+    says("I^_N(R)", CONTOUR_FACTOR * along_line(_ON_LINE)),
     (2, 3, 3),
 )
 def _contour(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Talbot's contour, at another radius for each N, against quadrature of (2.32)."""
+    """Quadrature of (2.32), at another R and c for each N."""
     pairs = []
     for n in scope.sizes:
         radius = trial_radius(n)
         pairs += against(
-            contour_integral(at(stated, N=n, R=radius), growth_rate(n, radius)),
+            value_at(stated, scope.digits, N=n, R=radius, c=HALF * n),
             direct_frobenius(n, radius),
             exact.sl_integral(n, radius, "frobenius"),
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
-from itertools import permutations
+from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
@@ -36,7 +36,7 @@ from selbergvol.claims._symbolic import (
     product,
     selberg_product,
     sigma,
-    x,
+    value_at,
 )
 
 page = Page("2.1")
@@ -155,34 +155,36 @@ def _normalisation(stated: sp.Expr, scope: Scope) -> Outcome:
     )
 
 
+def shell_integral(n: int) -> sp.Expr:
+    """Return I_N, the integral in (2.7), scaled so that it runs from 1 to X = R1 R2."""
+    values = sp.symbols(f"sigma1:{n + 1}", positive=True)
+    factors = [y**-n for y in values] + [y**2 - z**2 for y, z in combinations(values, 2)]
+    limits = [(y, 1, upper) for y, upper in zip(values, (X, *values), strict=False)]
+    return sp.Integral(sp.Mul(*factors), *limits[::-1])
+
+
+def shell_average(n: int, corrected: bool) -> sp.Expr:
+    """Return the right side of (2.10), in which S_N cancels that of the density (2.9)."""
+    values, gap = sp.symbols(f"x1:{n + 1}", positive=True), 1 / (X**2 - 1 if corrected else X**2)
+    factors = [(1 + gap - y) ** (-(n + 1) * HALF) for y in values]
+    factors += [abs(y - z) for y, z in combinations(values, 2)]
+    return sp.Integral(sp.Mul(*factors), *((y, 0, 1) for y in values)) / (2**n * factorial(n))
+
+
 @page(
     "2.10",
     "(2.10)",
     "I_N as an average, with X = R1 R2",
-    says("averaged factor", (1 + 1 / X**2 - x) ** (-(N + 1) / 2)),
+    says(shell_integral(2), shell_average(2, corrected=False)),
     2,
-    corrected=(1 + 1 / (X**2 - 1) - x) ** (-(N + 1) / 2),
+    corrected=shell_average(2, corrected=True),
 )
 def _average(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Quadrature of the average at X = 3 and 3/2, against direct integration of (2.7)."""
-    from scipy import integrate
-
-    def average(ratio: sp.Expr) -> float:
-        factor = sp.lambdify(x, at(stated, N=2, X=ratio), "math")
-        ordered, _ = integrate.dblquad(
-            lambda z, y: factor(y) * factor(z) * (y - z),
-            0,
-            1,
-            0,
-            lambda y: y,
-            epsabs=1e-13,
-            epsrel=1e-13,
-        )
-        return float(ordered / 4)
-
+    """The values of both sides at X = 3 and 3/2, and the derived integral; to 10 digits."""
     pairs = []
     for ratio in (sp.S(3), 3 * HALF):
-        pairs += against(average(ratio), at(direct_gl(2), X=ratio), exact.gl_integral(2, ratio, 1))
+        right, left = (value_at(side, 10, X=ratio) for side in (stated, scope.left))
+        pairs += against(right, left, exact.gl_integral(2, ratio, 1))
     return agreement(pairs, 10)
 
 

@@ -17,12 +17,13 @@ from selbergvol.claims._outcomes import (
     sample_mean,
 )
 from selbergvol.claims._paper.gl import ORTHOGONAL_VOLUME
-from selbergvol.claims._routes import contour_integral, direct_mellin, direct_sl, powers_of
+from selbergvol.claims._routes import direct_mellin, direct_residues, direct_sl, powers_of
 from selbergvol.claims._samples import cone_volumes
 from selbergvol.claims._symbolic import (
     HALF,
     N,
     R,
+    along_line,
     at,
     both_ways,
     j,
@@ -30,6 +31,7 @@ from selbergvol.claims._symbolic import (
     s,
     selberg_product,
     trial_radius,
+    value_at,
     w,
 )
 
@@ -53,6 +55,7 @@ _C = (
 
 ANGULAR_FACTOR = ORTHOGONAL_VOLUME**2 / 2 ** (N + 1)
 GAMMA_RATIO = product(gamma((s + j) / 2) / gamma((s + N + 1 + j) / 2), 0, N - 1)
+J_TILDE = along_line(R ** (N * s) * GAMMA_RATIO)
 J_3 = (R**6 - R**-6) / 24 - (R**3 - R**-3) / 3 + 3 * log(R) / 2
 #: Stands for the G-function of (2.23), whose number of parameters depends on N.
 G = sp.Symbol("G")
@@ -103,16 +106,17 @@ def _mellin(stated: sp.Expr, scope: Scope) -> Outcome:
     "2.20",
     "(2.20)",
     "J_N as an inverse Mellin transform",
-    says("integrand", _A * R ** (N * s) * GAMMA_RATIO),
+    says("J_N(R)", _A * J_TILDE),
     (1, 4, 12),
 )
 def _inverse_mellin(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Talbot's contour, at another radius for each N, against the sum of the exact residues."""
+    """Partial fractions of the directly integrated transform, at another R and c for each N."""
     pairs = []
     for n in scope.sizes:
         radius = trial_radius(n)
         pairs += against(
-            contour_integral(at(stated, N=n, R=radius), n * log(radius)),
+            value_at(stated, scope.digits, N=n, R=radius, c=HALF * n),
+            at(direct_residues(n), R=radius),
             numeric.sl_integral(n, radius, digits=scope.digits + 5),
             exact.sl_integral(n, radius),
         )

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cache
-
-import mpmath as mp
 import sympy as sp
 from sympy import Rational, log, pi, sqrt
 
@@ -17,7 +14,19 @@ from selbergvol.claims._outcomes import (
     agreement,
     identity,
 )
-from selbergvol.claims._symbolic import HALF, N, at, branch, j, last_break, product, r, s, x
+from selbergvol.claims._symbolic import (
+    HALF,
+    N,
+    at,
+    branch,
+    j,
+    last_break,
+    product,
+    r,
+    s,
+    value_at,
+    x,
+)
 
 page = Page("4.3")
 
@@ -93,23 +102,22 @@ def _plane_region(stated: sp.Expr, scope: Scope) -> Outcome:
     return identity([*conditions, *_marginals(2 * pi, stated)])
 
 
-@cache
-def _domain_volume(digits: int) -> mp.mpf:
-    top = (mp.mpf(4) / 3) ** 0.25
-    return 4 * mp.pi * mp.quad(lambda y: y / 2 - mp.sqrt(max(y**2 - y**-2, 0)), [0, 1, top])
+_DOMAIN_VOLUME = (
+    4 * pi * (sp.Integral(r / 2 - sqrt(r**2 - r**-2), (r, 1, TOP)) + sp.Integral(r / 2, (r, 0, 1)))
+)
 
 
-@page("4.14", "(4.14)", "the volume of the reduced bases", says("vol(Gamma~)", pi**2 / 3), 2)
+@page("4.14", "(4.14)", "the volume of the reduced bases", says(_DOMAIN_VOLUME, pi**2 / 3), 2)
 @page(
     "remark-4.3",
     "Remark 4.3",
     "that volume is twice the covolume",
-    says("vol(Gamma~)", 2 * sp.zeta(2)),
+    says(_DOMAIN_VOLUME, 2 * sp.zeta(2)),
     2,
 )
 def _volume(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Quadrature of (4.13)."""
-    found = _domain_volume(scope.digits), exact.fundamental_volume(), 2 * exact.covolume(2)
+    """The value of the left side, which integrates (4.13), and the derived volumes."""
+    found = value_at(scope.left, scope.digits), exact.fundamental_volume(), 2 * exact.covolume(2)
     return agreement(against(stated, *found), scope.digits)
 
 
@@ -143,7 +151,7 @@ def _second_minimum(stated: sp.Expr, scope: Scope) -> Outcome:
 )
 def _cosine(stated: sp.Expr, scope: Scope) -> Outcome:
     """Its integral by quadrature, and the law that SymPy derives from (4.13)."""
-    total = 2 * mp.quad(sp.lambdify(s, stated, "mpmath"), [0, 0.5])
+    total = value_at(2 * sp.Integral(stated, (s, 0, HALF)), scope.digits)
     points = Rational(-2, 5), Rational(1, 10), Rational(49, 100)
     values = [(at(stated, s=point), exact.cosine_pdf(point)) for point in points]
     return agreement([(total, 1), *values], scope.digits)
@@ -163,22 +171,25 @@ def _greatest(stated: sp.Expr, scope: Scope) -> Outcome:
     return identity((stated, end**4) for end in ends)
 
 
+def _second_marginal(upper: sp.Expr) -> sp.Expr:
+    return 12 / pi * sp.Integral(s * r / sqrt(r**2 * s**2 - 1), (r, 1 / s, upper))
+
+
 @page(
     "prop-4.2-second-limit",
     "proof of Prop. 4.2",
     "the upper limit of r11 at a second minimum s",
-    says("upper limit", _UPPER_LIMIT),
+    says(_second_marginal(_UPPER_LIMIT), SECOND),
     2,
-    corrected=sp.Min(s, _UPPER_LIMIT),
+    corrected=says(_second_marginal(sp.Min(s, _UPPER_LIMIT)), SECOND),
 )
 def _second_limit(stated: sp.Expr, scope: Scope) -> Outcome:
-    """The proof's integral up to that limit, against the derived density on both branches."""
-    primitive = 12 / pi * sp.integrate(s * r / sqrt(r**2 * s**2 - 1), r)
-    points = Rational(21, 20), sp.S(2)
-    return agreement(
-        ((at(primitive.subs(r, stated), s=p), exact.length_pdf(2, 2, p)) for p in points),
-        scope.digits,
-    )
+    """The value of the left side and the derived density, on both branches of (4.16)."""
+    pairs = []
+    for point in (Rational(21, 20), sp.S(2)):
+        found = value_at(scope.left, scope.digits, s=point), exact.length_pdf(2, 2, point)
+        pairs += against(at(stated, s=point), *found)
+    return agreement(pairs, scope.digits)
 
 
 _R12 = s / (r * sqrt(1 - s**2))

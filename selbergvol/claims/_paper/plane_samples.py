@@ -20,7 +20,6 @@ from selbergvol.claims._outcomes import (
     identity,
     sample_mean,
 )
-from selbergvol.claims._routes import floor_integral
 from selbergvol.claims._samples import (
     ball_matrices,
     cosines,
@@ -30,7 +29,7 @@ from selbergvol.claims._samples import (
     points_on_line,
     shared,
 )
-from selbergvol.claims._symbolic import HALF, R, at, branch, s
+from selbergvol.claims._symbolic import HALF, R, at, branch, s, value_at
 
 page = Page("4.3")
 
@@ -61,11 +60,16 @@ def _large_disc(stated: sp.Expr, scope: Scope) -> Outcome:
     return estimate(rows)
 
 
-@page("4.19", "(4.19)", "the integral of floor(1/s) s", says("integral", pi**2 / 12))
+@page(
+    "4.19",
+    "(4.19)",
+    "the integral of floor(1/s) s",
+    says(sp.Integral(sp.floor(1 / s) * s, (s, 0, 1)), pi**2 / 12),
+)
 def _floor_integral(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Numerical summation over the steps; with the derived density it gives the area of a disc."""
-    slope = exact.length_pdf(2, 1, HALF) / HALF
-    return agreement(against(stated, floor_integral(1), pi / (2 * slope)), scope.digits)
+    """The value of the left side, and what gives a disc its area; 50 digits at most."""
+    digits, slope = min(scope.digits, 50), exact.length_pdf(2, 1, HALF) / HALF
+    return agreement(against(stated, value_at(scope.left, digits), pi / (2 * slope)), digits)
 
 
 def _gram_schmidt(n: int, size: int, rng: np.random.Generator) -> np.ndarray:

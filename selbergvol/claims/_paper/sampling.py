@@ -10,11 +10,11 @@ import selbergvol
 from selbergvol import exact
 from selbergvol.claims._jacobians import svd_jacobian
 from selbergvol.claims._model import Page, Scope, says
-from selbergvol.claims._outcomes import Outcome, agreement, all_of, fit, identity
+from selbergvol.claims._outcomes import Outcome, against, agreement, all_of, fit, identity
 from selbergvol.claims._paper.operator import J_3
 from selbergvol.claims._routes import direct_sl, over_ball
 from selbergvol.claims._samples import SEED, generator, shared
-from selbergvol.claims._symbolic import N, R, at, j, k, product, r, s, sigma, t, u, x
+from selbergvol.claims._symbolic import N, R, at, j, k, product, r, s, sigma, t, u, value_at, x
 
 page = Page("4.1")
 
@@ -66,18 +66,21 @@ def _equivalent_radius(stated: sp.Expr, scope: Scope) -> Outcome:
     return identity([(stated + 1 / stated, R**2), volumes, (at(stated, R=sqrt(17) / 2), 4)])
 
 
+def _mass(upper: sp.Expr) -> sp.Expr:
+    return sp.Integral((x**2 - x**-2) / x, (x, 1, upper))
+
+
 @page(
     "4.2",
     "(4.2)",
     "the law of the norm",
-    says("P(norm <= r)", (r - 1 / r) ** 2 / (R - 1 / R) ** 2),
+    says(_mass(r) / _mass(R), (r - 1 / r) ** 2 / (R - 1 / R) ** 2),
     2,
 )
 def _norm_law(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Direct symbolic integration of (2.14)."""
-    return identity(
-        (stated, at(form, R=r) / form) for form in (direct_sl(2), exact.sl_integral(2, R))
-    )
+    """Symbolic integration of the left side, and the derived integral."""
+    derived = exact.sl_integral(2, r) / exact.sl_integral(2, R)
+    return identity(against(stated, scope.left.doit(), derived))
 
 
 @page(
@@ -148,20 +151,17 @@ def _metropolis(stated: sp.Expr, scope: Scope) -> Outcome:
     "4.7-denominator",
     "(4.7)",
     "the normalisation of the density, with J(N, R) = J_N(R)",
-    says("denominator", _J(s, R)),
+    says(sp.Integral(at(_NUMERATOR, s=t), (t, 1, R)), _J(s, R)),
     3,
     corrected=_J(3, R),
 )
 def _denominator(stated: sp.Expr, scope: Scope) -> Outcome:
-    """The integral of the numerator up to R = 4 and 5/2, with the printed form read at s = 2."""
-    total = sp.integrate(sp.expand(_NUMERATOR), (s, 1, R))
-    return agreement(
-        (
-            (at(stated, s=2, R=radius).replace(_J, exact.sl_integral), at(total, R=radius))
-            for radius in (4, Rational(5, 2))
-        ),
-        scope.digits,
-    )
+    """The value of the left side at R = 4 and 5/2, with the printed form read at s = 2."""
+    pairs = []
+    for radius in (4, Rational(5, 2)):
+        denominator = at(stated, s=2, R=radius).replace(_J, exact.sl_integral)
+        pairs.append((denominator, value_at(scope.left, scope.digits, R=radius)))
+    return agreement(pairs, scope.digits)
 
 
 @page("4.7", "(4.7)", "the density of the norm", says("p_3(s)", _NUMERATOR / J_3), 3)

@@ -25,7 +25,6 @@ from selbergvol.claims._outcomes import (
     identity,
     sample_mean,
 )
-from selbergvol.claims._routes import floor_integral
 from selbergvol.claims._samples import (
     ball_matrices,
     cosines,
@@ -36,7 +35,7 @@ from selbergvol.claims._samples import (
     shared,
     shortest_vectors,
 )
-from selbergvol.claims._symbolic import HALF, N, R, at, branch, j, k, s, x
+from selbergvol.claims._symbolic import HALF, N, R, at, branch, j, k, s, value_at, x
 
 page, limit_page = Page("4.4"), Page("4.5")
 
@@ -164,13 +163,14 @@ def _siegel_mean(stated: sp.Expr, scope: Scope) -> Outcome:
     "small-s-constant",
     "§4.4",
     "the constant C in the trial density C s^2",
-    says("C", 2 * pi / zeta(3)),
+    says(2 * pi / 3 / sp.Integral(sp.floor(1 / s) * s**2, (s, 0, 1)), 2 * pi / zeta(3)),
     3,
 )
 def _trial_constant(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Numerical summation of the integral of floor(1/s) s^2, against the volume of the ball."""
+    """The value of the left side, which gives a ball its volume; 50 digits at most."""
     derived = sp.expand(branch(exact.length_pdf(3, 1, s), HALF)).coeff(s, 2)
-    return agreement(against(stated, 2 * pi / 3 / floor_integral(2), derived), scope.digits)
+    digits = min(scope.digits, 50)
+    return agreement(against(stated, value_at(scope.left, digits), derived), digits)
 
 
 def share_below(law: sp.Expr, place: int, points: tuple[Rational, ...]) -> Outcome:
