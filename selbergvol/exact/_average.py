@@ -16,12 +16,12 @@ from selbergvol._engine.expressions.signs import sign_of
 from selbergvol._engine.guards import guard, plain, unrounded
 from selbergvol._family import Family
 from selbergvol.errors import InputError
-from selbergvol.exact._held import Held
+from selbergvol.exact._held import Held, opened
 from selbergvol.exact._insertions import Combination, for_formulas, jack_at_identity
 from selbergvol.exact._jack_expansion import checked_function, jack_expansion, polynomials_of
 from selbergvol.exact._mellin import TRANSFORMS
+from selbergvol.exact._sealed import Sealed
 from selbergvol.exact._sl import family_or_symbol, sl_integral
-from selbergvol.exact._symmetric import Generator
 from selbergvol.mellin._door import Transform
 
 
@@ -139,7 +139,7 @@ def average(
     f, radius = checked_function(f, family.n), exact_radius(R, symbolic=True)
     is_least = is_least_radius(family, radius)
     if not (check_flag(evaluate, "evaluate") and isinstance(family.n, int)):
-        return HeldAverage(family.n, radius, Str(family.norm), f, field=family.field)
+        return HeldAverage(family.n, radius, Str(family.norm), Sealed.of(f), field=family.field)
     mean = mean_of(f, family)
     return guard(mean.at_identity() if is_least else mean.formula(radius))
 
@@ -151,15 +151,19 @@ class HeldAverage(Held):
 
     @classmethod
     def eval(cls, n: sp.Expr, *rest: Any) -> sp.Expr | None:
-        """Refuse an empty ball too."""
-        radius = unrounded(rest[0])
+        """Refuse an empty ball too, and take exact values of the symbols into f."""
+        radius, sealed = unrounded(rest[0]), rest[2]
+        if sealed.has(sp.nan, sp.oo, -sp.oo, sp.zoo):
+            return sp.nan
+        if not sealed.has(sp.Float) and (resealed := Sealed.of(sealed.f)) != sealed:
+            return cls(n, *rest[:2], resealed, *rest[3:])
         if n.is_Integer and n > 0 and radius.is_number and radius.is_finite:
             is_least_radius(Family(int(n), rest[1].name), exact_radius(radius))
         return super().eval(n, *rest)
 
     @classmethod
     def _formula(cls, n: int, radius: sp.Expr, *others: Any, field: str, piecewise: bool) -> Any:
-        norm, f = others[0].name, others[1]
+        norm, f = others[0].name, opened(others[1].f, piecewise=piecewise)
         formula = average(f, n, radius, norm, field=field)
         if not (piecewise and radius.free_symbols):
             return formula
@@ -176,20 +180,14 @@ class HeldAverage(Held):
         # The value at the least radius is a constant, whose derivative is not that of the mean.
         return guard(sp.Piecewise(plain(formula).args[0], (sp.nan, True)))
 
-    @property
-    def free_symbols(self) -> set[sp.Symbol]:
-        """The symbols of N, of R and of the coefficients."""
-        return {x for x in super().free_symbols if not isinstance(x, Generator)}
-
-    def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Expr | None:
-        return self if old.has(Generator) and not old.has(HeldAverage) else None
-
     def _eval_derivative(self, x: sp.Symbol) -> sp.Expr | None:
-        n, radius, norm, f, *optional = self.args
+        n, radius, norm, sealed, *optional = self.args
         if n.has(x):
             return None
         along_radius = self._with(radius, self._order + 1) * radius.diff(x)
-        return along_radius + (self.func(n, radius, norm, f.diff(x), *optional) if f.has(x) else 0)
+        if not sealed.has(x):
+            return along_radius
+        return along_radius + self.func(n, radius, norm, Sealed.of(sealed.f.diff(x)), *optional)
 
     def _letter(self) -> str:
         norm = "" if self.args[2].name == "operator" else r"^{\mathrm{F}}"

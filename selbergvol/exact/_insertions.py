@@ -8,7 +8,7 @@ A sum of them is the gamma product of the cells that they share, times a rationa
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import zip_longest
@@ -18,16 +18,12 @@ from typing import Any, NamedTuple, TypeAlias
 from flint import fmpq, fmpq_poly
 
 from selbergvol._family import Family
-from selbergvol.errors import LimitError
-from selbergvol.exact._jack import Partition, cells, partition_of
+from selbergvol.exact._jack import Partition, cells, intersection, partition_of
 from selbergvol.exact._mellin import ball_gammas, ball_transform, row_gammas, total_gammas
 from selbergvol.mellin._door import Denominator, Term, Transform
 
 #: The coefficient of each Jack polynomial, once that is scaled to be 1 at the identity.
 Combination: TypeAlias = dict[Partition, fmpq]
-
-# They are the degree of the rational function, which cancels on the contour.
-_MAX_UNSHARED_CELLS = 200
 
 
 def jack_at_identity(family: Family, partition: Partition) -> fmpq:
@@ -62,14 +58,10 @@ def _kadell_ratio(family: Family, partition: Partition, shared: Partition) -> _R
     return _Ratio(constant, orders)
 
 
-def _shared(partitions: Iterable[Partition]) -> Partition:
-    return tuple(map(min, zip(*partitions, strict=False)))
-
-
 def over_one_denominator(family: Family, combinations: Sequence[Combination]) -> list[Transform]:
     """Return the transform of each combination. They share their poles, and the work on those."""
     partitions = {partition for combination in combinations for partition in combination}
-    shared = _shared(partitions)
+    shared = intersection(partitions)
     ratios = {partition: _kadell_ratio(family, partition, shared) for partition in partitions}
     poles = Counter[Fraction]()
     for ratio in ratios.values():
@@ -101,11 +93,6 @@ def by_degree(family: Family, combination: Combination) -> list[Transform]:
     for partitions in classes.values():
         degree = max(map(sum, partitions))
         parts.append({_widened(p, family.n, degree): combination[p] for p in partitions})
-        if degree - sum(_shared(parts[-1])) > _MAX_UNSHARED_CELLS:
-            raise LimitError(
-                "this product of elementary functions is past the limit: "
-                f"its partitions differ in more than {_MAX_UNSHARED_CELLS} cells"
-            )
     return [over_one_denominator(family, [part])[0] for part in parts]
 
 

@@ -38,6 +38,11 @@ def conjugate(partition: Partition) -> Partition:
     return tuple(columns)
 
 
+def intersection(partitions: Iterable[Partition]) -> Partition:
+    """Return the partition of the cells that all of these share."""
+    return tuple(map(min, zip(*partitions, strict=False)))
+
+
 def cells(partition: Partition) -> Iterator[tuple[int, int, int, int]]:
     """Yield the row and the column of each cell, counted from 0, and then its arm and its leg."""
     columns = conjugate(partition)

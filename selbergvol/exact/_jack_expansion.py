@@ -26,6 +26,7 @@ from selbergvol.exact._jack import (
     conjugate,
     dominating,
     flint_parameter,
+    intersection,
     partition_of,
     ratio_at,
 )
@@ -41,6 +42,8 @@ _VOCABULARY = "a polynomial in exact.power_sum, exact.elementary and exact.jack"
 # Both leave room for a general polynomial of the greatest degree.
 _MAX_TERMS = 30_000
 _MAX_PAIRS_OF_PARTITIONS = 1_100_000
+# They are the degree of a rational function, which cancels on the contour.
+_MAX_UNSHARED_CELLS = 200
 
 
 def _check_size(size: int, limit: int = _MAX_TERMS) -> None:
@@ -181,6 +184,11 @@ def _operators(products: set[Partition], n: int | None) -> Iterator[LaplaceBeltr
         by_degree[sum(partition)].append(partition)
         pairs += 2 * len(by_degree[sum(partition)]) - 1
         _check_size(pairs, _MAX_PAIRS_OF_PARTITIONS)
+    if any(d - sum(intersection(group)) > _MAX_UNSHARED_CELLS for d, group in by_degree.items()):
+        raise LimitError(
+            "this product of elementary functions is past the limit: "
+            f"its partitions differ in more than {_MAX_UNSHARED_CELLS} cells"
+        )
     return map(LaplaceBeltrami, by_degree.values())
 
 

@@ -130,6 +130,7 @@ def selberg_average(f: Any, n: Any, alpha: Any, beta: Any, gamma: Any) -> sp.Exp
     sympy.Expr
         A rational function, factored unless that would take thousands of terms. For a symbolic N
         it is a ``Piecewise`` in the rare case that a small N is an exception to the formula.
+        Where numbers make a denominator 0, pass them in the call and not through ``subs``.
 
     Raises
     ------

@@ -79,7 +79,7 @@ def singular_value_cdf(
     k : int or "any"
         1 is the largest, and "any" is one of the N chosen at random.
     R : real number or sympy.Expr
-        Above 1.
+        Above 1. A symbol gives the formula that holds there.
     t : real number or sympy.Expr
     field : {"real", "complex", "quaternion"}
     norm : {"operator"}

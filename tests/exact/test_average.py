@@ -218,6 +218,28 @@ def test_the_held_average():
     assert exact.average(p(1), 4, R, "fro", evaluate=False).diff(R).subs(R, 2.0) is sp.nan
 
 
+def test_a_held_average_keeps_the_digits_of_its_coefficients():
+    centre = exact.average(p(1), 2, R)
+    variance = exact.average((p(1) - centre) ** 2, 2, R, evaluate=False)
+    r = sp.Rational(1.00001)
+    for value in (variance.subs(R, 1.00001), variance.xreplace({R: sp.Float(1.00001)})):
+        assert close(value, (r - 1 / r) ** 4 / 12, 14)
+    scaled = exact.average(p(1) / x**2, 2, R, evaluate=False).subs(x, R)
+    assert scaled == exact.average(p(1) / R**2, 2, R, evaluate=False)
+    assert sp.limit(scaled, R, sp.oo) == sp.S.Half
+    assert scaled.subs(R, sp.oo) is sp.nan
+    c = sp.Function("c")(x)
+    assert exact.average(c * p(1), 2, 2, evaluate=False).subs(c, 8).doit() == 25
+
+
+def test_cse_leaves_the_variables_inside_a_held_average():
+    # For N = 2 and R = 2 the trace is uniform from 2 to 17/4.
+    second, fourth = (exact.average((p(1) - x) ** k, 2, R, evaluate=False) for k in (2, 4))
+    assert sp.cse([second, fourth])[0] == []
+    kurtosis = sp.lambdify((R, x), fourth / second**2, cse=True)(2, 25 / 8)
+    assert close(kurtosis, 1.8, 14)
+
+
 @pytest.mark.parametrize("field", BETAS)
 def test_the_frobenius_characteristic_polynomial(field):
     expected = sl_quadrature(
@@ -258,7 +280,7 @@ def test_the_command_takes_a_norm(cli, refused):
         (lambda: numeric.average(p(1), 1001, 2), LimitError, "1000"),
         (lambda: numeric.average(p(1), 200, 2, digits=301), LimitError, "300"),
         (lambda: numeric.average(p(11) * p(-10), 3, 2), LimitError, "20"),
-        slow(lambda: numeric.average(e(210) ** 2, 420, 2), LimitError, "cells"),
+        (lambda: numeric.average(e(210) ** 2, 420, 2), LimitError, "cells"),
         (lambda: exact.charpoly(51, R, x, norm="fro"), LimitError, "50"),
         (lambda: numeric.charpoly_zeros(50, 8, norm="fro", digits=101), LimitError, "100"),
     ],
