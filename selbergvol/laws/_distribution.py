@@ -31,6 +31,12 @@ def _integral(function: Any, low: float, high: float, **options: Any) -> Any:
     return value
 
 
+def scaled_std(std: float, loc: Any, scale: Any) -> Any:
+    """Return a standard deviation under SciPy's `loc` and `scale`."""
+    _, scale = np.broadcast_arrays(loc, scale)
+    return np.where(scale > 0, std * scale, np.nan)[()]
+
+
 class Distribution(stats.rv_continuous):  # type: ignore[misc]
     """A distribution with fixed parameters, whose quantiles are found from the nearer tail."""
 
@@ -89,8 +95,10 @@ class Distribution(stats.rv_continuous):  # type: ignore[misc]
         breaks = np.r_[self.ppf(below + shares), self.isf(above + shares), self.median()]
         breaks = np.r_[breaks, (np.ravel([] if given is None else given) - loc) / scale]
         end = breaks[breaks < high].max(initial=low) if np.isinf(high) else high
-        if np.isinf(self.b):  # A power can fall over many decades between two quantiles.
-            breaks = np.r_[breaks, 10 ** np.arange(1, np.log10(max(end, 10)))]
+        # A power can fall over many decades between two quantiles.
+        if end > 10 * (start := low if low > 0 else 1):
+            decades = int(np.log10(end) - np.log10(start))
+            breaks = np.r_[breaks, np.geomspace(start, end, decades + 2)[1:-1]]
         breaks = breaks[(breaks > low) & (breaks < end)]
         options.setdefault("limit", 200 + len(breaks))
         total = _integral(integrand, low, end, points=breaks, **options)

@@ -13,7 +13,7 @@ from scipy import special
 from selbergvol._base.arguments import Norm
 from selbergvol._base.arrays import Doubles
 from selbergvol._family import Family, checked_family
-from selbergvol.laws._distribution import Distribution, Frozen
+from selbergvol.laws._distribution import Distribution, Frozen, scaled_std
 from selbergvol.laws._norm_table import NormTable, norm_table
 from selbergvol.laws._radius import Radius, checked_radius, nearest_double
 
@@ -100,7 +100,7 @@ class _NormLaw(Distribution):
 
     def std(self, loc: Any = 0, scale: Any = 1) -> Any:
         """Return the standard deviation, which fits a double even where the variance does not."""
-        return np.float64(self.b) * math.sqrt(self._shortfall_moments()[1]) * scale
+        return scaled_std(self.b * math.sqrt(self._shortfall_moments()[1]), loc, scale)
 
     def _stats(self) -> tuple[float, ...]:
         mean, second, third, fourth = self._shortfall_moments()

@@ -15,7 +15,7 @@ from selbergvol._base.arrays import Doubles
 from selbergvol._engine.approximation.tails import TailTable, tail
 from selbergvol._family import Family
 from selbergvol.exact._door import averaging_radius, limit_norm, singular_value_law
-from selbergvol.laws._distribution import Distribution, Frozen
+from selbergvol.laws._distribution import Distribution, Frozen, scaled_std
 from selbergvol.laws._norm import sl_norm
 from selbergvol.laws._radius import checked_radius
 from selbergvol.numeric._door import limit_table, singular_value_table
@@ -83,7 +83,7 @@ class _TabulatedLaw(Distribution):
     def std(self, loc: Any = 0, scale: Any = 1) -> Any:
         """Return the standard deviation, which fits a double even where the variance does not."""
         mean, [(second, _), *_] = self._central_moments
-        return np.exp(math.log(mean) + second / 2) * scale
+        return scaled_std(np.exp(math.log(mean) + second / 2), loc, scale)
 
     def _stats(self) -> tuple[float, ...]:
         mean, [(second, _), (third, sign), (fourth, _)] = self._central_moments

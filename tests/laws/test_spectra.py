@@ -10,7 +10,7 @@ import sympy as sp
 from scipy import stats
 from sweeps import slow
 
-from selbergvol import laws, numeric, sampling
+from selbergvol import exact, laws, numeric, sampling
 from selbergvol.errors import InputError, LimitError
 
 SHARES = np.array([1e-200, 1e-40, 1e-9, 0.01, 0.3, 0.5])
@@ -157,3 +157,20 @@ def test_below_it_the_law_is_that_of_jacobi_or_of_marchenko_and_pastur(norm, pla
 def test_the_zeros_of_the_mean_polynomial_follow_the_limit(norm, n, scale, R):
     zeros = np.sqrt(numeric.charpoly_zeros(n, R * scale, norm=norm))
     assert stats.kstest(zeros, laws.limit_spectrum(R, norm).cdf).statistic < 1.5 / n
+
+
+@pytest.mark.parametrize(("n", "R"), [(4, 1e6), slow(3, 1e30)])
+def test_an_expectation_over_many_decades(n, R):
+    # The determinant is 1, so the logarithms add up to 0.
+    law = laws.singular_value(n, "any", R)
+    assert law.expect(np.log) == pytest.approx(0, abs=1e-7)
+    assert n * law.expect(lambda t: t**-2) == pytest.approx(
+        numeric.average(exact.power_sum(-1), n, R), rel=1e-7
+    )
+
+
+def test_std_takes_loc_and_scale_as_scipy_does():
+    law = laws.limit_spectrum(3)  # the law of 3 sin(u), with u uniform up to pi/2
+    std = 3 * math.sqrt(1 / 2 - 4 / math.pi**2)
+    np.testing.assert_allclose(law.dist.std(1, [2, -1]), [2 * std, np.nan], rtol=1e-11)
+    assert np.isnan(laws.singular_value(2, 1, 2).dist.std(scale=[-1])).all()
