@@ -13,6 +13,9 @@ from flint import acb
 from selbergvol._engine.numbers.balls import working_precision
 from selbergvol.claims._symbolic import DETERMINANT, DIFFERENCES, N, R, X, at, s, sigma
 
+#: Past this N, `direct_residues` takes too long.
+MAX_DIRECT = 5
+
 
 def ordered_power_integral(exponents: Sequence[sp.Expr]) -> sp.Expr:
     """Integrate ``det[y_j**(e_i - 1)]`` over ``1 > y_1 > ... > y_N > 0``, variable by variable."""

@@ -13,7 +13,7 @@ from selbergvol import exact, numeric
 from selbergvol.claims._model import Page, Scope, says
 from selbergvol.claims._outcomes import Outcome, against, agreement, holds, identity
 from selbergvol.claims._paper.operator import GAMMA_RATIO, J_TILDE, g_function
-from selbergvol.claims._routes import direct_mellin, direct_residues, direct_sl
+from selbergvol.claims._routes import MAX_DIRECT, direct_mellin, direct_residues, direct_sl
 from selbergvol.claims._symbolic import (
     HALF,
     N,
@@ -114,14 +114,16 @@ def _derived_coefficients(n: int, radius: sp.Expr, digits: int) -> list[tuple[An
     (2, 4, 10),
 )
 def _coefficients(stated: sp.Expr, scope: Scope) -> Outcome:
-    """The directly integrated transforms for every k, at another R and c for each N."""
+    """Aomoto's residues at another R and c for each N, and direct integration up to N = 5."""
     pairs = []
     for n in scope.sizes:
         radius = trial_radius(n)
         for index, found in enumerate(_derived_coefficients(n, radius, scope.digits)):
             value = value_at(stated, scope.digits, N=n, R=radius, k=index, c=HALF * n)
-            mean = at(direct_residues(n, n - index) / direct_residues(n), R=radius)
-            pairs += against(value, (-1) ** (n - index) * mean, *found)
+            pairs += against(value, *found)
+            if n <= MAX_DIRECT:
+                mean = at(direct_residues(n, n - index) / direct_residues(n), R=radius)
+                pairs.append((value, (-1) ** (n - index) * mean))
     return agreement(pairs, scope.digits)
 
 

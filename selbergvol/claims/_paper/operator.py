@@ -17,7 +17,13 @@ from selbergvol.claims._outcomes import (
     sample_mean,
 )
 from selbergvol.claims._paper.gl import ORTHOGONAL_VOLUME
-from selbergvol.claims._routes import direct_mellin, direct_residues, direct_sl, powers_of
+from selbergvol.claims._routes import (
+    MAX_DIRECT,
+    direct_mellin,
+    direct_residues,
+    direct_sl,
+    powers_of,
+)
 from selbergvol.claims._samples import cone_volumes
 from selbergvol.claims._symbolic import (
     HALF,
@@ -110,13 +116,13 @@ def _mellin(stated: sp.Expr, scope: Scope) -> Outcome:
     (1, 4, 12),
 )
 def _inverse_mellin(stated: sp.Expr, scope: Scope) -> Outcome:
-    """Partial fractions of the directly integrated transform, at another R and c for each N."""
+    """The derived residues at another R and c for each N, and direct integration up to N = 5."""
     pairs = []
     for n in scope.sizes:
         radius = trial_radius(n)
         pairs += against(
             value_at(stated, scope.digits, N=n, R=radius, c=HALF * n),
-            at(direct_residues(n), R=radius),
+            *([at(direct_residues(n), R=radius)] if n <= MAX_DIRECT else []),
             numeric.sl_integral(n, radius, digits=scope.digits + 5),
             exact.sl_integral(n, radius),
         )
