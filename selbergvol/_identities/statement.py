@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.logic.boolalg import BooleanAtom
 
 from selbergvol._base.arguments import shown
-from selbergvol._engine.expressions.mellin_barnes import with_true_symbols
+from selbergvol._engine.expressions.mellin_barnes import with_sound_nodes
 from selbergvol._engine.expressions.reals import exact_variable
 from selbergvol._engine.guards import unrounded
 from selbergvol._identities.binders import depth, with_own_variables, written_out
@@ -76,7 +76,7 @@ def _differentiated(part: sp.Derivative | sp.Subs) -> sp.Expr:
 def _checked_side(side: sp.Expr, name: str, free: set[sp.Symbol]) -> sp.Expr:
     if side.has(sp.Float):
         side = unrounded(side)
-    side = with_true_symbols(side)
+    side = with_sound_nodes(side)
     for integral in side.atoms(sp.Integral):
         if any(len(limit) != 3 for limit in integral.limits):
             raise InputError(f"{name} holds {shown(integral)}, which needs both of its limits")

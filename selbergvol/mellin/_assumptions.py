@@ -41,6 +41,8 @@ class Assumptions:
                 rest = number - number.coeff(bound) * bound
                 if any(self.is_nonnegative(rest + number.coeff(bound) * x) for x in bound.args):
                     return True
+        if number.has(sp.CRootOf) and sp.expand(number + number.conjugate()) == 0:
+            return True  # No precision would show this of the gap between conjugate roots.
         real = self.parts(number)[0]
         return real.is_nonnegative if real.free_symbols else sign_of(real) >= 0
 

@@ -16,7 +16,7 @@ from flint import acb
 from selbergvol._base.arguments import check_integer, shown
 from selbergvol._engine.barnes import meijer_form
 from selbergvol._engine.barnes.gamma_products import Exact, exact
-from selbergvol._engine.barnes.gamma_residues import monomial_count
+from selbergvol._engine.barnes.gamma_residues import MAX_MONOMIALS, MAX_POLES, monomial_count
 from selbergvol._engine.barnes.log_sums import to_rational
 from selbergvol._engine.barnes.residues import Denominator, polynomial_part_error
 from selbergvol._engine.barnes.strips import Strip, UndecidedError, check_free, pole_runs
@@ -30,8 +30,7 @@ from selbergvol.errors import InputError, InputTypeError, LimitError
 from selbergvol.mellin._assumptions import Assumptions
 from selbergvol.mellin._meijer import MeanMeijerG, meijer_sum
 
-_MAX_POLES = 2000
-_MAX_MONOMIALS = 50_000
+_MAX_CANCELLED = 200
 _BITS_TO_TELL_POLES_APART = 32, 256, 2048
 
 
@@ -87,8 +86,8 @@ def _residue(summand: Summand, point: Exact) -> sp.Expr:
         is_constant = isinstance(value, sp.Expr) and not value.free_symbols
         if is_constant and all(_may_be_integer(value, bits) for bits in _BITS_TO_TELL_POLES_APART):
             raise UndecidedError(f"{shown(value)} may be an integer; simplify it")
-    if series.gammas and monomial_count(series.order) > _MAX_MONOMIALS:
-        raise LimitError(f"the residue is past the limit of {_MAX_MONOMIALS} monomials")
+    if series.gammas and monomial_count(series.order) > MAX_MONOMIALS:
+        raise LimitError(f"the residue is past the limit of {MAX_MONOMIALS} monomials")
     return summand.residue(point, series)
 
 
@@ -99,8 +98,8 @@ def _residue_sums(summand: Summand, strip: Strip) -> list[sp.Expr] | None:
     poles = [run for run in runs if run.order > 0]
     if not all(run.is_finite for run in poles):
         return None
-    if sum(run.last - run.first + 1 for run in runs if run.is_finite) > _MAX_POLES:
-        raise LimitError(f"the transform is past the limit of {_MAX_POLES} poles")
+    if sum(run.last - run.first + 1 for run in runs if run.is_finite) > MAX_POLES:
+        raise LimitError(f"the transform is past the limit of {MAX_POLES} poles")
     halves = [strip.scaled(scale).cut(run) for run in poles]
     sides = [[t for pair in halves for t in pair[k].points()] for k in (0, 1)]
     turned = meijer_form.on_the_left(unit.gammas)
@@ -154,14 +153,15 @@ def _argument(rate: sp.Expr, known: Any) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     return size * turn(sp.I * angle), size, angle
 
 
-def _threshold(size: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+def _threshold(size: sp.Expr, known: Any) -> tuple[sp.Expr, sp.Expr]:
     """Return (a, b), as simple as may be, such that a positive number is below 1 where a < b."""
     constant, rest = size.as_independent(*size.free_symbols, as_Add=False)
     base, exponent = rest.as_base_exp()
-    if rest != 1 and exponent.is_Rational and not base.is_Mul:
+    if rest != 1 and exponent.is_Rational and not base.is_Mul and known.is_positive(base):
         edge = constant ** (-1 / exponent)
         return (base, edge) if exponent > 0 else (edge, base)
-    return tuple(sp.fraction(size))
+    above, below = sp.fraction(size)
+    return (above, below) if known.is_positive(below) else (size, sp.S.One)
 
 
 class _Sides(NamedTuple):
@@ -254,7 +254,7 @@ def inverse(transform: Any, s: sp.Symbol, x: Any, strip: Any = None) -> sp.Expr:
         if sides.inside == sides.outside:
             terms.append(sides.inside)
         else:
-            groups[_threshold(size)].append(sides)
+            groups[_threshold(size, band.known)].append(sides)
     for threshold, parts in groups.items():
         insides, outsides, jumps = zip(*parts, strict=True)
         terms.append(_Sides(sp.Add(*insides), sp.Add(*outsides), any(jumps)).at(*threshold))
@@ -322,8 +322,8 @@ def series(
 ) -> sp.Expr:
     """Return the part of `inverse` that the first poles on one side of the strip give.
 
-    It has no ``O()`` term. The series may be only asymptotic, and it leaves out whatever falls
-    faster than every power of x.
+    It has no ``O()`` term. The series may be only asymptotic, and it leaves out what no pole gives:
+    the exponential and oscillating terms of a Bessel function at infinity, for example.
 
     Parameters
     ----------
@@ -348,7 +348,7 @@ def series(
     >>> series(gamma(s) * gamma(1 - s), s, x, 2, (0, 1), at=oo)
     1/x - 1/x**2
     """
-    terms = check_integer(terms, "terms", minimum=1, maximum=_MAX_POLES)
+    terms = check_integer(terms, "terms", minimum=1, maximum=MAX_POLES)
     if isinstance(at, bool) or (not any(at == end for end in (0, sp.oo)) and at is not sp.S.Zero):
         raise InputError(f"at must be 0 or oo, not {shown(at)}")
     direction, found, cancelled = 1 if at == sp.oo else -1, [], 0
@@ -356,9 +356,10 @@ def series(
     for pole in _poles(summands, band, direction):
         value = sp.Add(*(_residue(summand, pole) for summand in summands))
         if (len(summands) > 1 and sp.expand(value) == 0) or value == 0:
-            if (cancelled := cancelled + 1) > _MAX_POLES:
-                raise LimitError(f"more than {_MAX_POLES} poles of single terms cancel in the sum")
+            if (cancelled := cancelled + 1) > _MAX_CANCELLED:
+                raise LimitError(f"more than {_MAX_CANCELLED} poles in a row cancel in the sum")
             continue
+        cancelled = 0
         found.append(value if direction < 0 else -value)
         if len(found) == terms:
             break

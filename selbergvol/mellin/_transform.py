@@ -16,14 +16,17 @@ from flint import fmpq, fmpq_poly
 
 from selbergvol._engine.barnes import meijer_form
 from selbergvol._engine.barnes.gamma_products import Exponents, GammaProduct, with_poles
-from selbergvol._engine.barnes.gamma_residues import Laurent, monomial_count
+from selbergvol._engine.barnes.gamma_residues import (
+    MAX_MONOMIALS,
+    MAX_POLES,
+    Laurent,
+    monomial_count,
+)
 from selbergvol._engine.barnes.log_sums import LogSum, check_exact_power, to_fmpq, to_rational
 from selbergvol._engine.barnes.residues import Denominator, polynomial_part_error
 from selbergvol.errors import InputError, LimitError
 from selbergvol.mellin._meijer import MeijerG, meijer_sum
 
-_MAX_MONOMIALS = 50_000
-_MAX_POLES = 2000
 _ONE = GammaProduct(fmpq(1), [], [])
 
 
@@ -208,11 +211,11 @@ class Transform:
             return dict(islice(nonzero, count and min(count, len(poles))))
         if count is None and not self.is_finite:
             raise InputError("the transform has infinitely many poles; pass terms=")
-        orders = dict(islice(self._poles(), count and min(count, _MAX_POLES + 1)))
-        if len(orders) > _MAX_POLES or sum(map(monomial_count, orders.values())) > _MAX_MONOMIALS:
+        orders = dict(islice(self._poles(), count and min(count, MAX_POLES + 1)))
+        if len(orders) > MAX_POLES or sum(map(monomial_count, orders.values())) > MAX_MONOMIALS:
             raise LimitError(
-                f"the expansion is past the limit of {_MAX_POLES} powers of R "
-                f"or {_MAX_MONOMIALS} monomials; ask for fewer terms"
+                f"the expansion is past the limit of {MAX_POLES} powers of R "
+                f"or {MAX_MONOMIALS} monomials; ask for fewer terms"
             )
         return {int(p) if p.denominator == 1 else p: self._residue(p, radius) for p in orders}
 

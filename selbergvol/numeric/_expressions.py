@@ -11,7 +11,7 @@ from flint import arb
 from sympy.core.function import AppliedUndef
 
 from selbergvol._base.arguments import check_digits, shown
-from selbergvol._engine.expressions.mellin_barnes import with_true_symbols
+from selbergvol._engine.expressions.mellin_barnes import with_sound_nodes
 from selbergvol._engine.expressions.point_values import MAYBE_NOT_ZERO, Formula, Point
 from selbergvol._engine.expressions.reals import exact_complex
 from selbergvol._engine.guards import unrounded
@@ -102,7 +102,7 @@ class _Function:
     def __init__(self, symbols: list[sp.Symbol], entries: Any, digits: int | None) -> None:
         self._symbols, self._shape, self._digits = symbols, entries.shape, digits
         self._formulas = [
-            Formula(with_true_symbols(opened(unrounded(entry), piecewise=True)))
+            Formula(with_sound_nodes(opened(unrounded(entry), piecewise=True)))
             for entry in entries.flat
         ]
         for formula in self._formulas:

@@ -170,6 +170,68 @@ def test_refusals(function, words):
         numeric.evaluate(function, {a: 1})
 
 
+def test_a_value_need_not_obey_the_assumptions_of_its_symbol():
+    r = sp.Symbol("r", real=True)
+    function = meijerg([], [], [r, 0], [], 2)
+    for value in (I, I / 3):
+        right = 2 * 2 ** (value / 2) * sp.besselk(value, 2 * sp.sqrt(2))
+        assert close(numeric.evaluate(function, {r: value}, digits=25), right)
+
+
+def test_complex_floats_whose_poles_meet():
+    found = numeric.evaluate(meijerg([], [], [a, z], [], 4), {a: 1j, z: 1 + 1j}, digits=25)
+    assert close(found, 4 * 4**I * sp.besselk(1, 4))
+
+
+def test_a_derivative_in_a_parameter_is_right_or_refused():
+    # SymPy multiplies by log(z) in both, which gives 0.0671 in place of 0.0434 in the second.
+    found = numeric.evaluate(sp.Derivative(meijerg([], [], [a], [], 2), a), {a: 1}, digits=25)
+    assert close(found, 2 * sp.log(2) / sp.E**2)
+    function = meijerg([], [], [0, a], [], z)
+    for derivative in (sp.Derivative(function, a), sp.Derivative(function, z, a)):
+        with pytest.raises(AccuracyError, match="no formula"):
+            numeric.evaluate(derivative, {a: third, z: 2})
+
+
+@pytest.mark.parametrize(
+    ("function", "right"),
+    [
+        (meijerg([-1000], [], [1000], [], 1), gamma(2001) / 2**2001),
+        (meijerg([-3000], [], [0], [], I), gamma(3001) / (1 + I) ** sp.Float(3001, 50)),
+        (
+            meijerg([], [Q(-1201, 2)], [0], [], Q(7, 10)),
+            Q(3, 10) ** Q(-1203, 2) / gamma(Q(-1201, 2)),
+        ),
+    ],
+    ids=["gap", "complex", "singular"],
+)
+def test_large_parameters(function, right):
+    assert close(numeric.evaluate(function, digits=25), right)
+
+
+def test_an_exact_zero_just_past_the_support():
+    assert numeric.evaluate(meijerg([], [2], [0], [], sp.sqrt(2)), digits=25) == 0
+
+
+@pytest.mark.parametrize("first", [Q(7, 2), slow(half + I)], ids=str)
+def test_a_line_that_falls_like_a_power(first):
+    rows = [first], [Q(5, 4), Q(8, 5)], [0, third], [Q(-2, 7)]
+    found = numeric.evaluate(meijerg(*rows, 1), digits=15)
+    with mp.workdps(20):
+        lists = [[mp.mpmathify(sp.N(x, 30)) for x in row] for row in rows]
+        assert close(found, mp.meijerg(lists[:2], lists[2:], 1), 15)
+
+
+def test_the_bound_on_an_end_that_falls_like_a_power():
+    unit = from_parameters(*([exact(sp.S(x)) for x in row] for row in ([-2], [7 + I], [1], [-1])))
+    point = meijer_series.Point(fmpq(1), acb(0), fmpq_poly([0, 1]), enclose_complex)
+    integrand = meijer_line._Integrand(unit, point, arb(0.25))
+    for direction in (1, -1):
+        end = sum(abs(integrand(acb(direction * (y + 0.5)))) for y in range(60, 900))
+        start = arb(60 * direction)
+        assert end < integrand.size(start) / integrand.fall(start, direction).lower() < 1.2 * end
+
+
 def test_compare_proves_its_values():
     y = sp.Symbol("y", positive=True)
     function = meijerg([], [], [0], [], y**-2)
@@ -199,6 +261,26 @@ def line(integrand, abscissa):
         (gamma(s) * a**-s, -half, sp.exp(-sp.sqrt(2)) - 1),
         (gamma(s + a) * gamma(-s) * I**s, -1, gamma(sp.sqrt(2)) * (1 + I) ** -sp.sqrt(2)),
         (gamma(s) / gamma(1 - s), Q(1, 4), sp.besselj(0, 2)),
+        (gamma(s) * I**-s, Q(1, 4), sp.exp(-I)),
+        (gamma(half + s) * gamma(half - s), 0, half),
+        (
+            gamma(s + a) * gamma(s + third) * gamma(1 + I - s) * gamma(2 - s),
+            0,
+            sp.prod(gamma(x + y) for x in (sp.sqrt(2), third) for y in (1 + I, 2))
+            / gamma(sp.sqrt(2) + third + 3 + I),
+        ),
+        (
+            gamma(s + a)
+            * gamma(s + 1) ** 2
+            * gamma(half - s)
+            * gamma(1 - s)
+            / gamma(s + a + Q(7, 2)),
+            0,
+            sp.prod(
+                gamma(x + half) * gamma(x + 1) / gamma(sp.sqrt(2) + Q(7, 2) - x)
+                for x in (sp.sqrt(2), 1, 1)
+            ),
+        ),
     ],
     ids=str,
 )
@@ -218,6 +300,7 @@ def test_vertical_lines(integrand, abscissa, right):
         (2**s * s / (s + 1), 1),
         (gamma(s) / gamma(1 - s), 1),
         (gamma(s) * (-1) ** s, 1),
+        (gamma(s) * I**s, Q(3, 4)),
         (1 / gamma(s), 1),
     ],
     ids=str,
@@ -225,6 +308,12 @@ def test_vertical_lines(integrand, abscissa, right):
 def test_a_line_that_diverges(integrand, abscissa):
     with pytest.raises(DivergenceError):
         line(integrand, abscissa)
+
+
+def test_a_huge_constant_is_not_written_out():
+    held = sp.InverseMellinTransform(gamma(s) * gamma(a), s, 1, 0, sp.oo)
+    with mp.workdps(40):
+        assert close(numeric.evaluate(held, {a: 10**9}, digits=25), mp.gamma(10**9) / mp.e)
 
 
 def test_a_line_of_another_kind():

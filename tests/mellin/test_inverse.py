@@ -176,6 +176,34 @@ def test_a_meijer_function_has_its_series_and_limits():
     assert sp.limit(exact.meijer_g(3, p, "frobenius") / p**6, p, oo) == Q(1, 48)
 
 
+def test_what_sympy_would_get_wrong_of_a_meijer_function():
+    bessel = inverse(gamma(s) * gamma(s + a), s, x)
+    for derivative in (bessel.diff(a), bessel.diff(x).diff(a)):
+        assert derivative.has(sp.Derivative)
+        assert not derivative.has(sp.log)
+    jump = gamma(s) * gamma(s + half) / (gamma(s + Q(1, 4)) * gamma(s + Q(5, 4)))
+    # The limits are oo and 1, and the values at the points would give 0 and 1/2.
+    for function, *place in (
+        (p * inverse(gamma(s) * gamma(s - pi), s, p), 0),
+        (inverse(jump, s, p), 1, "-"),
+    ):
+        with pytest.raises(NotImplementedError, match="no series"):
+            sp.limit(function, p, *place)
+
+
+def test_the_support_in_a_variable_that_is_no_plain_symbol():
+    m = sp.Symbol("m", negative=True)
+    for point, y, values in (
+        ((a - 3) ** 2, a, (1, Q(5, 2), 5)),
+        ((a - 3) / (a - 5), a, (1, 6)),
+        (-m, m, (-2, -half)),
+        (m**-2, m, (-2, -half)),
+    ):
+        found = inverse(1 / s, s, point)
+        for value in values:
+            assert found.subs(y, value) == step(1 - point.subs(y, value))
+
+
 def test_series():
     def head(function, order, at=0):
         return sp.series(function.subs(x, p), p, at, order).removeO().subs(p, x)
@@ -187,6 +215,8 @@ def test_series():
     assert series(gamma(s + a), s, x, 2) == x**a - x ** (a + 1)
     assert series(1 / (s * (s + 1)), s, x, 9) == 1 - x
     assert series(gamma(s), s, x, 2, at=oo) == 0
+    cubic = 1 / (s**3 + s + 1)
+    assert agree(series(cubic, s, half, 3), inverse(cubic, s, half))
     bessel = series(gamma(s) ** 2, s, x, 8).subs(x, Q(1, 100))
     assert agree(bessel, 2 * sp.besselk(0, Q(1, 5)), 23)
     frobenius = series(exact.mellin_integrand(3, R, s, "frobenius"), s, 1, 5)
@@ -203,6 +233,8 @@ def test_series():
         (lambda: inverse(1 / (gamma(s) + 1), s, x), InputError, "single product"),
         (lambda: inverse(s / (s + 1), s, x), InputError, "delta"),
         (lambda: inverse(gamma(s + 2) / gamma(s), s, x), InputError, "delta"),
+        (lambda: inverse(sp.tan(pi * s) ** 2, s, x, (-half, half)), InputError, "delta"),
+        (lambda: series(gamma(s) - gamma(s + 1) / s, s, x, 1), LimitError, "cancel"),
         (lambda: inverse(gamma(s), s, x, (-half, half)), InputError, "holds the pole at 0"),
         (lambda: inverse(gamma(s / 2), s, x, (None, -1)), InputError, "holds the pole at -[24]"),
         (lambda: inverse(gamma(s) * gamma(1 - s), s, x), InputError, "pass a strip"),

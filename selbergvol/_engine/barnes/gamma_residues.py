@@ -33,6 +33,8 @@ from selbergvol.errors import InputError, LimitError
 
 _HALF = Fraction(1, 2)
 _MAX_STEPS = 20_000
+#: The limits on a formula that is a sum of residues.
+MAX_POLES, MAX_MONOMIALS = 2000, 50_000
 
 
 def _at(exponents: Exponents, point: Exact) -> Counter[Linear]:

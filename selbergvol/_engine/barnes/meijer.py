@@ -17,7 +17,7 @@ from selbergvol._engine.barnes import meijer_form
 from selbergvol._engine.barnes.gamma_products import Exponents, exact, value_of
 from selbergvol._engine.barnes.log_sums import to_fmpq
 from selbergvol._engine.barnes.meijer_edge import EdgeSeries
-from selbergvol._engine.barnes.meijer_line import MAX_BITS, line_integral
+from selbergvol._engine.barnes.meijer_line import MAX_BITS, line_integral, saddle_between
 from selbergvol._engine.barnes.meijer_series import NAN, Point, ResidueSeries
 from selbergvol._engine.numbers.balls import log2_size, working_precision
 from selbergvol.errors import AccuracyError
@@ -93,12 +93,12 @@ class Meijer:
     def _inside(self, point: Point) -> acb:
         """Return the function for q = p inside the unit circle."""
         z = point.z / self.base
-        gap = abs(acb(1 - z))
-        if gap < 0.5 and abs(point.log_z.imag) < 1 and self._one_sided and self._one_sided[1]:
-            edge = self._edge(point)
-            if gap < edge.radius / 2:
-                moved = point._replace(z=z, log_z=point.log_z - arb(self.base).log())
-                return self._with_other_side(edge.enclose(moved), point)
+        gap, is_finite = abs(acb(1 - z)), all(chain.is_finite for chain in self._series.chains)
+        if gap < 0.5 and abs(point.log_z.imag) < 1 and self._one_sided and not is_finite:
+            with suppress(AccuracyError):
+                if gap < (edge := self._edge(point)).radius / 2:
+                    moved = point._replace(z=z, log_z=point.log_z - arb(self.base).log())
+                    return self._with_other_side(edge.enclose(moved), point)
         with suppress(AccuracyError):
             return self._series.enclose(point)
         return self._series.by_flint(point)
@@ -121,20 +121,24 @@ class Meijer:
         return meijer_form.gauss_constant(self._exponents)
 
     def _on_circle(self, point: Point, at_jump: fmpq | None) -> acb:
-        """Return the function for q = p and |z| = 1, where the vertical line is of no use."""
-        if point.z == self.base and point.log_z.imag.is_zero():
-            is_left = self._one_sided and (self._series.chains or not self._mirror._series.chains)
-            if not is_left and self._mirror._one_sided:
-                return self._mirror._on_circle(point.mirrored(), at_jump)
-            if self._one_sided:
-                degree = point.weight.degree()
-                power = exact(meijer_form.growth(self._one_sided[1]) + degree)
-                if power == -1 and at_jump is not None:
-                    return self._with_other_side(acb(point.weight[degree] * at_jump), point)
-                if acb(value_of(power, point.values)).real < -1:
-                    return self._with_other_side(acb(0), point)
-                return NAN
-        return self._series.by_flint(point)
+        """Return the function for q = p and |z| = 1, where no line converges exponentially."""
+        if self.sector or not (point.z == self.base and point.log_z.imag.is_zero()):
+            return self._series.by_flint(point)
+        is_left = self._one_sided and (self._series.chains or not self._mirror._series.chains)
+        if not is_left and self._mirror._one_sided:
+            return self._mirror._on_circle(point.mirrored(), at_jump)
+        degree = point.weight.degree()
+        power = exact(meijer_form.growth(self._exponents) + degree)
+        if self._one_sided and power == -1 and at_jump is not None:
+            return self._with_other_side(acb(point.weight[degree] * at_jump), point)
+        if not acb(value_of(power, point.values)).real < -1:
+            return NAN
+        if self._one_sided:
+            return self._with_other_side(acb(0), point)
+        with suppress(AccuracyError):
+            return self._series.by_flint(point)
+        value = Meijer(self._series.unit)._by_line(point._replace(z=fmpq(1), log_z=acb(0)))
+        return value * point.values(self._gauss_constant)
 
     def _by_line(self, point: Point) -> acb:
         """Return the integral on a line, and the residues that lie on the wrong side of it."""
@@ -151,6 +155,12 @@ class Meijer:
             if right:  # Their residues are an asymptotic series, and soon leave nothing.
                 past = min(right, key=float) + math.ceil(2 * ctx.prec / max(log_size, 1))
                 target = acb(past) if past < abs(target) else target
+        if (
+            left and right
+        ):  # Large parameters leave a wide gap, and only its saddle does not cancel.
+            gap = max(left, key=float), min(right, key=float)
+            saddle = saddle_between(self._exponents, point, *gap)
+            target = target if saddle is None else acb(saddle)
         scale = max(0, math.ceil(log2_size(abs(target))))
         if scale > MAX_BITS:
             raise AccuracyError("no bound is known for the Meijer function at so large an argument")

@@ -1,6 +1,7 @@
 """Enclose the integral of ``weight(t) * product(t) * z**-t`` on a vertical line, by quadrature.
 
-The product must fall exponentially there. docs/mathematics/meijer.md proves the bound on the ends.
+The integrand must fall exponentially there, or like a power at z = 1 with slopes +-1.
+docs/mathematics/meijer.md proves the bounds on the ends.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ from itertools import pairwise
 
 from flint import acb, arb, arb_poly, ctx
 
+from selbergvol._engine.barnes import meijer_form
 from selbergvol._engine.barnes.gamma_products import Exponents, value_of
 from selbergvol._engine.barnes.meijer_series import NAN, Point, complex_poly
 from selbergvol._engine.numbers.balls import log2_size, plus_or_minus, working_precision
@@ -18,6 +20,7 @@ from selbergvol.errors import AccuracyError
 MAX_BITS = 3500
 _CALLS_PER_BIT = 100
 _SPARE_DOUBLINGS = 40
+_MAX_DOUBLINGS_TIMES_BITS = 80_000
 _NARROW = 2.0**-10
 
 
@@ -28,11 +31,9 @@ class _Integrand:
         self._gammas = [
             (int(m), acb(value_of(b, point.values)), e) for (m, b), e in exponents.items()
         ]
-        self._weight, self._log_z, self._abscissa = (
-            complex_poly(point.weight),
-            point.log_z,
-            abscissa,
-        )
+        self._weight, self._log_z = complex_poly(point.weight), point.log_z
+        self._abscissa, self._is_power = abscissa, _is_power(exponents, point)
+        self._far = 2 + 2 * max(abs(b).abs_upper() for _, b, _ in self._gammas)
         numbers = [self._log_z, *self._weight.coeffs(), *(b for _, b, _ in self._gammas)]
         self.is_real = all(x.imag.is_zero() for x in numbers)
 
@@ -56,7 +57,10 @@ class _Integrand:
 
         total = acb(0)
         for piece in pairwise(cuts):
-            total += acb.integral(sample, *piece, rel_tol=goal, abs_tol=tolerance)
+            try:
+                total += acb.integral(sample, *piece, rel_tol=goal, abs_tol=tolerance)
+            except SystemError as error:  # An interrupt came while FLINT was at work.
+                errors.append(error.__cause__ or error)
             if errors:
                 raise errors[0]
         return total
@@ -66,8 +70,12 @@ class _Integrand:
         is_wide = t.rad() > _NARROW
         centre = t.mid() if is_wide else t
         logarithm, slope, rest = -centre * self._log_z, -self._log_z, acb(1)
+        is_far = self._is_power and abs(t.imag) > self._far  # Then the terms log(m t) cancel.
         for m, b, e in self._gammas:
             x = m * t + b
+            if x.real.mid() < 0 and not abs(x.imag) > 1:  # FLINT's own reflection is too wide.
+                rest *= (x.sin_pi() / arb.pi()) ** -e
+                m, b, e, x = -m, 1 - b, -e, 1 - x
             distance = x.real.lower().max(x.imag.abs_lower())  # At most that from the cut.
             if not distance > 1:
                 rest *= (x.gamma() if e > 0 else x.rgamma()) ** abs(e)
@@ -75,7 +83,7 @@ class _Integrand:
             logarithm += e * (m * centre + b).lgamma()
             if is_wide:  # This holds digamma, and is far narrower than FLINT's own.
                 error = plus_or_minus(2 * (1 + 1 / distance) / distance)
-                slope += m * e * (x.log() + acb(error, error))
+                slope += m * e * ((1 + b / (m * t) if is_far else x).log() + acb(error, error))
         # FLINT rounds the centre of a wide exponent to 30 bits, so the two are kept apart.
         return rest * logarithm.exp() * ((slope * (t - centre)).exp() if is_wide else 1)
 
@@ -85,7 +93,7 @@ class _Integrand:
         return (weight * abs(self._product(acb(self._abscissa, y)))).abs_upper()
 
     def fall(self, y: arb, direction: int) -> arb:
-        """Return a ball that holds the rate at which `size` falls, everywhere past y."""
+        """Return a ball whose lower end r, if positive, bounds the end past y by ``size / r``."""
         if not direction * y > 0:
             return arb(0)
         rate = -direction * self._log_z.imag - arb(0).union(self._weight.degree() / abs(y))
@@ -94,13 +102,39 @@ class _Integrand:
             height = x.imag * (direction if m > 0 else -direction)
             if not height > 0:
                 return arb(0)
-            angle, corner, error = arb.atan2(height, x.real), arb.pi() / 2, 1 / height
-            rate += abs(m) * e * (angle.min(corner) - error if e > 0 else angle.max(corner) + error)
-        return rate
+            u, corner, error = x.real, arb.pi() / 2, 1 / height
+            if self._is_power:
+                error = error / 2 + (abs(u) * u * u / 3 + u * u / 2) * error * error
+                rate -= e * (u - 0.5 + plus_or_minus(error)) * (1 / height).union(1 / abs(y))
+            else:
+                angle = arb.atan2(height, u)
+                bound = angle.min(corner) - error if e > 0 else angle.max(corner) + error
+                rate += abs(m) * e * bound
+        return rate - 1 / abs(y) if self._is_power else rate
+
+
+def _is_power(exponents: Exponents, point: Point) -> bool:
+    """Return whether the integrand is like a power of t at both ends of the line."""
+    is_balanced = not (meijer_form.excess(exponents) or meijer_form.sector(exponents))
+    return is_balanced and point.log_z.is_zero() and all(abs(m) == 1 for m, _ in exponents)
 
 
 def _no_bound() -> AccuracyError:
     return AccuracyError("the integral for the Meijer function converges too slowly here")
+
+
+def saddle_between(exponents: Exponents, point: Point, left: arb, right: arb) -> arb | None:
+    """Return roughly where the integrand is least between two abscissas, unless at an end."""
+
+    def size(step: int) -> arb:  # Off the axis, where it may have zeros.
+        return _Integrand(exponents, point, (left + step).mid()).size(arb(1))
+
+    low, high = 0, (last := math.floor(max(0, min(float(right - left), 1e15))) - 1)
+    while high - low > 2:
+        third = (high - low) // 3
+        is_rising = size(low + third) < size(high - third)
+        low, high = (low, high - third) if is_rising else (low + third, high)
+    return left + (low + high) // 2 if low < high < last else None
 
 
 def line_integral(exponents: Exponents, point: Point, centre: acb, beside: arb) -> acb:
@@ -113,15 +147,19 @@ def line_integral(exponents: Exponents, point: Point, centre: acb, beside: arb) 
     bits = ctx.prec if point.log_z.is_exact() else math.floor(-log2_size(point.log_z.rad())) - scale
     if (bits := min(ctx.prec, bits + 8)) < 16:
         return NAN
-    if bits > MAX_BITS:
+    length = 0  # A power of t needs this many doublings to fall far enough.
+    if _is_power(exponents, point):
+        growth = acb(value_of(meijer_form.growth(exponents), point.values)).real
+        length = math.ceil(bits / max(-float(growth + point.weight.degree() + 1), 1e-9))
+    if bits > MAX_BITS or length * bits > _MAX_DOUBLINGS_TIMES_BITS:
         raise _no_bound()
-    with working_precision(bits + scale + 2 * scale.bit_length() + 16):
+    with working_precision(bits + scale + length + 2 * (scale + length).bit_length() + 16):
         integrand = _Integrand(exponents, point, centre.real)
         width, middle = arb((1, scale // 2)), abs(centre.imag) if integrand.is_real else centre.imag
         largest = beside.abs_upper().max(width * abs(integrand(acb(middle))).abs_upper())
         cuts, tails = [middle], arb(0)
         for direction in (1,) if integrand.is_real else (1, -1):
-            for doubling in range(scale // 2 + _SPARE_DOUBLINGS):
+            for doubling in range(scale // 2 + length + _SPARE_DOUBLINGS):
                 y = (middle + direction * width * 2**doubling).mid()
                 cuts.append(y)
                 size, fall = integrand.size(y), integrand.fall(y, direction)
@@ -134,7 +172,7 @@ def line_integral(exponents: Exponents, point: Point, centre: acb, beside: arb) 
                 raise _no_bound()
             tails += size / fall.lower()
         cuts = sorted([y for y in cuts if y > 0] + [arb(0)] if integrand.is_real else cuts)
-        goal = arb((1, -bits))
-        total = integrand.between(cuts, goal, (largest * goal).abs_upper(), _CALLS_PER_BIT * bits)
+        goal, calls = arb((1, -bits)), (_CALLS_PER_BIT + length) * bits
+        total = integrand.between(cuts, goal, (largest * goal).abs_upper(), calls)
         total += acb(plus_or_minus(tails), plus_or_minus(tails))
         return acb(total.real / arb.pi()) if integrand.is_real else total / (2 * arb.pi())

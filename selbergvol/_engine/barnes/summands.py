@@ -74,9 +74,9 @@ class Summand(NamedTuple):
         unit = self.in_unit_slopes()[1].gammas
         if meijer_form.excess(unit) or meijer_form.sector(unit):
             return False
-        if not (
-            meijer_form.on_the_left(unit) or meijer_form.on_the_left(meijer_form.mirrored(unit))
-        ):
+        # At its two ends the line has the limits exp(+-i pi turns); only their mean is a delta.
+        turns = sum(e * b for (side, b), e in unit.items() if side < 0)
+        if sp.S(exact(turns - Fraction(1, 2))).is_integer:
             return False
         degree = sp.S(exact(meijer_form.growth(unit) + len(self.numerator) - 1))
         return bool(degree.is_integer and degree.is_nonnegative)

@@ -7,7 +7,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
-from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
+from flint import acb, acb_poly, arb, fmpq, fmpq_poly
+from sympy.core.function import ArgumentIndexError
 
 from selbergvol._base.arguments import shown
 from selbergvol._engine.barnes import meijer_form
@@ -25,6 +26,7 @@ from selbergvol._engine.barnes.strips import (
 )
 from selbergvol._engine.barnes.summands import NoGammaProductError, Summand, power, read
 from selbergvol._engine.expressions.ball_functions import NAN, Ball, DivergenceError, Number
+from selbergvol._engine.expressions.trees import symbols_of
 from selbergvol.errors import AccuracyError
 
 Numbers: TypeAlias = Callable[[sp.Expr], Number]
@@ -71,6 +73,8 @@ class _Function:
     def _is_real(self, point: Point) -> bool:
         """Return whether the integrand is its own conjugate."""
         unreal = {x: e for x, e in self._irrational.items() if type(point.values(x.offset)) is acb}
+        if any(symbols_of(b) for _, b in unreal):  # A value need not obey its symbol's assumptions.
+            return False
         conjugate = {Linear(side, exact(b.conjugate())): e for (side, b), e in unreal.items()}
         numbers = [point.log_z, *map(acb, point.weight.coeffs())]
         return conjugate == unreal and all(x.imag.is_zero() for x in numbers)
@@ -85,23 +89,27 @@ def _with_parameters(above: Any, below: Any) -> _Function:
     return _function(frozenset(meijer_form.from_parameters(*rows).items()))
 
 
-def _with_rationals(expression: sp.Expr, number: Numbers, *bound: sp.Symbol) -> sp.Expr:
-    """Put in the symbols whose values are rational, since integer differences must be seen."""
-    values = {x: number(x) for x in expression.free_symbols.difference(bound)}
-    known = {x: to_rational(value) for x, value in values.items() if type(value) is fmpq}
-    return expression.xreplace(known | {x: sp.Rational(x) for x in expression.atoms(sp.Float)})
-
-
-def _parameter(expression: sp.Expr, number: Numbers) -> sp.Expr:
-    value = number(expression)
-    return to_rational(value) if type(value) is fmpq else _with_rationals(expression, number)
+def _with_rationals(node: sp.Expr, number: Numbers, s: sp.Symbol | None = None) -> sp.Expr:
+    """Put in the parts whose values are rational, since integer differences must be seen."""
+    if s not in symbols_of(node):
+        value = number(node)
+        if type(value) is fmpq:
+            return to_rational(value)
+        if node.is_Symbol and type(value) is acb and value.is_exact():
+            return to_rational(value.real.fmpq()) + sp.I * to_rational(value.imag.fmpq())
+        if not (node.is_Add or node.is_Mul):  # SymPy would write out gamma(10**9).
+            return node
+    elif not all(isinstance(x, sp.Expr) for x in node.args) or node.is_Atom:
+        return node
+    parts = tuple(_with_rationals(x, number, s) for x in node.args)
+    return node if parts == node.args else node.func(*parts)
 
 
 def meijer_function(node: sp.meijerg, number: Numbers) -> Number:
     """Return ``meijerg``, with SymPy's conventions. Its argument may hold ``exp_polar``."""
     pairs = node.args[:2]
     if others := [x for pair in pairs for row in pair for x in row if not x.is_Rational]:
-        known = {x: _parameter(x, number) for x in others}
+        known = {x: _with_rationals(x, number) for x in others}
         pairs = [tuple(tuple(known.get(x, x) for x in row) for row in pair) for pair in pairs]
     function = _with_parameters(*pairs)
     turns, others = sp.sift(
@@ -129,6 +137,8 @@ class _Placed(NamedTuple):
     point: Point
     #: The power of |t| in the size of the integrand on the line.
     growth: Exact
+    #: Whether its exponential factors are known to cancel at an end of the line.
+    is_marginal: bool
 
     def value(self) -> Ball:
         return self.factor * self.function.enclose(self.point, fmpq(1, 2))
@@ -144,7 +154,13 @@ def _placed(summand: Summand, strip: Strip, number: Numbers) -> _Placed:
     point = Point(number(power(unit.rate, -1)), -acb(number(unit.rate)), weight, number)
     growth = exact(meijer_form.growth(gammas, strip.left or 0) + weight.degree())
     function = _function(frozenset(gammas.items()))
-    return _Placed(sign * number(unit.factor), function, point, growth)
+    angle = None if symbols_of(turn := _unreal(unit.rate, number)) else abs(sp.im(turn))
+    is_marginal = angle == sp.pi * function.sector
+    return _Placed(sign * number(unit.factor), function, point, growth, is_marginal)
+
+
+def _unreal(total: sp.Expr, number: Numbers) -> sp.Expr:
+    return sp.Add(*(x for x in sp.Add.make_args(total) if type(number(x)) is acb))
 
 
 def _converges(term: _Placed, known: _RealParts) -> bool:
@@ -155,7 +171,7 @@ def _converges(term: _Placed, known: _RealParts) -> bool:
         return bool(margin > 0)
     # The integrand has the size of a power, and oscillates unless it is at a jump.
     oscillates = function.excess != 0 or abs(acb(z)) != 1
-    if margin.is_zero() and (oscillates or z == 1):
+    if term.is_marginal and (oscillates or z == 1):
         growth = sp.S(term.growth + (0 if oscillates else 1))
         if function.excess and known.is_nonnegative(growth) and known.is_nonnegative(-growth):
             raise AccuracyError("no bound is known for an integrand that only oscillates")
@@ -189,7 +205,7 @@ def vertical_line(
     except NoGammaProductError:
         return None
     known = _RealParts(number)
-    line = Strip(exact(_parameter(abscissa, number)), None, known)
+    line = Strip(exact(_with_rationals(abscissa, number)), None, known)
     try:
         _check_line(summands, line, number)
         terms = [_placed(summand, line, number) for summand in summands]
@@ -209,7 +225,7 @@ def inverse_transform(node: sp.InverseMellinTransform, number: Numbers) -> Numbe
     """Return SymPy's unevaluated transform, with the conventions of `mellin.inverse`."""
     transform, s, x = node.args[:3]
     ends = (None if end is None or end.is_infinite else end for end in node.fundamental_strip)
-    left, right = (None if end is None else exact(_parameter(end, number)) for end in ends)
+    left, right = (None if end is None else exact(_with_rationals(end, number)) for end in ends)
     strip = Strip(left, right, _RealParts(number))
     if not acb(number(x)).real > 0 or type(number(x)) is acb:
         return NAN
@@ -238,32 +254,26 @@ class _InverseTransform(sp.InverseMellinTransform):  # type: ignore[misc]
         return set(transform.free_symbols - {s} | others.free_symbols)
 
 
-_InverseTransform.__name__ = "InverseMellinTransform"
+class SoundMeijerG(sp.meijerg):  # type: ignore[misc]
+    """SymPy's derivative in a parameter is wrong if another parameter is left unpaired."""
+
+    def fdiff(self, argindex: Any = 3) -> sp.Expr:
+        """Return the derivative, in G-functions of this class."""
+        if argindex != 3 and len(self.ap) + len(self.bq) > 1:
+            raise ArgumentIndexError(self, argindex)
+        derivative = super().fdiff(argindex)
+        return derivative.xreplace({g: self.func(*g.args) for g in derivative.atoms(sp.meijerg)})
 
 
-def with_true_symbols(expression: sp.Basic) -> sp.Basic:
-    """Return the expression with inverse transforms that know their free symbols."""
-    nodes = expression.atoms(sp.InverseMellinTransform)
-    return (
-        expression.xreplace({x: _InverseTransform(*x.args) for x in nodes}) if nodes else expression
-    )
+_InverseTransform.__name__, SoundMeijerG.__name__ = "InverseMellinTransform", "meijerg"
 
 
-def polynomial_root(node: sp.CRootOf, _number: Numbers) -> Number:
-    """Return ``CRootOf``, which names the poles of a transform past the second degree."""
-    coefficients = [fmpq(c.p, c.q) for c in node.poly.all_coeffs()[::-1]]
-    roots, digits = [root for root, _ in fmpq_poly(coefficients).complex_roots()], 2
-    while len(roots) > 1 and digits < ctx.dps:  # SymPy's own refinement is slow, so stop early.
-        error = sp.Rational(1, 10**digits)
-        parts = node.eval_rational(error, error).as_real_imag()
-        box = acb(*(arb(fmpq(x.p, x.q)) + arb(0, 1) / error.q for x in parts))
-        roots, digits = [root for root in roots if root.overlaps(box)], 2 * digits
-    return roots[0] if len(roots) == 1 else NAN
-
-
-#: For each class of node, what encloses it, given the function that encloses its parts.
-NODES: dict[Any, Callable[[Any, Numbers], Number]] = {
-    sp.meijerg: meijer_function,
-    sp.CRootOf: polynomial_root,
-    sp.InverseMellinTransform: inverse_transform,
-}
+def with_sound_nodes(expression: sp.Basic) -> sp.Basic:
+    """Return the expression with those two classes, where SymPy's own may go wrong."""
+    rule = {}
+    for x in expression.atoms(sp.InverseMellinTransform, sp.meijerg):
+        if isinstance(x, sp.InverseMellinTransform):
+            rule[x] = _InverseTransform(*x.args)
+        elif type(x) is sp.meijerg and any(map(symbols_of, x.args[:2])):
+            rule[x] = SoundMeijerG(*x.args)
+    return expression.xreplace(rule)

@@ -28,6 +28,7 @@ from selbergvol._engine.expressions.ball_functions import (
 )
 from selbergvol._engine.expressions.constants import Constant, exact_form, is_tight
 from selbergvol._engine.expressions.estimates import estimate
+from selbergvol._engine.expressions.polynomial_roots import polynomial_root
 from selbergvol._engine.expressions.trees import STEPS, inert, minus, peeled, plus, symbols_of
 from selbergvol._engine.expressions.zero_test import reduces_to_zero
 from selbergvol.errors import AccuracyError
@@ -222,9 +223,12 @@ class Walk:
         if isinstance(node, sp.Subs):
             pairs = [(x, self.constant(value)) for x, value in zip(*node.args[1:], strict=True)]
             return reduce(lambda walk, pair: walk.at(*pair), pairs, self).number(node.args[0])
-        for kind, rule in mellin_barnes.NODES.items():
-            if isinstance(node, kind):
-                return rule(node, self.number)
+        if isinstance(node, sp.meijerg):
+            return mellin_barnes.meijer_function(node, self.number)
+        if isinstance(node, sp.InverseMellinTransform):
+            return mellin_barnes.inverse_transform(node, self.number)
+        if isinstance(node, sp.CRootOf):
+            return polynomial_root(node)
         if isinstance(node, sp.hyper):
             above, below = (list(map(self._snapped, row)) for row in node.args[:2])
             return hypergeometric(above, below, self.number(node.argument))
