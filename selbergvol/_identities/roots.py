@@ -79,7 +79,7 @@ def _solved(function: sp.Expr, x: sp.Symbol) -> list[sp.Expr] | None:
         above, below = (_polynomial_roots(part, x) for part in function.as_numer_denom())
         if above is not None and below is not None:
             return above + below
-    if function.count(x) > 1 or function.has(sp.Piecewise, sp.Mod):
+    if function.count(x) > 1 or function.has(sp.Piecewise, sp.Mod) or not is_modest(function):
         return None
     inverted, values = invert_real(function, 0, x)
     return list(values) if inverted == x and isinstance(values, sp.FiniteSet) else None

@@ -29,7 +29,7 @@ MAX_BITS = 1 << 15
 _SECONDS_TO_EXPAND = 1.0
 _MOST_DIGITS_SHOWN = 1000
 _LEAST_DIGITS_SHOWN = 15
-_BITS_TO_REPEAT = 600
+_BITS_TO_REPEAT, _BITS_TO_REPEAT_IF_MULTIPLE = 600, 16
 _BITS_OF_AN_ESTIMATED_GAP = 6
 
 
@@ -123,7 +123,8 @@ def _read_once(sides: Sides, point: Point, bits: int, zero_bits: int | None) -> 
 
 def _repeated(reading: Reading, sides: Sides, point: Point, bits: int, precision: int) -> Reading:
     """Keep a difference of estimates only if a much higher precision finds the same one."""
-    with working_precision(2 * precision + (0 if sides.depth else _BITS_TO_REPEAT)):
+    more = _BITS_TO_REPEAT_IF_MULTIPLE if sides.depth > 1 else precision
+    with working_precision(precision + more + (0 if sides.depth else _BITS_TO_REPEAT)):
         again = _read_once(sides, point, bits, None)
         is_same = again.state is State.DIFFER and (again.difference - reading.difference).contains(
             0

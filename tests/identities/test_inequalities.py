@@ -93,3 +93,8 @@ def test_what_is_no_statement():
             compare(*arguments)
     with pytest.raises(InputError, match="inequality"):
         compare(R < R**2, asymptotic={R: sp.oo})
+
+
+@pytest.mark.slow
+def test_an_exponent_that_is_a_long_fraction_at_the_points_tried():
+    assert compare(sp.Lt(exp((2 * p / (p + q) - 1) * log(R)), R, evaluate=False), digits=25)
