@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import replace
 
 import mpmath as mp
@@ -87,3 +88,9 @@ def test_going_further():
     [result] = claims.verify("2.36", max_n=8, digits=60)
     assert (result.status, result.sizes) == ("confirmed", range(1, 9))
     assert result.discrepancy.endswith("1e-60")
+
+
+def test_a_pickled_result_keeps_its_equation_undecided():
+    results = claims.verify(["2.28", "4.14", "4.7-denominator"])
+    assert pickle.loads(pickle.dumps(results)) == results
+    assert results[1].statement.lhs.has(sp.Integral)
