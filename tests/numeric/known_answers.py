@@ -96,7 +96,7 @@ def improper(draw):
     if any(None in ends for _, *ends in parts):
         return sp.Integral(integrand, (x, 0, oo)), None
     value = sum(w * (last - first) for w, (_, first, last) in zip(weights, parts, strict=True))
-    return sp.Integral(integrand + sp.exp(-x), (x, 0, oo)), value + 1
+    return sp.Integral(integrand + sp.exp(-7 * x), (x, 0, oo)), value + Rational(1, 7)
 
 
 def cornered(draw):
@@ -174,9 +174,9 @@ def telescoping(draw):
     k = sp.Symbol("k", **draw.choice([{}, {"integer": True}, {"integer": True, "nonnegative": True}]))
     sequence, limit = _sequence(draw, k)
     start = draw.randint(0, 4)
-    total = sp.Sum(sequence.subs(k, k + 1) - sequence + sp.S.Half**k, (k, draw.named(start), oo))
+    total = sp.Sum(sequence.subs(k, k + 1) - sequence + 7**-k, (k, draw.named(start), oo))
     first = sequence.subs(draw.subs).subs(k, start)
-    return total, None if limit is None else limit - first + 2 * sp.S.Half**start
+    return total, None if limit is None else limit - first + Rational(7, 6) / 7**start
 
 
 def case(seed):

@@ -28,7 +28,7 @@ from selbergvol._engine.expressions.trees import (
     times,
 )
 from selbergvol._engine.expressions.walk import Walk
-from selbergvol._engine.numbers.balls import log2_size, working_precision
+from selbergvol._engine.numbers.balls import log2_size, plus_or_minus, working_precision
 
 Closure: TypeAlias = Callable[[Any], acb]
 
@@ -39,6 +39,7 @@ _ELEMENTARY = {
     getattr(sp, name): getattr(acb, name)
     for name in "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch atan sinc".split()  # noqa: SIM905
 }
+_STEEP = sp.exp, sp.cosh, sp.sinh
 _POLYNOMIALS = (
     *(sp.chebyshevt, sp.chebyshevu, sp.hermite, sp.legendre, sp.laguerre, sp.assoc_laguerre),
     *(sp.gegenbauer, sp.jacobi),
@@ -137,6 +138,8 @@ class Compiler:
         if node.func in (sp.conjugate, sp.re, sp.im):
             return self._reflected(node)
         function = self._power(node) if node.is_Pow else self._call(node)
+        if node.func in (sp.Pow, sp.log) and node.args[0].has(*_STEEP) and not (self._checked and cuts):
+            function = self._or_bound(function, node)
         if not (self._checked and cuts):
             return function
         cut = self.sharp(cuts[0])
@@ -189,6 +192,52 @@ class Compiler:
             return acb(function(*values)) if is_finite and function else UNKNOWN
 
         return call
+
+    def _or_bound(self, function: Closure, node: sp.Expr) -> Closure:
+        """Fall back on a bound for a power or a logarithm, since a wide ball of exp holds 0."""
+        if node.is_Pow and not self._is_constant(node.exp):
+            return function
+        sizes, a = self._sizes(node.args[0]), self._walk.ball(node.exp if node.is_Pow else sp.S.One)
+
+        def bounded(z: Any) -> acb:
+            if (value := function(z)).is_finite() or not (ends := sizes(z))[0] > 0:
+                return value
+            if node.is_Pow:
+                bound = ends[bool(a.real > 0)] ** a.real * (4 * abs(a.imag)).exp()
+            else:
+                bound = abs(ends[0].log()) + abs(ends[1].log()) + 4
+            return acb(*[plus_or_minus(bound)] * 2) if not a.real.contains(0) else value
+
+        return bounded
+
+    def _sizes(self, node: sp.Expr) -> Callable[[Any], tuple[arb, arb]]:
+        """Return what bounds the modulus from below and above, however far apart the two are."""
+        kind, whole = node.func, self(node)
+        if self._is_constant(node) or not node.has(*_STEEP):
+            kind = None
+        elif kind in _STEEP:
+            inner = self(node.args[0])
+        elif node.is_Add or node.is_Mul:
+            parts = list(map(self._sizes, node.args))
+        elif node.is_Pow and node.exp.is_Integer and node.exp > 0:
+            kind, parts = sp.Mul, [self._sizes(node.base)] * min(int(node.exp), 64)
+            kind = kind if node.exp <= 64 else None
+
+        def sizes(z: Any) -> tuple[arb, arb]:
+            if kind in _STEEP and (w := inner(z)).is_finite():
+                if kind is sp.exp:
+                    return w.real.lower().exp().lower(), w.real.upper().exp().upper()
+                return w.real.abs_lower().sinh().lower(), w.real.abs_upper().cosh().upper()
+            if kind is sp.Add or kind is sp.Mul:
+                lows, highs = zip(*(part(z) for part in parts), strict=True)
+                if kind is sp.Mul:
+                    return math.prod(lows).abs_lower(), math.prod(highs).abs_upper()
+                gaps = (low - sum(highs[:i] + highs[i + 1 :]) for i, low in enumerate(lows))
+                return max(arb(0), *(gap.lower() for gap in gaps)), sum(highs).abs_upper()
+            value = whole(z)
+            return (value.abs_lower(), value.abs_upper()) if value.is_finite() else (arb(0), NAN)
+
+        return sizes
 
     def _as_number(self, node: sp.Expr) -> Callable[[Any], Number]:
         if self._is_constant(node):

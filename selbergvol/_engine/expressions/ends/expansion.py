@@ -256,12 +256,18 @@ class Approach:
         self.end, self.scale, self.walk, self.limit = end, scale, walk, limit
         self.x, self.order = start.max(arb(LEAST_X)).upper().ceil(), _FIRST_ORDER
         self._first = self.x
+        self._last: Expansion | None = None
+
+    def _expansion(self) -> Expansion:
+        if not (self._last and self._last.zone.x is self.x and self._last.zone.order == self.order):
+            self._last = Expansion(self.end, Zone(self.scale, self.x, self.order), self.walk)
+        return self._last
 
     def settled(self, work: Callable[[Expansion], T]) -> T:
         """Return what `work` makes of the first expansion that suffices for it."""
         while True:
             try:
-                return work(Expansion(self.end, Zone(self.scale, self.x, self.order), self.walk))
+                return work(self._expansion())
             except TooNearError:
                 if not self.advance():
                     raise

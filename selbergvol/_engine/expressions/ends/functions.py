@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
-from flint import acb, arb, fmpq
+from flint import acb, arb, fmpq, fmpz
 
 from selbergvol._engine.expressions.constants import Constant, applied, imaginary_unit, pi
 from selbergvol._engine.expressions.ends.germs import (
@@ -68,6 +68,10 @@ def _reciprocal_within(z: Germ, least: arb) -> Germ:
 def _bernoulli(j: int) -> Constant:
     """Return ``B_j / j!``."""
     return Constant(fmpq.bernoulli(j)) / applied(sp.gamma, Constant(j + 1))
+
+
+def _euler() -> Constant:
+    return Constant(arb.const_euler(), sp.S, sp.EulerGamma)
 
 
 def _stieltjes(n: int) -> Constant:
@@ -137,7 +141,8 @@ class Rules:
     def binomial(self, n: Germ, k: Germ) -> Germ:
         if self._is_whole(k) and (k + _HALF).sign() < 0:
             return k * 0
-        return self.rising(n - k + 1, k) * self.gamma(k + 1, -1)
+        top = self.rising(n - k + 1, k)
+        return top if top.is_zero() else top * self.gamma(k + 1, -1)
 
     def _is_whole(self, z: Germ) -> bool:
         return not z.remainder and z.is_real and sin(z * pi()).is_zero()
@@ -173,8 +178,7 @@ class Rules:
 
     def harmonic(self, z: Germ, order: Germ | None = None) -> Germ:
         if order is None or _fixed(order).value == 1:
-            euler = Constant(arb.const_euler(), sp.S, sp.EulerGamma)
-            return self._call(sp.polygamma, z * 0, z + 1) + euler
+            return self._call(sp.polygamma, z * 0, z + 1) + _euler()
         return self._call(sp.zeta, order) - self._call(sp.zeta, order, z + 1)
 
     def erfc(self, z: Germ) -> Germ | None:
@@ -238,6 +242,8 @@ class Rules:
             return _hankel(order, z, 1) * exp(-z) * pi()
         if z.growth() == 0:
             return None
+        if (n := _fixed(order).integer()) is not None:
+            return self._logarithmic(abs(n), z, 1)
         first, second = (self._call(sp.besseli, nu, z) for nu in (-order, order))
         return (first - second) * (pi() / 2) / sin(order * pi())
 
@@ -263,8 +269,25 @@ class Rules:
             return (first - second) / imaginary_unit()
         if z.growth() >= 0:
             return None
+        if (n := _fixed(order).integer()) is not None:
+            return self._logarithmic(abs(n), z, -1) * (-2 * (-1) ** max(-n, 0)) / pi()
         first, second = (self._call(sp.besselj, nu, z) for nu in (order, -order))
         return (first * cos(order * pi()) - second) / sin(order * pi())
+
+    def _logarithmic(self, n: int, z: Germ, sign: int) -> Germ:
+        """Return K_n near 0, or with `sign` -1 the function ``-pi Y_n / 2``."""
+        if n > _MAX_SHIFT:
+            raise NoBoundError
+        _reciprocal_within(1 / z, arb(1))
+        kind, count = sp.besseli if sign > 0 else sp.besselj, z.zone.order
+        first, second = (self._call(kind, z.zone.germ(k), z) for k in (0, 1))
+        harmonic = [fmpq(0), *(fmpq.harmonic(k) / fmpz.fac_ui(k) ** 2 for k in range(1, count + 1))]
+        total = power_series(_numbers(*harmonic[:-1]), 2 * arb(harmonic[-1]), z * z * fmpq(sign, 4))
+        before = total - (log(z / 2) + _euler()) * first
+        now = (1 / z - second * before * sign) / first  # By the Wronskian.
+        for k in range(1, n + 1):
+            before, now = now, now * (2 * k) / z + before * sign
+        return before
 
     def airy(self, z: Germ, sign: int) -> Germ | None:
         """Return Ai, or with `sign` -1 the function Bi."""

@@ -16,7 +16,7 @@ from selbergvol._engine.expressions.compiled import UNKNOWN, Closure, Compiler
 from selbergvol._engine.expressions.ends.expansion import End, Expansion
 from selbergvol._engine.expressions.ends.germs import Germ
 from selbergvol._engine.expressions.ends.monomials import NoBoundError
-from selbergvol._engine.expressions.ends.tails import Tail, tail
+from selbergvol._engine.expressions.ends.tails import DivergentEndError, Tail, check_convergence, tail
 from selbergvol._engine.expressions.integrals.intervals import Interval
 
 _MAX_EVALUATIONS = 600_000
@@ -80,6 +80,18 @@ class Piece:
             for checked in (False, True)
         )
         self._size = arb(0)
+        self._approaches = {s: interval.approach(s) for s in (0, 1) if not self._is_regular(s)}
+
+    def divergent_side(self) -> int | None:
+        """Return an end at which the integral is shown to diverge; this costs no quadrature."""
+        for side, approach in self._approaches.items():
+            try:
+                approach.settled(lambda germs: check_convergence(in_x(self._integrand)(germs)))
+            except DivergentEndError:
+                return side
+            except NoBoundError:
+                continue
+        return None
 
     def _is_regular(self, side: int) -> bool:
         point = self._interval.points[side]
@@ -92,7 +104,7 @@ class Piece:
     def parts(self) -> list[Callable[[], Ball]]:
         """Return what proves the whole integral, or its three parts that the anchors divide."""
         lower, upper = (point.place.ball for point in self._interval.points)
-        is_regular = [self._is_regular(0), True, self._is_regular(1)]
+        is_regular = [0 not in self._approaches, True, 1 not in self._approaches]
         points = [lower, upper] if all(is_regular) else [lower, *self._interval.anchors, upper]
         parts: list[Callable[[], Ball]] = []
         for i, ends in enumerate(pairwise(points)):
@@ -104,7 +116,7 @@ class Piece:
         return parts
 
     def _to_end(self, side: int) -> Ball:
-        approach, (end, start) = self._interval.approach(side), self._interval.end(side)
+        approach, (end, start) = self._approaches[side], self._interval.end(side)
 
         def tolerance(x: arb) -> arb:
             self._sample(_logarithmic(end, start, 2 * x))

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
@@ -61,28 +61,33 @@ class SingleIntegral:
                 if ends[0] is not ends[1]:
                     total += self._over(Interval(self._variable, ends, near.walk, near.scale))
             return total
-        return sum((self._piece(formula, part) for part, formula in pieces), arb(0))
+        parts = [self._prepared(formula, part) for part, formula in pieces]
+        return sum((part() for part in parts), arb(0))
 
-    def _piece(self, formula: sp.Expr, interval: Interval) -> Ball:
-        if not interval.inside().ball(formula).is_finite():
-            return arb("nan")
+    def _prepared(self, formula: sp.Expr, interval: Interval) -> Callable[[], Ball]:
+        """Return what integrates one piece, once its ends are not shown to diverge."""
+        if not (value := interval.inside().ball(formula)).is_finite():
+            return arb.nan
+        if self._variable not in symbols_of(formula) and value.is_zero():
+            return arb
+        piece = None
+        if is_analytic(formula, interval.walk, interval.variables):
+            piece = Piece(formula, interval, self._bits)
+            if (side := piece.divergent_side()) is not None:
+                raise self._divergence(interval.points[side])
+        return partial(self._piece, formula, interval, piece)
+
+    def _piece(self, formula: sp.Expr, interval: Interval, piece: Piece | None) -> Ball:
         lower, upper = interval.points
-        if self._variable not in symbols_of(formula) and interval.walk.ball(formula).is_zero():
-            return arb(0)
         points = [lower, *map(rational_point, interval.anchors), upper]
-        total = acb(0)
-        if not is_analytic(formula, interval.walk, interval.variables):
-            total += self._estimated(formula, interval, lower, upper)
-        else:
-            parts = Piece(formula, interval, self._bits).parts()
-            for i, proved in enumerate(parts):
-                try:
-                    total += proved()
-                except DivergentEndError:
-                    raise self._divergence(interval.points[i // 2]) from None
-                except NoBoundError:
-                    ends = (lower, upper) if len(parts) == 1 else points[i : i + 2]
-                    total += self._estimated(formula, interval, *ends)
+        parts = piece.parts() if piece else []
+        total = acb(0) if piece else self._estimated(formula, interval, lower, upper)
+        for i, proved in enumerate(parts):
+            try:
+                total += proved()
+            except NoBoundError:
+                ends = (lower, upper) if len(parts) == 1 else points[i : i + 2]
+                total += self._estimated(formula, interval, *ends)
         return total.real if interval.is_real(formula) else total
 
     def _divergence(self, point: Point) -> DivergenceError:
