@@ -11,6 +11,7 @@ from flint import arb
 from sympy.core.function import AppliedUndef
 
 from selbergvol._base.arguments import check_digits, shown
+from selbergvol._engine.expressions.enclosure import own_errors
 from selbergvol._engine.expressions.mellin_barnes import with_sound_nodes
 from selbergvol._engine.expressions.point_values import MAYBE_NOT_ZERO, Formula, Point
 from selbergvol._engine.expressions.reals import exact_complex
@@ -101,10 +102,7 @@ class _Function:
 
     def __init__(self, symbols: list[sp.Symbol], entries: Any, digits: int | None) -> None:
         self._symbols, self._shape, self._digits = symbols, entries.shape, digits
-        self._formulas = [
-            Formula(with_sound_nodes(opened(unrounded(entry), piecewise=True)))
-            for entry in entries.flat
-        ]
+        self._formulas = list(map(_formula, entries.flat))
         for formula in self._formulas:
             _check_determined(formula.expression, symbols)
 
@@ -132,6 +130,14 @@ class _Function:
         if not ball.is_finite():
             return float(ball) * as_value(arb(1), digits)
         return as_value(ball, digits, has_log=False)
+
+
+def _formula(entry: sp.Expr) -> Formula:
+    with own_errors(entry):
+        expression = with_sound_nodes(opened(unrounded(entry), piecewise=True))
+        bound = {x for integral in expression.atoms(sp.Integral) for x in integral.variables}
+        names = {x: sp.Dummy(str(x), **x.assumptions0) for x in bound if x.is_Indexed}
+        return Formula(expression.xreplace(names) if names else expression)
 
 
 def _symbols(symbols: Any) -> list[sp.Symbol]:

@@ -122,8 +122,15 @@ def cornered(draw):
         ]
     )
     g = draw.choice(
-        [x - c, x**2 - c, x**3 - 2 * x + c, 3 * sp.sin(2 * x) - c, sp.exp(x / 2) - c - x, c / (x + 5) - 1 / sp.S(7)]
-    )  # fmt: skip
+        [
+            x - c,
+            x**2 - c,
+            x**3 - 2 * x + c,
+            3 * sp.sin(2 * x) - c,
+            sp.exp(x / 2) - c - x,
+            c / (x + 5) - 1 / sp.S(7),
+        ]
+    )
     a, b = (Rational(draw.randint(-30, 30), 11) + Rational(1, 101) for _ in range(2))
     integrand = derivative.xreplace({y: g}) * sp.diff(g, x) + 1 / (1 + x**2)
     first, last = (primitive.subs(y, g.subs({x: e, **draw.subs})) + sp.atan(e) for e in (a, b))
@@ -171,7 +178,9 @@ def _sequence(draw, k):
 
 
 def telescoping(draw):
-    k = sp.Symbol("k", **draw.choice([{}, {"integer": True}, {"integer": True, "nonnegative": True}]))
+    k = sp.Symbol(
+        "k", **draw.choice([{}, {"integer": True}, {"integer": True, "nonnegative": True}])
+    )
     sequence, limit = _sequence(draw, k)
     start = draw.randint(0, 4)
     total = sp.Sum(sequence.subs(k, k + 1) - sequence + 7**-k, (k, draw.named(start), oo))

@@ -148,6 +148,7 @@ def test_bad_input():
             call()
 
 
-def test_a_derivative_without_a_formula_is_refused():
-    with pytest.raises(AccuracyError, match="no formula for the derivative"):
-        numeric.evaluate(sp.zeta(x).diff(x), {x: 3})
+def test_a_derivative_without_a_formula_is_estimated():
+    with pytest.warns(UnprovedWarning, match="Derivative"):
+        value = numeric.evaluate(sp.zeta(x).diff(x), {x: 3})
+    assert value == pytest.approx(float(mpmath.zeta(3, derivative=1)), rel=1e-15, abs=0)

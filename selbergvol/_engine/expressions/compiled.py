@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -138,7 +138,11 @@ class Compiler:
         if node.func in (sp.conjugate, sp.re, sp.im):
             return self._reflected(node)
         function = self._power(node) if node.is_Pow else self._call(node)
-        if node.func in (sp.Pow, sp.log) and node.args[0].has(*_STEEP) and not (self._checked and cuts):
+        if (
+            node.func in (sp.Pow, sp.log)
+            and node.args[0].has(*_STEEP)
+            and not (self._checked and cuts)
+        ):
             function = self._or_bound(function, node)
         if not (self._checked and cuts):
             return function
@@ -158,7 +162,7 @@ class Compiler:
         return (lambda z: total(z) + c) if node.is_Add else (lambda z: total(z) * c)
 
     def _power(self, node: sp.Pow) -> Closure:
-        exponent = self._walk.number(node.exp) if self._is_constant(node.exp) else None
+        exponent: Any = self._walk.number(node.exp) if self._is_constant(node.exp) else None
         n = None if exponent is None else self._walk.integer(node.exp)
         base, varying = self(node.base) if n and n > 0 else self.sharp(node.base), self(node.exp)
         if n is not None and n < 0 and node.base.func is sp.gamma:
@@ -182,8 +186,8 @@ class Compiler:
             return lambda z: method(w) if (w := inner(z)).is_finite() else UNKNOWN
         function, parts = FUNCTIONS.get(kind), node.args
         if kind is sp.hyper:
-            rows = [list(map(self._walk.number, row)) for row in node.args[:2]]
-            function, parts = lambda w: hypergeometric(*rows, w), node.args[2:]
+            above, below = (list(map(self._walk.number, row)) for row in node.args[:2])
+            function, parts = partial(hypergeometric, above, below), node.args[2:]
         arguments = list(map(self._as_number, parts))
 
         def call(z: Any) -> acb:
@@ -231,9 +235,9 @@ class Compiler:
             if kind is sp.Add or kind is sp.Mul:
                 lows, highs = zip(*(part(z) for part in parts), strict=True)
                 if kind is sp.Mul:
-                    return math.prod(lows).abs_lower(), math.prod(highs).abs_upper()
+                    return arb(math.prod(lows)).abs_lower(), arb(math.prod(highs)).abs_upper()
                 gaps = (low - sum(highs[:i] + highs[i + 1 :]) for i, low in enumerate(lows))
-                return max(arb(0), *(gap.lower() for gap in gaps)), sum(highs).abs_upper()
+                return max(arb(0), *(gap.lower() for gap in gaps)), arb(sum(highs)).abs_upper()
             value = whole(z)
             return (value.abs_lower(), value.abs_upper()) if value.is_finite() else (arb(0), NAN)
 
@@ -251,7 +255,8 @@ class Compiler:
 
         def function(z: Any) -> acb:
             value = inner(z)
-            mirror = (inner(z.conjugate()) if self._checked else value).conjugate()
+            image = z.conjugate() if type(z) is acb else tuple(x.conjugate() for x in z)
+            mirror = (inner(image) if self._checked else value).conjugate()
             if kind is sp.conjugate:
                 return mirror
             if type(z) is acb and not (self._checked or z.imag.is_zero()):

@@ -38,9 +38,10 @@ class Constant:
     __slots__ = ("_exact", "_recipe", "value")
 
     def __init__(self, value: Number | int, *recipe: Any) -> None:
-        if type(value) is acb and value.imag.is_zero():
-            value = value.real
-        self.value: Number = fmpq(value) if type(value) is int else value
+        number: Any = fmpq(value) if type(value) is int else value
+        self.value: Number = (
+            number.real if type(number) is acb and number.imag.is_zero() else number
+        )
         self._recipe = () if type(self.value) is fmpq else recipe
         self._exact: sp.Expr | None = None
 
@@ -136,6 +137,12 @@ def pi() -> Constant:
 def imaginary_unit() -> Constant:
     """Return i."""
     return Constant(acb(0, 1), sp.S, sp.I)
+
+
+def are_equal(first: list[Constant], second: list[Constant]) -> bool:
+    """Return whether two lists hold the same numbers."""
+    gaps = (a - b for a, b in zip(first, second, strict=True))
+    return len(first) == len(second) and not any(x.sign() or x.imag().sign() for x in gaps)
 
 
 def is_tight(ball: Ball) -> bool:

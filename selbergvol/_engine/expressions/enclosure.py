@@ -57,7 +57,7 @@ def own_errors(expression: object) -> Iterator[None]:
     except RecursionError:
         raise AccuracyError("the expression is nested too deeply") from None
     except FOREIGN_ERRORS as error:
-        reason = f"{type(error).__name__}: {error}".strip()
+        reason = f"{type(error).__name__}: {' '.join(str(error).split())[:80]}"
         raise AccuracyError(f"{shown(expression)} cannot be evaluated ({reason})") from error
 
 
@@ -65,7 +65,7 @@ class FullWalk(Walk):
     """A walk that also takes what is defined by a limit: integrals, series and derivatives."""
 
     def _compound(self, node: sp.Expr) -> Number:
-        if isinstance(node, sp.Sum | sp.Product) and not node.args[-1].has(sp.oo, -sp.oo):
+        if isinstance(node, sp.Sum | sp.Product) and not {sp.oo, -sp.oo} & {*node.args[-1]}:
             return super()._compound(node)
         if isinstance(node, sp.Integral | sp.Sum | sp.Product | sp.Limit | sp.Derivative):
             return self._by_limits(node)

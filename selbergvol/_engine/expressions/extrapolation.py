@@ -35,11 +35,13 @@ def named_bits(
     return min(combine([0.0, *sizes(node, frozenset(variables))]), 20_000)
 
 
-def extrapolated(term: Callable[[int], Ball], start: int, bits: int) -> Ball | None:
+def extrapolated(
+    term: Callable[[int], Ball], start: int, bits: int, least_bits: int = 0
+) -> Ball | None:
     """Return an estimate of the sum of the terms from `start` on, or None if none is found.
 
     The terms must be of one form from there on, with ``term(k)`` varying on the scale of k. The
-    transform is taken at `start` and at twice that, and the two must agree.
+    transform is taken at `start` and at twice that, and the two must agree well past `least_bits`.
     """
     order = min(max(8, math.ceil(bits / (math.log2(start) - 1.5))), _MAX_ORDER)
     with working_precision(ctx.prec + math.ceil(order * math.log2(4 * start + order))):
@@ -56,7 +58,7 @@ def extrapolated(term: Callable[[int], Ball], start: int, bits: int) -> Ball | N
         if not (late * shrinkage < early and value.is_finite()):
             return None
         error = 4 * (abs(value - near) + abs(near - rough))
-    if not error < early * arb((1, -_LEAST_BITS)):
+    if not error < early * arb((1, -_LEAST_BITS - least_bits)):
         return None
     return widened(value, error, not isinstance(value, acb))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -12,9 +13,10 @@ from flint import acb, arb, ctx, fmpq
 from selbergvol._base.arguments import shown
 from selbergvol._engine.expressions.ball_functions import NAN, DivergenceError, Number, is_finite
 from selbergvol._engine.expressions.budget import within
-from selbergvol._engine.expressions.constants import Constant, UndecidedError
-from selbergvol._engine.expressions.ends.expansion import Approach, End, Expansion
+from selbergvol._engine.expressions.constants import Constant, UndecidedError, applied, are_equal
+from selbergvol._engine.expressions.ends.expansion import Approach, End, Expansion, NotSmoothError
 from selbergvol._engine.expressions.ends.monomials import NoBoundError, Scale, TooCoarseError
+from selbergvol._engine.expressions.estimates import widened
 from selbergvol._engine.expressions.integrals.paths import integral
 from selbergvol._engine.expressions.sums.series import infinite
 from selbergvol._engine.expressions.trees import inert, substituted, symbols_of, times
@@ -22,7 +24,8 @@ from selbergvol._engine.expressions.walk import Walk
 from selbergvol._engine.numbers.balls import working_precision
 from selbergvol.errors import AccuracyError
 
-_SECONDS_FOR_SYMPY = 10.0
+_SECONDS_FOR_SYMPY = 4.0
+_MAX_DERIVATIVE = 30
 
 
 def _limit(node: sp.Limit, walk: Walk) -> Number:
@@ -39,6 +42,8 @@ def _limit(node: sp.Limit, walk: Walk) -> Number:
         germ = germs(expression)
         if (limit := germ.limit()) is not None:
             return limit
+        if any(map(germs.zone.scale.is_erratic, germ.terms)):
+            raise NoBoundError
         if not germ.remainder or germs.zone.scale.growth(germ.remainder[1]) < 0:
             if any(c.ball.contains(0) for c in list(germ.terms.values())[:1]):
                 raise UndecidedError
@@ -54,7 +59,7 @@ def _limit(node: sp.Limit, walk: Walk) -> Number:
     except NoBoundError:
         walk.allow_estimate(node)
         return _estimated_limit(node, ends, walk)
-    if any((first - y).sign() or (first - y).imag().sign() for y in other):
+    if not are_equal([first] * len(other), other):
         raise DivergenceError(f"the two sides of {shown(node)} differ")
     return first.value
 
@@ -80,28 +85,40 @@ def _estimated_limit(node: sp.Limit, ends: list[End], walk: Walk) -> Number:
 
 
 def _derivative(node: sp.Derivative, walk: Walk) -> Number:
-    """Return a derivative that passes through a branch, an integral or a series.
+    """Return a derivative for which SymPy's formula may miss a jump, or is lacking.
 
-    SymPy's formula misses a jump or a corner, so it must agree with the quotients on both sides.
+    It is proved from the germs on the two sides, or else estimated from difference quotients.
     """
-    *inner, (x, count) = node.variable_count
-    if not (count.is_Integer and x.is_Symbol):
-        raise AccuracyError(f"SymPy has no formula for the derivative in {shown(node)}")
-    inner += [(x, count - 1)] * bool(count > 1)
+    *inner, (x, order) = node.variable_count
+    if not (order.is_Integer and x.is_Symbol and order <= _MAX_DERIVATIVE):
+        raise AccuracyError(
+            f"{shown(node)} needs symbols, and an order of at most {_MAX_DERIVATIVE}"
+        )
     function = sp.Derivative(node.expr, *inner) if inner else node.expr
-    formula = function.doit(deep=False).diff(x) if inner else function.diff(x)
-    if formula.has(sp.Derivative, sp.Subs):
-        raise AccuracyError(f"SymPy has no formula for the derivative in {shown(node)}")
-    value, bits = walk.number(formula), ctx.prec
-    with working_precision(2 * bits):
-        walk, step = walk.again(), fmpq(1, 2 ** (bits // 2))
-        place = walk.constant(x)
-        before, here, after = (walk.at(x, place + k * step).ball(function) for k in (-1, 0, 1))
-        quotients = (here - before) / step, (after - here) / step
-        allowed = (abs(value) + abs(here) + abs(after - before) + step) * arb((1, -bits // 4))
-    if not is_finite(value) or any(abs(q - value) > allowed for q in quotients):
+    order, scale, place = int(order), Scale(), walk.constant(x)
+    try:
+        right, left = (
+            Approach(End(x, place, step, False), scale, walk, arb(0)).settled(
+                lambda germs: germs.taylor(function, order)
+            )
+            for step in (1, -1)
+        )
+    except NotSmoothError:
         return NAN
-    return value if all(q.is_finite() for q in quotients) else NAN
+    except NoBoundError:
+        walk.allow_estimate(node)
+    else:
+        is_smooth = are_equal([*right, walk.constant(function)], [*left, left[0]])
+        return (right[-1] * applied(sp.gamma, Constant(order + 1))).value if is_smooth else NAN
+    step = fmpq(1, 2**ctx.prec)
+    with working_precision((order + 1) * ctx.prec):
+        walk = walk.again()
+        places = (walk.constant(x) + k * step for k in range(-order, order + 1))
+        values = [walk.at(x, y).ball(function) for y in places]
+        for _ in range(order):
+            values = [(b - a) / step for a, b in pairwise(values)]
+    error = 4 * sum(abs(value - values[0]) for value in values)
+    return widened(values[0], error, acb not in map(type, values))
 
 
 def _hypergeometric(node: sp.hyper, walk: Walk) -> Number:
@@ -112,12 +129,12 @@ def _hypergeometric(node: sp.hyper, walk: Walk) -> Number:
         rising = [inert(sp.rf, a, k) for a in above]
         rising += [inert(sp.Pow, inert(sp.rf, b, k), -1) for b in (*below, sp.S.One)]
         term = times(*rising, inert(sp.Pow, z, k))
-        return walk.number(inert(sp.Sum, term, sp.Tuple(k, 0, sp.oo)))
+        with suppress(*[DivergenceError] * (walk.integer(z) != 1)):
+            return walk.number(inert(sp.Sum, term, sp.Tuple(k, 0, sp.oo)))
     function = sp.meijerg([1 - a for a in above], [], [0], [1 - b for b in below], y := sp.Dummy())
     factors = [inert(sp.gamma, b) for b in below]
     factors += [inert(sp.Pow, inert(sp.gamma, a), -1) for a in above]
-    value = walk.number(times(*factors, substituted(function, {y: times(-1, z)})))
-    return value if type(value) is not acb or value.is_finite() else NAN
+    return walk.number(times(*factors, substituted(function, {y: times(-1, z)})))
 
 
 #: For each class of node, what encloses it.

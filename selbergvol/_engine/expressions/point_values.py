@@ -15,7 +15,7 @@ from selbergvol._engine.expressions.ball_functions import FOREIGN_ERRORS, Ball
 from selbergvol._engine.expressions.constants import is_affordable
 from selbergvol._engine.expressions.enclosure import FullWalk, enclose_complex, own_errors
 from selbergvol._engine.expressions.tabulated import tabulated
-from selbergvol._engine.expressions.trees import BRANCHING, rebuilt
+from selbergvol._engine.expressions.trees import BRANCHING, rebuilt, varying_parts
 from selbergvol._engine.expressions.walk import Value
 from selbergvol._engine.numbers.balls import (
     BELOW_EVERY_DOUBLE,
@@ -37,6 +37,8 @@ _ELEMENTARY_BITS, _SPECIAL_BITS, _ESTIMATED_BITS = 1 << 20, 1 << 14, 200
 _QUADRATURE_BITS = 4000
 _ELEMENTARY = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.atan, sp.Abs, sp.Piecewise)
 _LIMITING = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
+# SymPy's derivatives of these miss a jump, or have the wrong sign in a half-plane.
+_JUMPING = (sp.acot, sp.acoth, sp.asech, sp.arg, sp.atan2)
 _BITS_BEFORE_ALGEBRA = 256
 _MAX_SECONDS_FOR_AN_ATTEMPT = 10
 
@@ -199,5 +201,10 @@ def _with_derivatives(node: sp.Basic) -> sp.Expr:
     if not node.has(sp.Derivative):
         return node
     node = rebuilt(node, map(_with_derivatives, node.args))
-    is_safe = isinstance(node, sp.Derivative) and not node.has(*BRANCHING, *_LIMITING)
-    return node.doit(deep=False) if is_safe else node
+    if not isinstance(node, sp.Derivative):
+        return node
+    for part in varying_parts(node.expr, node.variables):
+        is_finite = isinstance(part, sp.Sum | sp.Product) and not part.has(sp.oo, -sp.oo)
+        if isinstance(part, (*BRANCHING, *_LIMITING, *_JUMPING)) and not is_finite:
+            return node
+    return node.doit(deep=False)

@@ -58,6 +58,11 @@ def symbols_of(node: sp.Basic) -> frozenset[sp.Symbol]:
     return frozenset().union(*map(symbols_of, node.args))
 
 
+def infinity(limit: sp.Expr) -> int:
+    """Return 1 for oo, -1 for -oo, and 0 for any other limit."""
+    return (limit is sp.oo) - (limit is -sp.oo)
+
+
 def is_binder(node: sp.Basic) -> bool:
     """Return whether a node has a variable of its own, as an integral has."""
     return isinstance(node, (ExprWithLimits, *_BINDERS))
@@ -91,13 +96,14 @@ def substituted(node: sp.Basic, rule: Mapping[sp.Symbol, sp.Expr]) -> Any:
     return rebuilt(node, (substituted(part, rule) for part in node.args))
 
 
-def _cases(*pairs: tuple[Any, Any]) -> sp.Expr:
+def cases(*pairs: tuple[Any, Any]) -> sp.Expr:
+    """Return a ``Piecewise``."""
     return inert(sp.Piecewise, *(inert(ExprCondPair, *pair) for pair in pairs))
 
 
 def _extreme(order: type) -> Callable[..., sp.Expr]:
     def of_two(a: sp.Expr, b: sp.Expr) -> sp.Expr:
-        return _cases((a, inert(order, a, b)), (b, sp.true))
+        return cases((a, inert(order, a, b)), (b, sp.true))
 
     return lambda *parts: reduce(of_two, parts)
 
@@ -105,7 +111,7 @@ def _extreme(order: type) -> Callable[..., sp.Expr]:
 def _kronecker(i: sp.Expr, j: sp.Expr, ends: Any = None) -> sp.Expr:
     inside = [] if ends is None else [inert(sp.Ge, i, ends[0]), inert(sp.Le, i, ends[1])]
     holds = sp.And(inert(sp.Eq, i, j), *inside, evaluate=False)
-    return _cases((1, holds), (0, sp.true))
+    return cases((1, holds), (0, sp.true))
 
 
 def _of_reciprocal(kind: type) -> Callable[[sp.Expr], sp.Expr]:
@@ -116,6 +122,18 @@ def _arg(z: sp.Expr) -> sp.Expr:
     return inert(sp.im, inert(sp.log, z))
 
 
+def _binet(n: sp.Expr, sign: int) -> sp.Expr:
+    other = times(sign, inert(sp.cos, times(sp.pi, n)), inert(sp.Pow, 1 / sp.GoldenRatio, n))
+    return plus(inert(sp.Pow, sp.GoldenRatio, n), other)
+
+
+#: Sequences, with SymPy's continuations between the integers.
+SEQUENCES: dict[Any, Callable[[sp.Expr], sp.Expr]] = {
+    sp.catalan: lambda n: over(inert(sp.binomial, times(2, n), n), plus(n, 1)),
+    sp.fibonacci: lambda n: over(_binet(n, -1), sp.sqrt(5)),
+    sp.lucas: lambda n: _binet(n, 1),
+}
+
 #: Step functions, in terms of ``floor`` and ``Piecewise``.
 STEPS: dict[Any, Callable[..., sp.Expr]] = {
     sp.ceiling: lambda z: times(-1, inert(sp.floor, times(-1, z))),
@@ -124,7 +142,7 @@ STEPS: dict[Any, Callable[..., sp.Expr]] = {
     sp.Max: _extreme(sp.Gt),
     sp.Min: _extreme(sp.Lt),
     sp.KroneckerDelta: _kronecker,
-    sp.Heaviside: lambda z, at_zero=sp.S.Half: _cases(
+    sp.Heaviside: lambda z, at_zero=sp.S.Half: cases(
         (0, inert(sp.Lt, z, 0)), (1, inert(sp.Gt, z, 0)), (at_zero, inert(sp.Eq, z, 0))
     ),
 }
@@ -132,6 +150,7 @@ STEPS: dict[Any, Callable[..., sp.Expr]] = {
 #: Those, and other functions that equal a composition of simpler ones but at isolated points.
 DEFINITIONS: dict[Any, Callable[..., sp.Expr]] = {
     **STEPS,
+    **SEQUENCES,
     sp.acot: _of_reciprocal(sp.atan),
     sp.acoth: _of_reciprocal(sp.atanh),
     sp.asec: _of_reciprocal(sp.acos),
@@ -143,6 +162,19 @@ DEFINITIONS: dict[Any, Callable[..., sp.Expr]] = {
     sp.factorial: lambda z: inert(sp.gamma, plus(z, 1)),
     sp.UnevaluatedExpr: lambda z: z,
 }
+
+
+def definition(node: sp.Expr) -> sp.Expr | None:
+    """Return a call in terms of simpler functions, if it is one of `DEFINITIONS`."""
+    if node.func is sp.log and len(node.args) == 2:
+        return over(*(inert(sp.log, part) for part in node.args))
+    is_polynomial = node.func in SEQUENCES and len(node.args) > 1
+    return (
+        None
+        if is_polynomial or node.func not in DEFINITIONS
+        else DEFINITIONS[node.func](*node.args)
+    )
+
 
 #: The nodes that choose between formulas.
 BRANCHING = (*STEPS, sp.Piecewise, sp.floor, sp.Abs, sp.sign, sp.DiracDelta)

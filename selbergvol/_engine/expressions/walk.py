@@ -29,7 +29,15 @@ from selbergvol._engine.expressions.ball_functions import (
 from selbergvol._engine.expressions.constants import Constant, exact_form, is_tight
 from selbergvol._engine.expressions.estimates import estimate
 from selbergvol._engine.expressions.polynomial_roots import polynomial_root
-from selbergvol._engine.expressions.trees import STEPS, inert, minus, peeled, plus, symbols_of
+from selbergvol._engine.expressions.trees import (
+    SEQUENCES,
+    STEPS,
+    definition,
+    minus,
+    peeled,
+    plus,
+    symbols_of,
+)
 from selbergvol._engine.expressions.zero_test import reduces_to_zero
 from selbergvol.errors import AccuracyError
 
@@ -51,6 +59,7 @@ _ORDERS = {
 _SPECIAL_AT_INTEGERS = frozenset(
     (sp.floor, sp.ceiling, sp.frac, sp.sign, sp.Heaviside, sp.binomial, sp.rf, sp.ff)
 )
+_BY_DEFINITION = frozenset((sp.KroneckerDelta, sp.Mod, *SEQUENCES))
 _POLES: dict[Any, Callable[[int], bool]] = {
     sp.gamma: lambda n: n <= 0,
     sp.factorial: lambda n: n < 0,
@@ -159,13 +168,11 @@ class Walk:
                 return fmpq(0)
             base = self.number(node.base) if node.exp.is_Integer else self._at_cut(node.base)
             return power(base, self.number(node.exp))
-        if kind is sp.log and len(node.args) == 2:
-            top, bottom = (self.number(inert(sp.log, part)) for part in node.args)
-            return top * power(bottom, fmpq(-1))
         if kind is sp.Mod and acb in (type(self.number(part)) for part in node.args):
             return NAN
-        if kind in (sp.KroneckerDelta, sp.Mod):
-            return self.number(STEPS[kind](*node.args))
+        is_defined = kind in _BY_DEFINITION or (kind is sp.log and len(node.args) == 2)
+        if is_defined and (simpler := definition(node)) is not None:
+            return self.number(simpler)
         if kind in FUNCTIONS:
             read = self._snapped if kind in _SPECIAL_AT_INTEGERS else self.number
             arguments = list(map(self._at_cut if kind in (sp.log, sp.arg) else read, node.args))

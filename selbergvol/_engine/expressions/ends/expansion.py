@@ -22,7 +22,7 @@ from selbergvol._engine.expressions.ends.monomials import (
     TooCoarseError,
     TooNearError,
 )
-from selbergvol._engine.expressions.trees import DEFINITIONS, inert, minus, symbols_of
+from selbergvol._engine.expressions.trees import definition, inert, minus, symbols_of
 from selbergvol._engine.expressions.walk import Walk, holds_at_sign, truth
 
 T = TypeVar("T")
@@ -31,8 +31,13 @@ LEAST_X = 4
 _FIRST_ORDER, _MAX_ORDER_TO_SETTLE = 3, 100
 _MAX_LOG_X = 40_000
 _MAX_TAYLOR_TERMS = 5
+_RADII = 2.0**-2, 2.0**-6, 2.0**-16  # Of the discs for Cauchy's estimate.
 _ARGUMENTS = sp.symbols("z:4", cls=sp.Dummy)
 _WAVES = {sp.floor: 1, **dict.fromkeys((sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc), 2 * sp.pi)}
+
+
+class NotSmoothError(NoBoundError):
+    """A function is shown to have no Taylor polynomial of some order."""
 
 
 class End(NamedTuple):
@@ -48,6 +53,11 @@ class End(NamedTuple):
     def at(self, x: Any) -> Any:
         """Return the variable at some X."""
         return self.step * (x if self.is_far else 1 / x) + self.offset.value
+
+    def exactly_at(self, x: arb) -> Constant:
+        """Return the variable at the centre of a ball of X."""
+        exact = x.mid().fmpq()
+        return self.offset + self.step * (exact if self.is_far else 1 / exact)
 
 
 class Expansion:
@@ -79,23 +89,19 @@ class Expansion:
         if node.is_Add or node.is_Mul:
             return reduce(operator.add if node.is_Add else operator.mul, map(self, node.args))
         if node.is_Pow:
-            base = (
-                DEFINITIONS[sp.factorial](*node.base.args)
-                if node.base.func is sp.factorial
-                else node.base
-            )
+            base: Any = definition(node.base) if node.base.func is sp.factorial else node.base
             if base.func is sp.gamma and node.exp.is_Integer and node.exp < 0:
                 return self._rules.gamma(self(base.args[0]), -1) ** int(-node.exp)
             return self(base) ** self(node.exp)
-        if kind in DEFINITIONS:
-            return self(DEFINITIONS[kind](*node.args))
+        if (simpler := definition(node)) is not None:
+            return self(simpler)
         if kind is sp.Piecewise:
             return self._piecewise(node.args)
         if kind is sp.hyper and self.end.variable not in symbols_of(sp.Tuple(*node.args[:2])):
-            rows = (list(map(self.walk.constant, row)) for row in node.args[:2])
+            above, below = (list(map(self.walk.constant, row)) for row in node.args[:2])
             if (z := self(node.args[2])).growth() < 0:
-                return series(*rows, z)
-        if kind not in FUNCTIONS or (kind is sp.log and len(node.args) > 1):
+                return series(above, below, z)
+        if kind not in FUNCTIONS:
             raise NoBoundError
         arguments = list(map(self, node.args))
         if kind in _WAVES and arguments[0].growth() > 0:
@@ -133,23 +139,20 @@ class Expansion:
         for symbol, value in zip(symbols, parameters, strict=True):
             walk = walk.at(symbol, value)
         function = Compiler([variable], walk, checked=True)(inert(kind, *symbols, variable))
-        radius = 4 * rest.peak()
-        bound = function(centre.value + acb(arb(0, radius), arb(0, radius))).abs_upper()
-        if not bound.is_finite():
-            tiny = arb(0, (1, -ctx.prec // 2))
-            is_analytic = function(centre.value + acb(tiny, tiny)).is_finite()
+        least = 4 * rest.peak()
+        radii = [r for r in (abs(centre.ball).lower() / 4, *map(arb, _RADII)) if r > least]
+        discs = [(r, function(centre.value + _square(r)).abs_upper()) for r in (*radii, least)]
+        if not (discs := [(r, bound) for r, bound in discs if bound.is_finite()]):
+            is_analytic = function(centre.value + _square(arb((1, -ctx.prec // 2)))).is_finite()
             raise TooNearError if is_analytic and rest.growth() < 0 else NoBoundError
         walk, coefficients = walk.at(variable, centre), []
         for j in range(min(self.zone.order, _MAX_TAYLOR_TERMS)):
             term = _taylor_term(kind, len(symbols), j)
-            if term.has(sp.Derivative, sp.Subs) or term.atoms(sp.Function) != term.atoms(
-                *FUNCTIONS
-            ):
-                break
-            if not is_finite((c := walk.constant(term)).value):
+            if term is None or not is_finite((c := walk.constant(term)).value):
                 break
             coefficients.append(c)
-        return power_series(coefficients, 2 * bound / radius ** len(coefficients), rest)
+        tail = min((2 * bound / r ** len(coefficients)).upper() for r, bound in discs)
+        return power_series(coefficients, tail, rest)
 
     def _piecewise(self, pairs: tuple[Any, ...]) -> Germ:
         if not pairs:
@@ -173,6 +176,18 @@ class Expansion:
             return None
         raise NoBoundError
 
+    def taylor(self, node: sp.Expr, order: int) -> list[Constant]:
+        """Return the coefficients of the powers 0 to `order` of the distance from a finite end."""
+        scale = self.zone.scale
+        germ = self(node) * self.zone.germ(1, scale.x) ** order
+        growing, constant, rest = germ.split()
+        if germ.remainder and scale.growth(germ.remainder[1]) >= 0:
+            raise TooCoarseError
+        by_degree = {scale.degree(m) or -1: c for m, c in growing.items()} | {0: constant}
+        if rest.growth() >= 0 or not by_degree.keys() <= set(range(order + 1)):
+            raise NotSmoothError
+        return [by_degree.get(order - j, Constant(0)) * self.end.step**j for j in range(order + 1)]
+
     def check_settled(self) -> None:
         """Raise unless the leading terms of every part outweigh the rest, and change monotonely."""
         scale = self.zone.scale
@@ -188,10 +203,18 @@ class Expansion:
 
 
 @lru_cache(maxsize=256)
-def _taylor_term(kind: Any, count: int, j: int) -> sp.Expr:
+def _taylor_term(kind: Any, count: int, j: int) -> sp.Expr | None:
+    """Return the j-th derivative in the last argument over j!, if FLINT has all its functions."""
     if not j:
         return kind(*_ARGUMENTS[: count + 1])
-    return _taylor_term(kind, count, j - 1).diff(_ARGUMENTS[count]) / j
+    before = _taylor_term(kind, count, j - 1)
+    term = sp.nan if before is None else before.diff(_ARGUMENTS[count]) / j
+    is_known = all(x.func in FUNCTIONS for x in term.atoms(sp.Function, sp.Derivative))
+    return term if is_known else None
+
+
+def _square(radius: arb) -> acb:
+    return acb(arb(0, radius), arb(0, radius))
 
 
 def _either_way(z: Germ) -> Germ:

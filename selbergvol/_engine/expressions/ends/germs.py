@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
 
 import sympy as sp
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from selbergvol._engine.expressions.ball_functions import Number, is_finite
 from selbergvol._engine.expressions.constants import (
@@ -32,7 +32,7 @@ from selbergvol._engine.expressions.ends.monomials import (
 Bound: TypeAlias = tuple[arb, Monomial]
 Operand: TypeAlias = "Germ | Constant | fmpq | int"
 
-_MAX_PRODUCTS = 1_500_000
+_PRODUCTS_FOR_A_BIT = 2500
 _TERMS_FOR_EACH_ORDER = 8
 
 
@@ -66,7 +66,9 @@ class Zone(Place):
     def merged(self, bounds: Sequence[Bound]) -> Bound:
         """Return one bound for a sum. Each ratio of monomials must be proved not to rise."""
         top = max((m for _, m in bounds), key=self.scale.key)
-        radius = sum((r if m is top else r * self.peak(self.scale.over(m, top)) for r, m in bounds))
+        radius: arb = sum(
+            (r if m is top else r * self.peak(self.scale.over(m, top)) for r, m in bounds)
+        )
         if not radius.is_finite():
             raise TooNearError
         return radius.abs_upper(), top
@@ -208,7 +210,7 @@ class Germ:
     def __mul__(self, operand: Operand) -> Germ:
         zone, other = self.zone, self.zone.germ(operand)
         zone.products += len(self.terms) * len(other.terms)
-        if zone.products > _MAX_PRODUCTS:
+        if zone.products > _PRODUCTS_FOR_A_BIT * min(ctx.prec, 1000):
             raise NoBoundError
         times = zone.scale.times
         terms: Exponents = {}

@@ -104,6 +104,10 @@ class Scale:
         is_power = not m.phase and m.size.keys() == {self.log}
         return max(m.size[self.log].integer() or 0, 0) if is_power else 0
 
+    def is_erratic(self, m: Monomial) -> bool:
+        """Return whether X is an integer and a phase outgrows it; then its values are not known."""
+        return self.is_discrete and any(self.compare(b, self.x) > 0 for b in m.phase)
+
     def times(self, a: Monomial, b: Monomial) -> Monomial:
         """Return a product."""
         product = self._products.get((a, b))

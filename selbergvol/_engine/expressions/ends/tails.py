@@ -38,8 +38,8 @@ class DivergentEndError(Exception):
 
 def _diverges(m: Monomial, scale: Scale) -> bool:
     """Return whether a monomial's antiderivative, or its partial sums, have no limit."""
-    if scale.is_discrete and any(scale.compare(b, scale.x) > 0 for b in m.phase):
-        return False  # Two such terms may be equal at all integers.
+    if scale.is_erratic(m):
+        return False
     if scale.is_discrete and scale.growth(m) >= 0:
         return True
     whole = scale.times(m, scale.x)
@@ -98,6 +98,8 @@ class Tail(Place):
                 return -(logarithm ** (k + 1).value) / (k + 1).value
             if k.value == 0:
                 return -(self.x**p.value) / p.value
+            if (k.integer() or 0) > 0:  # Integration by parts then ends.
+                return None
             return logarithm ** (k + 1).value * _expint(-k.ball, -p.value * logarithm)
         (base, c), *more = others.items()
         if more or k.value != 0 or base.size.keys() != {scale.log}:
@@ -251,4 +253,7 @@ def tail(
             break  # More terms do not lessen the remainder.
         last = left
         approach.order *= 2
+        # An asymptotic series of more terms has a large remainder close by.
+        while approach.scale.is_discrete and approach.x < 4 * approach.order and approach.advance():
+            pass
     raise NoBoundError

@@ -18,10 +18,16 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from selbergvol._engine.expressions.ball_functions import Ball
-from selbergvol._engine.expressions.compiled import Compiler, is_analytic
+from selbergvol._engine.expressions.compiled import Closure, Compiler, is_analytic
 from selbergvol._engine.expressions.estimates import widened
 from selbergvol._engine.expressions.extrapolation import named_bits
-from selbergvol._engine.expressions.trees import BRANCHING, is_binder, varying_parts
+from selbergvol._engine.expressions.trees import (
+    BRANCHING,
+    infinity,
+    is_binder,
+    symbols_of,
+    varying_parts,
+)
 from selbergvol._engine.expressions.walk import Walk
 from selbergvol._engine.numbers.balls import working_precision
 
@@ -71,8 +77,13 @@ class _ProductRule:
         self._integrand, self._walk, self._bits = integrand, walk, bits
         compiled = Compiler(variables, walk)
         self._function = compiled(integrand)
-        self._ends = [[x if x.is_infinite else compiled(x) for x in ends] for _, *ends in limits]
+        self._ends = [[x if infinity(x) else compiled(x) for x in ends] for _, *ends in limits]
         self._groups = [list(map(compiled, group)) for group in _rivals(integrand, variables)]
+        #: By their innermost variable, the sums at whose zeros an argument may have a ridge.
+        self._crossing: list[list[Closure]] = [[] for _ in variables]
+        for part in _inner_sums(integrand, variables):
+            level = max(i for i, x in enumerate(variables) if x in symbols_of(part))
+            self._crossing[level].append(compiled(part))
         self._precise = cache(lambda _: Compiler(variables, walk.again())(integrand))
         self._with_shares = True
         whole = sp.Tuple(integrand, *(limit[1:] for limit in limits))
@@ -117,6 +128,7 @@ class _ProductRule:
                     for a, b in zip(sums[3:], before[3:], strict=True)
                 )
                 is_steady = abs(self.mass - before[1]) * 8 <= self.mass
+                is_steady &= spill * 2**_LEAST_BITS <= self.mass
                 resolved = resolved + 1 if is_steady and all(gaps) else 0
             if before and resolved:
                 error = 4 * (abs(total - before[0]) + spill)
@@ -130,7 +142,7 @@ class _ProductRule:
         point = self._point(values)
         if len(values) < len(self._ends):
             ends = [x if isinstance(x, sp.Basic) else x(point) for x in self._ends[len(values)]]
-            return line(lambda x: self._sums(line, order, (*values, x)), *ends, order)
+            return self._along(line, order, values, *ends)
         value, precision = self._function(point), ctx.prec
         while len(values) == 1 and value.rel_accuracy_bits() < self._bits + 8:
             if (precision := 2 * precision) > _MAX_PRECISION_RATIO * ctx.prec:
@@ -140,9 +152,29 @@ class _ProductRule:
         sums = [value, size := abs(value).abs_upper(), 0]
         for group in self._groups if self._with_shares else ():
             parts = [abs(part(point)).abs_upper() ** 2 for part in group]
-            whole = sum(parts) if len(parts) > 1 else 1 + parts[0]
+            whole = sum(parts)
             sums += [size * part / whole if whole > 0 else size for part in parts]
         return sums
+
+    def _along(self, line: Callable[..., Sums], order: int, outer: Any, *ends: Any) -> Sums:
+        """Return the sums along one line, with what a ridge between two nodes may add as cut off."""
+        sizes: list[tuple[acb, arb]] = []
+
+        def inner(x: acb) -> Sums:
+            sums = self._sums(line, order, (*outer, x))
+            sizes.append((x, sums[1]))
+            return sums
+
+        total = line(inner, *ends, order)
+        nodes = sorted(sizes, key=lambda node: node[0].real.mid()) if self._with_shares else []
+        for function in self._crossing[len(outer)]:
+            signed = [(x, size, function(self._point((*outer, x))).real) for x, size in nodes]
+            for (a, first, y), (b, second, z) in itertools.pairwise(signed):
+                if y * z < 0 and (size := inner(a + (b - a) * y / (y - z))[1]) > 64 * (
+                    first + second
+                ):
+                    total[2] += size * abs(b - a)
+        return total
 
     def gauss(self, inner: Callable[[acb], Sums], lower: acb, upper: acb, order: int) -> Sums:
         """Return the sums along one line by Gauss's rule."""
@@ -210,8 +242,21 @@ def _stretched(lower: Any, upper: Any, growth: arb) -> tuple[acb, acb]:
     return upper + signs[0] / root, acb(-signs[0] / root / 2)
 
 
+def _inner_sums(node: sp.Basic, variables: list[sp.Symbol], is_inner: bool = False) -> set[sp.Expr]:
+    """Return the sums that stand inside a call or an exponent."""
+    if is_binder(node) or symbols_of(node).isdisjoint(variables):
+        return set()
+    parts = (
+        _inner_sums(
+            x, variables, is_inner or isinstance(node, sp.Function) or (node.is_Pow and i > 0)
+        )
+        for i, x in enumerate(node.args)
+    )
+    return {node}.union(*parts) if node.is_Add and is_inner else set().union(*parts)
+
+
 def _rivals(integrand: sp.Expr, variables: list[sp.Symbol]) -> Iterator[tuple[sp.Expr, ...]]:
-    """Yield the terms of each sum, and alone each argument, that is more than a polynomial."""
+    """Yield the terms of each sum that is no polynomial, and each argument of a call beside 1."""
 
     def is_plain(node: sp.Expr) -> bool:
         return all(
@@ -234,4 +279,5 @@ def _rivals(integrand: sp.Expr, variables: list[sp.Symbol]) -> Iterator[tuple[sp
             yield node.args
         elif not (node.is_Mul or isinstance(node, sp.Tuple)):
             parts = node.args[1:] if node.is_Pow else node.args
-            yield from ((x,) for x in parts if isinstance(x, sp.Expr) and not is_plain(x))
+            varying = (x for x in parts if isinstance(x, sp.Expr) and symbols_of(x) & {*variables})
+            yield from ((x, sp.S.One) for x in varying if not x.is_Symbol)

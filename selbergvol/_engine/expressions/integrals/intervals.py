@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from time import thread_time
 from typing import NamedTuple
 
@@ -16,16 +18,24 @@ from selbergvol._engine.expressions.constants import Constant, UndecidedError, a
 from selbergvol._engine.expressions.ends.expansion import Approach, End
 from selbergvol._engine.expressions.ends.monomials import NoBoundError, OscillationError, Scale
 from selbergvol._engine.expressions.integrals.regions import NoZerosError, Region, SplitError
-from selbergvol._engine.expressions.trees import symbols_of
+from selbergvol._engine.expressions.trees import inert, symbols_of, times
 from selbergvol._engine.expressions.walk import Walk
+from selbergvol.errors import AccuracyError
 
 _SECONDS = 1.5
+_SAMPLED_BITS = (0, 1, 2, 4, 6, 9, 14, 24, 64)
 _SHARE = fmpq(4657, 10007)  # It keeps clear of round numbers, where ties are.
 # Ways to write a number in terms of a rational: from the number, and back to it.
-_FORMS: tuple[tuple[Callable[[arb], arb], Callable[[Constant], Constant]], ...] = (
+_FORMS: tuple[tuple[Callable[..., arb], Callable[..., Constant]], ...] = (
     (lambda x: x, lambda r: r),
     (lambda x: x / arb.pi(), lambda r: r * pi()),
-    (lambda x: x * abs(x), lambda r: (r * r.sign()) ** fmpq(1, 2) * r.sign()),
+    *(
+        (
+            lambda x, n=n: x * abs(x) ** (n - 1),
+            lambda r, n=n: (r * r.sign()) ** fmpq(1, n) * r.sign(),
+        )
+        for n in (2, 3, 4)
+    ),
     (arb.exp, lambda r: applied(sp.log, r)),
     (arb.log, lambda r: applied(sp.exp, r)),
 )
@@ -90,7 +100,7 @@ class Interval(Region):
             return arb(-1), arb(1)
         if side := lower.infinity + upper.infinity:
             other = (lower if side > 0 else upper).place.ball
-            anchor = side * (2 * side * other).max(arb(1)).upper()
+            anchor = side * (side * other + 1).max(arb(1)).upper()
         else:
             anchor = (lower.place.ball + (upper.place - lower.place).ball * _SHARE).mid()
             if not lower.place.ball < anchor < upper.place.ball:
@@ -99,8 +109,8 @@ class Interval(Region):
 
     @cached_property
     def _inside(self) -> Walk:
-        stretch = 1 + _SHARE if any(point.infinity for point in self.points) else 1
-        return self.walk.at(self.variable, self.anchors[1].fmpq() * stretch)
+        side = self.points[1].infinity or self.points[0].infinity
+        return self.walk.at(self.variable, self.anchors[1].fmpq() + side * _SHARE)
 
     def inside(self) -> Walk:
         return self._inside
@@ -118,6 +128,9 @@ class Interval(Region):
         end, start = self.end(side)
         return Approach(end, self.scale, self.walk, start)
 
+    def steps(self, z: sp.Expr, level: int) -> list[sp.Expr]:
+        return [inert(sp.sin, times(sp.pi, z))]  # Its germ shows whether the steps crowd.
+
     def clear(self, function: sp.Expr) -> None:
         if (zero := self.zero(function)) is not None:
             raise SplitError([self.part(self.points[0], zero), self.part(zero, self.points[1])])
@@ -130,8 +143,13 @@ class Interval(Region):
             zero = Point(-line[1] / line[0])
             return zero if self.points[0].order(zero) < 0 < self.points[1].order(zero) else None
         search = _Search(function, self)
-        edges = [search.edge(side) for side in (0, 1)]
-        return None if None in edges else search.zero(*edges)
+        try:
+            edges = [search.edge(side) for side in (0, 1)]
+            return None if None in edges else search.zero(*edges)
+        except NoZerosError:
+            if (sampled := search.zero_by_sampling()) is None:
+                raise
+            return sampled
 
 
 def linear(node: sp.Expr, x: sp.Symbol, walk: Walk) -> tuple[Constant, Constant] | None:
@@ -208,6 +226,17 @@ class _Search:
                 break
             boxes += [(middle, upper, depth + 1), (lower, middle, depth + 1)]
         raise NoZerosError
+
+    def zero_by_sampling(self) -> Point | None:
+        """Return a zero between two of some points that reach far towards both ends."""
+        ends = [self._interval.end(side) for side in (0, 1)]
+        places = [end.at(x * 2**bits).mid() for end, x in ends for bits in _SAMPLED_BITS]
+        signs = []
+        for x in sorted(places) if self._sharp else ():
+            with suppress(AccuracyError):
+                signs += [(x, y > 0)] if (y := self.value(x)) > 0 or y < 0 else []
+        changes = ((a, b) for (a, first), (b, second) in pairwise(signs) if first != second)
+        return next((self._crossing(*change) for change in changes), None)
 
     def _crossing(self, lower: arb, upper: arb) -> Point:
         if lower < 0 < upper and (zero := self._checked(Constant(0))):

@@ -14,14 +14,19 @@ from selbergvol._engine.expressions.budget import within
 from selbergvol._engine.expressions.constants import Constant
 from selbergvol._engine.expressions.ends.monomials import Scale
 from selbergvol._engine.expressions.integrals.cubature import Limit, NoEstimateError, cubature
+from selbergvol._engine.expressions.integrals.deltas import deltas
 from selbergvol._engine.expressions.integrals.intervals import CrowdedError, Interval, Point
 from selbergvol._engine.expressions.integrals.regions import NoZerosError, Region, SplitError
 from selbergvol._engine.expressions.trees import (
+    cases,
     inert,
+    infinity,
     minus,
+    over,
+    plus,
     substituted,
     symbols_of,
-    varying_parts,
+    times,
 )
 from selbergvol._engine.expressions.walk import Walk
 from selbergvol.errors import AccuracyError
@@ -33,9 +38,7 @@ _SHARES = [fmpq(k, 10007) for k in (4657, 3821, 5779, 2957, 6491)]
 
 def point_of(limit: sp.Expr, walk: Walk) -> Point:
     """Return a limit of integration that is real or infinite."""
-    if limit in (sp.oo, -sp.oo):
-        return Point(Constant(0), 1 if limit is sp.oo else -1)
-    return Point(walk.constant(limit))
+    return Point(Constant(0) if infinity(limit) else walk.constant(limit), infinity(limit))
 
 
 def _evaluated(node: sp.Basic) -> sp.Expr:
@@ -56,9 +59,9 @@ class Cell(Region):
         for i, (x, *ends) in enumerate(self.limits):
             share, signs = (
                 _SHARES[i % len(_SHARES)],
-                [int(sp.sign(e)) if e.is_infinite else 0 for e in ends],
+                [infinity(e) for e in ends],
             )
-            a, b = (Constant(0) if e.is_infinite else walk.constant(e) for e in ends)
+            a, b = (Constant(0) if infinity(e) else walk.constant(e) for e in ends)
             walk = walk.at(
                 x,
                 a + b + sum(signs) * share + all(signs) * share
@@ -75,8 +78,8 @@ class Cell(Region):
         x, lower, upper = self.limits[level]
         for zero in self._zeros(function, level):
             signs = [
-                -int(sp.sign(end))
-                if end.is_infinite
+                -infinity(end)
+                if infinity(end)
                 else self.sign(self.formula(_evaluated(minus(zero, end))))
                 for end in (lower, upper)
             ]
@@ -157,13 +160,24 @@ class _Iterated:
     def over(self, integrand: sp.Expr, limits: list[Limit]) -> Ball:
         if len(limits) == 1:
             return self._walk.ball(inert(sp.Integral, integrand, sp.Tuple(*limits[0])))
-        if any(x.func is sp.DiracDelta for x in varying_parts(integrand, [x[0] for x in limits])):
-            raise AccuracyError(f"resolve the DiracDelta in {shown(self._node)} first")
-        total = arb(0)
+        masses = deltas(integrand, [limit[0] for limit in limits], self._node)
+        total = sum((self._mass(*pair, limits) for pair in masses), arb(0))
         for cell in self._cells(limits):
             for part, formula in cell.formulas(integrand):
                 total += self._on_cell(formula, part)
         return total
+
+    def _mass(self, delta: sp.Expr, coefficient: sp.Expr, limits: list[Limit]) -> Ball:
+        """Return what a delta adds, if its argument is linear in the innermost variable."""
+        x, *ends = limits[-1]
+        line = _evaluated(delta.args[0]).as_poly(x)
+        if len(delta.args) > 1 or line is None or line.degree() != 1:
+            raise AccuracyError(f"{shown(delta)} must be linear in the innermost variable")
+        slope, zero = line.LC(), -line.TC() / line.LC()
+        below, above = (infinity(end) or inert(sp.sign, minus(end, zero)) for end in ends)
+        window = plus(above, times(-1, below))
+        there = over(times(sp.S.Half, window, substituted(coefficient, {x: zero})), abs(slope))
+        return self.over(cases((0, inert(sp.Eq, window, 0)), (there, sp.true)), limits[:-1])
 
     def _cells(self, limits: list[Limit], level: int = 0) -> Iterator[Cell]:
         """Yield cells whose limits have no corners."""
@@ -172,7 +186,7 @@ class _Iterated:
             return
         x, *ends = limits[level]
         for outer, (lower, upper) in Cell(limits[:level], self._walk, {}).formulas(sp.Tuple(*ends)):
-            if not all(end.is_infinite or outer.is_real(end) for end in (lower, upper)):
+            if not all(infinity(end) or outer.is_real(end) for end in (lower, upper)):
                 raise AccuracyError(f"the limits of {shown(self._node)} must be real")
             if lower != upper:
                 yield from self._cells(
@@ -189,7 +203,7 @@ class _Iterated:
                 if (value := self.over(inner, cell.limits[:-1])).is_finite():
                     return value
             except DivergenceError:
-                if len(sp.Add.make_args(inner)) == 1 or not inner.has(sp.Integral):
+                if not any(x.has(sp.Integral) for x in sp.Mul.make_args(inner) if x.is_Add):
                     raise
         if len(cell.limits) > _MAX_ESTIMATED_DIMENSION:
             raise NoEstimateError
@@ -212,9 +226,7 @@ def _innermost(formula: sp.Expr, cell: Cell) -> sp.Expr | None:
     for kernel, coefficients in kernels.items():
         if not symbols_of(kernel).isdisjoint(cell.variables[:-1]):
             return None
-        if is_fixed and not (
-            kernel.is_polynomial(x) and not (lower.is_infinite or upper.is_infinite)
-        ):
+        if is_fixed and not (kernel.is_polynomial(x) and not (infinity(lower) or infinity(upper))):
             integral = inert(sp.Integral, kernel, sp.Tuple(x, lower, upper))
         elif (primitive := _primitive(kernel, x, cell)) is None:
             return None
@@ -226,7 +238,7 @@ def _innermost(formula: sp.Expr, cell: Cell) -> sp.Expr | None:
 
 def _at(primitive: sp.Expr, x: sp.Symbol, end: sp.Expr, walk: Walk) -> sp.Expr:
     """Return an antiderivative at a limit, or NaN unless it tends to 0 at an infinite one."""
-    if not end.is_infinite:
+    if not infinity(end):
         return primitive.xreplace({x: end})
     try:
         return sp.S.Zero if walk.number(sp.Limit(primitive, x, end)) == 0 else sp.nan

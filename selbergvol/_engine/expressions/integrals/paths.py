@@ -13,15 +13,18 @@ from selbergvol._engine.expressions.integrals.multiple import multiple_integral,
 from selbergvol._engine.expressions.integrals.single import SingleIntegral
 from selbergvol._engine.expressions.mellin_barnes import vertical_line
 from selbergvol._engine.expressions.trees import (
+    BRANCHING,
+    infinity,
     minus,
     peeled,
     plus,
     substituted,
     symbols_of,
     times,
+    varying_parts,
 )
 from selbergvol._engine.expressions.walk import Walk
-from selbergvol._engine.numbers.balls import working_precision
+from selbergvol._engine.numbers.balls import log2_size, working_precision
 from selbergvol.errors import AccuracyError
 
 _SPARE_BITS = 20
@@ -49,9 +52,36 @@ def integral(node: sp.Integral, walk: Walk) -> Ball:
         walk = walk.again()
         integrand, x, *ends = _on_real_line(node, integrand, *limits[0], walk)
         points = [point_of(end, walk) for end in ends]
+        if any(map(infinity, ends)) and (unit := _unit(integrand, x, walk)) != 1:
+            integrand = times(unit, substituted(integrand, {x: times(unit, x)}))
+            points = [point._replace(place=point.place * int(1 / unit)) for point in points]
         if not all(is_finite(point.place.value) for point in points):
             return NAN
-        return SingleIntegral(node, integrand, x, bits).between(*points, walk)
+        return SingleIntegral(node, integrand, x, bits).between(points[0], points[1], walk)
+
+
+def _unit(integrand: sp.Expr, x: sp.Symbol, walk: Walk) -> sp.Rational:
+    """Return the least x, as a power of 2 below 1, at which some argument changes by about 1.
+
+    A zone at infinity starts at a few units, so all that is shorter would fall to the bulk.
+    """
+    bits = 0.0
+    for call in varying_parts(integrand, [x]):
+        if isinstance(call, sp.Function) and not isinstance(call, (sp.log, *BRANCHING)):
+            for term in sp.Add.make_args(call.args[-1]):
+                fixed, varying = sp.sift(
+                    sp.Mul.make_args(term), lambda y: x not in symbols_of(y), binary=True
+                )
+                base, power = varying[0].as_base_exp() if len(varying) == 1 else (term, sp.S.Zero)
+                if (
+                    base == x
+                    and power.is_Rational
+                    and power > 0
+                    and symbols_of(term) <= {x, *walk.values}
+                ):
+                    size = abs(walk.ball(times(*fixed)))
+                    bits = max(bits, log2_size(size) / float(power) if size.is_finite() else 0)
+    return sp.S.Half ** min(int(bits), _MAX_EXTRA_BITS) if bits > 4 else sp.S.One
 
 
 def _flattened(node: sp.Integral) -> tuple[sp.Expr, list[Limit]]:
@@ -74,12 +104,11 @@ def _flattened(node: sp.Integral) -> tuple[sp.Expr, list[Limit]]:
 
 def _as_ray(limit: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """Return (c, d) for the limit ``c + d * oo``; d is 0 for a finite one."""
-    far, near = sp.sift(
-        sp.Add.make_args(limit),
-        lambda x: x.has(sp.oo, -sp.oo) and not x.has(sp.Integral, sp.Sum, sp.Product, sp.Limit),
-        binary=True,
-    )
-    return sp.Add(*near), sp.Add(*far).xreplace({sp.oo: sp.S.One, -sp.oo: sp.S.NegativeOne})
+    infinities = {sp.oo: sp.S.One, -sp.oo: sp.S.NegativeOne}
+    terms = list(map(sp.Mul.make_args, sp.Add.make_args(limit)))
+    near, far = sp.sift(terms, infinities.keys().isdisjoint, binary=True)
+    far = [sp.Mul(*(infinities.get(x, x) for x in term)) for term in far]
+    return (sp.Add(*(sp.Mul(*term) for term in near)), sp.Add(*far)) if far else (limit, sp.S.Zero)
 
 
 def _along_vertical_line(

@@ -15,8 +15,12 @@ from selbergvol._engine.expressions.ball_functions import Ball
 from selbergvol._engine.expressions.compiled import UNKNOWN, Closure, Compiler
 from selbergvol._engine.expressions.ends.expansion import End, Expansion
 from selbergvol._engine.expressions.ends.germs import Germ
-from selbergvol._engine.expressions.ends.monomials import NoBoundError
-from selbergvol._engine.expressions.ends.tails import DivergentEndError, Tail, check_convergence, tail
+from selbergvol._engine.expressions.ends.monomials import NoBoundError, Place
+from selbergvol._engine.expressions.ends.tails import (
+    DivergentEndError,
+    check_convergence,
+    tail,
+)
 from selbergvol._engine.expressions.integrals.intervals import Interval
 
 _MAX_EVALUATIONS = 600_000
@@ -38,16 +42,18 @@ def in_x(integrand: sp.Expr) -> Callable[[Expansion], Germ]:
     return expand
 
 
-def radians(germs: Expansion, x: arb) -> arb:
-    """Bound the angles through which the periodic functions turn, from the zone's start to x."""
-    places, total = [Tail(germs.zone.scale, at) for at in (germs.zone.x, x)], arb(0)
-    angles = [germs(argument) for argument in germs.waves]
-    phases = {
-        (b, d) for germ in germs.germs.values() for m in germ.terms for b, d in m.phase.items()
-    }
-    for b, d in phases.union(item for angle in angles for item in angle.terms.items()):
+def radians(germs: Expansion, start: arb, stop: arb) -> arb:
+    """Bound the change in any angle between two X, or in a quarter of any exponent that rises."""
+    scale, total = germs.zone.scale, arb(0)
+    rates = {pair for argument in germs.waves for pair in germs(argument).terms.items()}
+    for m in {m for germ in germs.germs.values() for m in germ.terms}:
+        rates.update(m.phase.items())
+        if scale.growth(m) > 0:  # The balls of such a factor widen as fast as a wave turns.
+            rates.update((b, c / 4) for b, c in m.size.items() if scale.compare(b, scale.log) > 0)
+    places = [Place(scale, x) for x in (start, stop)]
+    for b, c in rates:
         first, last = (place.value(b.modulus) for place in places)
-        total = total.max(abs(d.ball) * abs(last - first))
+        total = total.max(abs(c.ball) * abs(last - first))
     return total
 
 
@@ -81,6 +87,12 @@ class Piece:
         )
         self._size = arb(0)
         self._approaches = {s: interval.approach(s) for s in (0, 1) if not self._is_regular(s)}
+
+    def is_off_cuts(self) -> bool:
+        """Return whether the integrand is analytic at a point inside; it is not along a cut."""
+        blur = arb(0, (1, -ctx.prec // 2))
+        x = self._interval.inside().ball(self._interval.variable)
+        return bool(self._checked(x * (1 + acb(blur, blur))).is_finite())
 
     def divergent_side(self) -> int | None:
         """Return an end at which the integral is shown to diverge; this costs no quadrature."""
@@ -120,12 +132,14 @@ class Piece:
 
         def tolerance(x: arb) -> arb:
             self._sample(_logarithmic(end, start, 2 * x))
-            return self._size * arb((1, -self._bits - 4))
+            return (self._size + self._size.is_zero()) * arb((1, -self._bits - 4))
 
         def is_affordable(germs: Expansion, x: arb) -> bool:
             order = germs.zone.order
             is_near = (x / germs.zone.x).log() < self._bits * max(0.25, order / 24)
-            return bool(is_near and radians(germs, x) < min(3 * order**2, _MAX_RADIANS))
+            return bool(
+                is_near and radians(germs, germs.zone.x, x) < min(3 * order**2, _MAX_RADIANS)
+            )
 
         x, total = tail(approach, in_x(self._integrand), tolerance, self._bits + 4, is_affordable)
         self._size = self._size.max(total.abs_lower())
@@ -165,6 +179,7 @@ class Piece:
             return value if value.is_finite() else UNKNOWN
 
         relative = arb((1, -self._bits - 8))
+        self._size += self._size.is_zero()
         options = {"rel_tol": relative, "abs_tol": self._size * relative, "use_heap": True}
         try:
             value = acb.integral(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Self
 
 import sympy as sp
@@ -13,7 +13,8 @@ from selbergvol._engine.expressions.ball_functions import NotInFlintError
 from selbergvol._engine.expressions.compiled import cuts_of
 from selbergvol._engine.expressions.constants import UndecidedError
 from selbergvol._engine.expressions.trees import (
-    DEFINITIONS,
+    cases,
+    definition,
     inert,
     is_binder,
     minus,
@@ -32,17 +33,44 @@ _MAX_PIECES = 5000
 _MAX_TERMS_WRITTEN_OUT = 2000
 
 
-def _sin_pi(z: sp.Expr) -> sp.Expr:
-    return inert(sp.sin, times(sp.pi, z))
+def _gamma_poles(*arguments: sp.Expr) -> list[sp.Expr]:
+    return [inert(sp.Pow, inert(sp.gamma, z), -1) for z in arguments]
 
 
-# What vanishes at the poles, as a function of the last argument.
-_POLES = {
-    **dict.fromkeys((sp.tan, sp.sec), lambda z: inert(sp.cos, z)),
-    **dict.fromkeys((sp.cot, sp.csc), lambda z: inert(sp.sin, z)),
-    **dict.fromkeys((sp.coth, sp.csch), lambda z: z),
-    **dict.fromkeys((sp.gamma, sp.polygamma), lambda z: inert(sp.Pow, inert(sp.gamma, z), -1)),
-    sp.zeta: lambda z: minus(z, 1),
+# What vanishes at the poles of a function, in terms of its arguments.
+_POLES: dict[Any, Callable[..., list[sp.Expr]]] = {
+    **dict.fromkeys((sp.tan, sp.sec), lambda z: [inert(sp.cos, z)]),
+    **dict.fromkeys((sp.cot, sp.csc), lambda z: [inert(sp.sin, z)]),
+    **dict.fromkeys((sp.coth, sp.csch), lambda z: [z]),
+    **dict.fromkeys((sp.gamma, sp.beta), _gamma_poles),
+    **dict.fromkeys((sp.harmonic, sp.binomial, sp.ff), lambda z, *_: _gamma_poles(plus(z, 1))),
+    sp.polygamma: lambda _, z: _gamma_poles(z),
+    sp.rf: lambda x, k: _gamma_poles(plus(x, k)),
+    sp.zeta: lambda z: [minus(z, 1)],
+}
+
+
+def _asin(z: sp.Expr) -> sp.Expr:
+    root = inert(sp.Pow, times(minus(1, z), plus(1, z)), sp.S.Half)
+    return times(-sp.I, inert(sp.log, plus(times(sp.I, z), root)))
+
+
+def _acosh(z: sp.Expr) -> sp.Expr:
+    far = plus(inert(sp.acosh, times(-1, z)), sp.I * sp.pi)
+    return cases((times(sp.I, inert(sp.acos, z)), inert(sp.Gt, z, -1)), (far, sp.true))
+
+
+# Each function on the part of the real line that is its cut, in terms of values off the cuts.
+_ON_CUT: dict[Any, Callable[..., sp.Expr]] = {
+    sp.log: lambda z: plus(inert(sp.log, times(-1, z)), sp.I * sp.pi),
+    sp.Pow: lambda z, a: times(
+        inert(sp.exp, times(sp.I, sp.pi, a)), inert(sp.Pow, times(-1, z), a)
+    ),
+    sp.Ei: lambda z: times(-1, inert(sp.expint, 1, times(-1, z))),
+    sp.asin: _asin,
+    sp.acos: lambda z: minus(sp.pi / 2, _asin(z)),
+    sp.acosh: _acosh,
+    sp.atanh: lambda z: over(minus(inert(sp.log, plus(1, z)), inert(sp.log, minus(1, z))), 2),
 }
 
 
@@ -75,6 +103,10 @@ class Region:
         """Raise `SplitError` if a real function has isolated zeros inside, or `NoZerosError`."""
         raise NotImplementedError
 
+    def steps(self, z: sp.Expr, level: int) -> list[sp.Expr]:
+        """Return functions that vanish where ``floor(z)`` leaves a level."""
+        return [minus(z, level), minus(z, level + 1)]
+
     def formulas(self, expression: sp.Basic) -> Iterator[tuple[Self, Any]]:
         """Yield the parts of the region, each with the formula that holds inside it."""
         waiting = [self]
@@ -103,6 +135,8 @@ class Region:
                 raise AccuracyError(f"{shown(function)} is not real, so it has no sign")
             self._cleared(times(function, inert(sp.conjugate, function)))
             return None
+        if symbols_of(function).isdisjoint(self.variables):
+            return self.walk.constant(function).sign() if is_needed else None
         if not all([self._cleared(factor) for factor in self._factors(function)]):  # noqa: C419
             if is_needed:
                 raise AccuracyError(f"the zeros of {shown(function)} cannot be found")
@@ -142,10 +176,8 @@ class Region:
 
     def _resolved(self, node: Any) -> Any:
         kind = node.func
-        if kind in DEFINITIONS:
-            return self.formula(DEFINITIONS[kind](*node.args))
-        if kind is sp.log and len(node.args) == 2:
-            return self.formula(over(*(inert(sp.log, part) for part in node.args)))
+        if (simpler := definition(node)) is not None:
+            return self.formula(simpler)
         if kind is sp.atan2:
             z = plus(node.args[1], times(sp.I, node.args[0]))
             if all(self.is_real(self.formula(part)) for part in node.args):
@@ -159,11 +191,14 @@ class Region:
         node = rebuilt(node, map(self.formula, node.args))
         if kind in (sp.Abs, sp.sign, sp.floor, sp.DiracDelta):
             return self._chosen(node, node.args[0])
-        if kind is sp.Mul and sp.S.Zero in node.args:
+        if kind is sp.Mul and any(map(self._is_zero, node.args)):
             return sp.S.Zero
         if kind is sp.Tuple:
             return self._marked(node, all(map(self.is_real, node.args)))
         return self._smooth(node)
+
+    def _is_zero(self, node: sp.Expr) -> bool:
+        return symbols_of(node).isdisjoint(self.variables) and bool(self.walk.number(node) == 0)
 
     def _branch(self, node: sp.Piecewise) -> sp.Expr:
         def holds(relation: sp.Rel) -> bool:
@@ -180,7 +215,7 @@ class Region:
         if not isinstance(node, sp.Sum | sp.Product):
             return None
         term, index, lower, upper = peeled(node)
-        ends = sp.Tuple(lower, upper)
+        lower, upper = ends = sp.Tuple(self.formula(lower), self.formula(upper))
         is_fixed = symbols_of(ends).isdisjoint(self.variables) and not ends.has(sp.oo, -sp.oo)
         count = self.walk.integer(plus(minus(upper, lower), 1)) if is_fixed else None
         if count is None or not 0 <= count <= _MAX_TERMS_WRITTEN_OUT:
@@ -194,9 +229,10 @@ class Region:
         if symbols_of(z).isdisjoint(self.variables):
             return node
         if node.func is sp.floor:
-            self.sign(self._marked(_sin_pi(z), self.is_real(z)))
             if (level := self.inside().integer(node)) is None:
                 raise UndecidedError
+            for function in self.steps(z, level):
+                self.sign(self._marked(function, self.is_real(z)))
             return sp.Integer(level)
         if node.func is sp.DiracDelta:
             return sp.S.Zero if self.sign(z) else sp.nan
@@ -214,30 +250,25 @@ class Region:
         if (cuts := cuts_of(node, self.walk, self.variables)) is None:
             return self._opaque(node)
         is_real = all(map(self.is_real, node.args))
+        if kind is sp.Pow and self._is_zero(node.base):
+            return sp.S.Zero if self.sign(last) == 1 else sp.nan
         if kind is sp.Pow and symbols_of(node.base).isdisjoint(self.variables):
             return self._marked(node, is_real and bool(self.walk.ball(node.base) > 0))
         if kind is sp.Pow and not cuts and self.walk.ball(last) < 0:
             self.sign(node.base, is_needed=False)
-        if kind in _POLES:
-            self.sign(self._marked(_POLES[kind](last), is_real), is_needed=False)
+        for function in _POLES[kind](*node.args) if kind in _POLES else ():
+            self.sign(self._marked(function, is_real), is_needed=False)
+        if is_real and not cuts and len(node.args) > 1 and isinstance(node, sp.Function):
+            is_real = type(self.inside().number(node)) is not acb  # A constant may be on the cut.
         for cut in cuts:
             sign = self.sign(self.formula(cut), is_needed=False)
-            if sign == -1 and kind in (sp.Pow, sp.log, sp.Ei):
-                return self._from_above(node, times(-1, cut))
+            if sign == -1 and kind in _ON_CUT:
+                return self.formula(_ON_CUT[kind](*node.args))
             if sign == 0 and kind is sp.Pow and self.inside().ball(last).real > 0:
                 self.sign(last)
                 return sp.S.Zero
             is_real &= sign == 1
         return self._marked(node, is_real or kind in (sp.re, sp.im))
-
-    def _from_above(self, node: sp.Expr, positive: sp.Expr) -> sp.Expr:
-        """Return a function on its cut, in terms of its values on the positive axis."""
-        if node.func is sp.Ei:
-            return times(-1, inert(sp.expint, 1, positive))
-        if node.func is sp.log:
-            return self._marked(plus(inert(sp.log, positive), sp.I * sp.pi), False)
-        turn = inert(sp.exp, times(sp.I, sp.pi, node.exp))
-        return self._marked(times(turn, inert(sp.Pow, positive, node.exp)), False)
 
     def _opaque(self, node: sp.Expr) -> sp.Expr:
         """Return a call whose cuts are not known, with the region cut at its likely ones."""

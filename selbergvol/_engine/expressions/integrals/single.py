@@ -2,38 +2,33 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from selbergvol._base.arguments import shown
-from selbergvol._engine.expressions.ball_functions import Ball, DivergenceError
-from selbergvol._engine.expressions.compiled import Compiler, is_analytic
-from selbergvol._engine.expressions.constants import Constant, applied
-from selbergvol._engine.expressions.ends.expansion import Approach, Expansion
-from selbergvol._engine.expressions.ends.monomials import NoBoundError, Scale, TooCoarseError
+from selbergvol._engine.expressions.ball_functions import NAN, Ball, DivergenceError
+from selbergvol._engine.expressions.compiled import is_analytic
+from selbergvol._engine.expressions.ends.monomials import NoBoundError, Scale
 from selbergvol._engine.expressions.ends.tails import DivergentEndError, tail
-from selbergvol._engine.expressions.extrapolation import extrapolated
 from selbergvol._engine.expressions.integrals.cubature import NoEstimateError, cubature
+from selbergvol._engine.expressions.integrals.deltas import deltas, mass
 from selbergvol._engine.expressions.integrals.intervals import (
     CrowdedError,
     Interval,
     Point,
-    linear,
-    narrowed,
     rational_point,
 )
+from selbergvol._engine.expressions.integrals.periods import Periods
 from selbergvol._engine.expressions.integrals.pieces import Piece, in_x, radians
-from selbergvol._engine.expressions.trees import inert, over, symbols_of, times
+from selbergvol._engine.expressions.trees import symbols_of
 from selbergvol._engine.expressions.walk import Walk
 from selbergvol.errors import AccuracyError
 
 _MAX_CROWDED_RADIANS = 600
-_LEAST_PERIODS = 16
 
 
 class SingleIntegral:
@@ -47,7 +42,7 @@ class SingleIntegral:
         if (order := lower.order(upper)) >= 0:
             return -self.between(upper, lower, walk) if order else arb(0)
         interval = Interval(self._variable, (lower, upper), walk, Scale())
-        masses = (self._mass(*pair, interval) for pair in self._deltas(self._integrand))
+        masses = (mass(*x, interval) for x in deltas(self._integrand, [self._variable], self._node))
         return sum(masses, self._over(interval))
 
     def _over(self, interval: Interval) -> Ball:
@@ -67,14 +62,15 @@ class SingleIntegral:
     def _prepared(self, formula: sp.Expr, interval: Interval) -> Callable[[], Ball]:
         """Return what integrates one piece, once its ends are not shown to diverge."""
         if not (value := interval.inside().ball(formula)).is_finite():
-            return arb.nan
+            return lambda: NAN
         if self._variable not in symbols_of(formula) and value.is_zero():
-            return arb
+            return lambda: value
         piece = None
         if is_analytic(formula, interval.walk, interval.variables):
             piece = Piece(formula, interval, self._bits)
             if (side := piece.divergent_side()) is not None:
                 raise self._divergence(interval.points[side])
+            piece = piece if piece.is_off_cuts() else None
         return partial(self._piece, formula, interval, piece)
 
     def _piece(self, formula: sp.Expr, interval: Interval, piece: Piece | None) -> Ball:
@@ -103,8 +99,9 @@ class SingleIntegral:
         for side in (0, 1) if is_analytic(formula, walk, interval.variables) else ():
             with suppress(NoBoundError):
                 if points[side] is interval.points[side]:
-                    edge, total = self._by_periods(interval, interval.approach(side))
-                    return total + self.between(*(edge, points[1 - side])[:: 1 - 2 * side], walk)
+                    edge, total = self._by_periods(interval, side)
+                    lower, upper = (points[0], edge) if side else (edge, points[1])
+                    return total + self.between(lower, upper, walk)
         for point in points:
             ends.append(point.infinity * sp.oo if point.infinity else sp.Dummy())
             walk = walk if point.infinity else walk.at(ends[-1], point.place)
@@ -134,124 +131,19 @@ class SingleIntegral:
             with suppress(NoBoundError):
                 x, total = tail(
                     approach, in_x(self._integrand), tolerance, self._bits,
-                    lambda germs, x: bool(radians(germs, x) < _MAX_CROWDED_RADIANS),
+                    lambda germs, x: bool(radians(germs, germs.zone.x, x) < _MAX_CROWDED_RADIANS),
                 )  # fmt: skip
-                return Point(approach.end.offset + _exactly(approach, x)), total
-            return self._by_periods(interval, interval.approach(side))
+                return Point(approach.end.exactly_at(x)), total
+            return self._by_periods(interval, side)
         except DivergentEndError:
             raise self._divergence(interval.points[side]) from None
         except NoBoundError:
             raise self._refusal() from None
 
-    def _by_periods(self, interval: Interval, approach: Approach) -> tuple[Point, Ball]:
-        """Estimate an end as the series of the integrals over single periods."""
-        interval.walk.allow_estimate(self._node)
-
-        def slowest(germs: Expansion) -> tuple[sp.Expr, Constant]:
-            scale, (_, size) = germs.zone.scale, in_x(self._integrand)(germs).size()
-            angle, period = _common_period(germs)
-            germs.check_settled()
-            # The integral over a part of a period must tend to 0, which no whole period shows.
-            if scale.compare(scale.times(size, scale.x), germs(angle).size()[1]) >= 0:
-                raise NoBoundError
-            return angle, period
-
-        angle, period = approach.settled(slowest)
-        turns = over(angle, period_symbol := sp.Dummy())
-
-        @cache
-        def at_precision(_: int) -> Walk:
-            return interval.walk.again().at(period_symbol, period)
-
-        def count(x: arb) -> arb:
-            walk = at_precision(ctx.prec)
-            return Compiler([self._variable], walk)(turns)(acb(approach.end.at(x))).real
-
-        @cache
-        def edge(n: int) -> Point:
-            lower = upper = approach.x
-            while count(upper) < n + 1:
-                lower, upper = upper if count(upper) < n else lower, 2 * upper
-            x, _ = narrowed(lambda x: count(x) - n - fmpq(37, 101), lower, upper)
-            return Point(approach.end.offset + _exactly(approach, x))
-
-        def term(n: int) -> Ball:
+    def _by_periods(self, interval: Interval, side: int) -> tuple[Point, Ball]:
+        def integral(lower: Point, upper: Point, walk: Walk) -> Ball:
             part = SingleIntegral(self._node, self._integrand, self._variable, ctx.prec - 32)
-            ends = (edge(n), edge(n + 1))[:: approach.end.step * (1 if approach.end.is_far else -1)]
-            return part.between(*ends, at_precision(ctx.prec))
+            return part.between(lower, upper, walk)
 
-        first = max(_LEAST_PERIODS, 2 * math.ceil(float(count(approach.x))))
-        if first > 20 * _LEAST_PERIODS or (total := extrapolated(term, first, self._bits)) is None:
-            raise NoBoundError
-        return edge(first), total
-
-    def _deltas(self, node: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
-        """Yield each delta of the variable, with its coefficient."""
-        having = [x for x in node.args if x.has(sp.DiracDelta) and self._variable in symbols_of(x)]
-        if node.func is sp.DiracDelta and self._variable in symbols_of(node) and not having:
-            yield node, sp.S.One
-        elif node.is_Add or (node.is_Mul and len(having) == 1):
-            others = [x for x in node.args if x not in having] if node.is_Mul else []
-            for part in having:
-                yield from ((delta, times(c, *others)) for delta, c in self._deltas(part))
-        elif having:
-            raise AccuracyError(f"{shown(self._node)} is not linear in its DiracDelta")
-
-    def _mass(self, delta: sp.Expr, coefficient: sp.Expr, whole: Interval) -> Ball:
-        """Return what a delta adds. Each side of a zero gives half, as in SymPy at a limit."""
-        argument, order = delta.args[0], int(delta.args[1]) if len(delta.args) > 1 else 0
-        if order and not linear(argument, self._variable, whole.walk):
-            raise AccuracyError(f"the derivative {shown(delta)} needs a linear argument")
-
-        def half(germs: Expansion) -> Constant:
-            zone, inner = germs.zone, germs(argument)
-            slope, m, _ = inner.factored()
-            x = zone.germ(1, zone.scale.x)
-            if germs.end.is_far or zone.scale.growth(m) >= 0:
-                return Constant(0)
-            if m is not zone.scale.over(zone.scale.one, zone.scale.x):
-                raise NoBoundError
-            growing, constant, rest = (germs(coefficient) * x**order).split()
-            if rest.growth() >= 0:
-                raise TooCoarseError
-            if any(not 0 < zone.scale.degree(m) <= order for m in growing):
-                raise NoBoundError
-            factor = applied(sp.gamma, Constant(order + 1)) * (-slope) ** -order
-            return constant * factor / (slope * (2 * slope.sign()))
-
-        try:
-            parts = [part for part, _ in whole.formulas(inert(sp.sign, argument))]
-            halves = [part.approach(side).settled(half) for part in parts for side in (0, 1)]
-            if any(
-                (a - b).sign() or (a - b).imag().sign()
-                for a, b in zip(halves[1::2], halves[2::2], strict=False)
-            ):
-                raise NoBoundError
-        except (NoBoundError, CrowdedError):
-            raise AccuracyError(
-                f"{shown(delta)} needs finitely many simple zeros, and a smooth factor there"
-            ) from None
-        return sum(halves, Constant(0)).ball
-
-
-def _exactly(approach: Approach, x: arb) -> fmpq:
-    """Return the distance of the variable from the offset at an exact X."""
-    exact = x.mid().fmpq()
-    return approach.end.step * (exact if approach.end.is_far else 1 / exact)
-
-
-def _common_period(germs: Expansion) -> tuple[sp.Expr, Constant]:
-    """Return a growing argument, and the step of it over which every periodic function repeats."""
-    if not germs.waves:
-        raise NoBoundError
-    leads = {angle: germs(angle).factored()[:2] for angle in germs.waves}
-    rates = {angle: c / germs.walk.constant(germs.waves[angle]) for angle, (c, _) in leads.items()}
-    first = next(iter(rates))
-    multiples = (
-        n
-        for n in range(1, 25)
-        if all((rate / rates[first] * n).integer() for rate in rates.values())
-    )
-    if len({m for _, m in leads.values()}) > 1 or (multiple := next(multiples, None)) is None:
-        raise NoBoundError
-    return first, germs.walk.constant(germs.waves[first]) * (multiple * rates[first].sign())
+        interval.walk.allow_estimate(self._node)
+        return Periods(self._integrand, interval, side).estimate(integral, self._bits)

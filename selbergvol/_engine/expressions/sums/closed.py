@@ -119,7 +119,7 @@ class Term:
         return _power(total, 1)
 
 
-_GAMMAS = {
+_GAMMAS: dict[object, Callable[..., list[tuple[sp.Expr, int]]]] = {
     sp.gamma: lambda z: [(z, 1)],
     sp.rf: lambda x, k: [(plus(x, k), 1), (x, -1)],
     sp.binomial: lambda n, k: [(plus(n, 1), 1), (plus(k, 1), -1), (plus(minus(n, k), 1), -1)],
@@ -220,7 +220,7 @@ def _product(form: Term) -> Ball | None:
 
 def _hypergeometric_sum(form: Term, term: Callable[[int], Number]) -> Ball | None:
     """Return the first terms, and the rest as a pFq that converges quickly."""
-    z, rows = form.z, ([fmpq(1)], [])
+    z = form.z
     shifts: tuple[list[Number], list[Number]] = [], []
     for side, polynomial in enumerate(form.fraction):
         for root, order in _roots(polynomial):
@@ -234,11 +234,9 @@ def _hypergeometric_sum(form: Term, term: Callable[[int], Number]) -> Ball | Non
     if not (lowest > -_MAX_HEAD and (excess < 0 or (excess == 0 and abs(z) < fmpq(9, 10)))):
         return None
     count = max(0, math.ceil(1 - float(lowest)))
-    above, below = (
-        [*first, *(x + count for x in row)] for first, row in zip(rows, shifts, strict=True)
-    )
+    above, below = ([x + count for x in row] for row in shifts)
     try:
-        rest = hypergeometric(above, below, z)
+        rest = hypergeometric([fmpq(1), *above], below, z)
     except NotInFlintError:
         return None
     if not rest.is_finite():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 
@@ -24,11 +24,12 @@ from selbergvol._engine.expressions.ends.expansion import Approach, End, Expansi
 from selbergvol._engine.expressions.ends.germs import Germ, log
 from selbergvol._engine.expressions.ends.monomials import (
     NoBoundError,
+    OscillationError,
     Scale,
     TooCoarseError,
     TooNearError,
 )
-from selbergvol._engine.expressions.ends.tails import DivergentEndError, tail
+from selbergvol._engine.expressions.ends.tails import DivergentEndError, check_convergence, tail
 from selbergvol._engine.expressions.estimates import widened
 from selbergvol._engine.expressions.extrapolation import extrapolated, named_bits
 from selbergvol._engine.expressions.integrals.intervals import linear
@@ -39,6 +40,8 @@ from selbergvol._engine.expressions.trees import (
     is_binder,
     over,
     peeled,
+    plus,
+    substituted,
     symbols_of,
     varying_parts,
 )
@@ -47,18 +50,15 @@ from selbergvol._engine.numbers.balls import working_precision
 from selbergvol.errors import AccuracyError
 
 _SPARE_BITS = 12
-_MAX_CLASSES = 60
+_MAX_PERIOD = 60
+_LEAST_TERMS_FOR_A_RATE = 128
 _LEAST_TERMS_TO_EXTRAPOLATE, _MAX_TERMS_TO_EXTRAPOLATE = 32, 10_000
 
 
 def infinite(node: sp.Sum | sp.Product, walk: Walk) -> Ball:
     """Return a sum or a product with one or two infinite ends."""
     _, _, lower, upper = peeled(node)
-    if (
-        lower is sp.oo
-        or upper is -sp.oo
-        or any(x.is_infinite and not x.is_Number for x in (lower, upper))
-    ):
+    if lower is sp.oo or upper is -sp.oo:
         raise AccuracyError(f"the limits of {shown(node)} must rise from -oo, or to oo")
     rays = [(lower, 1)] if lower is not -sp.oo else [(upper, -1)]
     if lower is -sp.oo and upper is sp.oo:
@@ -99,53 +99,55 @@ class _Ray:
         place = self._term, self._index, self._start.value, self._step, self._walk
         if (closed := closed_form(self._node, self._at, *place)) is not None:
             return closed
-        period = self._period()
         try:
-            parts = [self._proved(first, period) for first in range(period)]
-        except DivergentEndError:
-            if period == 1:
-                raise
-            raise NoBoundError from None  # The classes may cancel.
+            return self._proved(self._period())
         except NoBoundError:
             self._walk.allow_estimate(self._node)
             return self._estimated()
-        return sum(parts) if self._is_sum else math.prod(parts)
 
     def _period(self) -> int:
-        """Return a step over which the linear argument of each ``floor`` rises by an integer."""
-        period = 1
+        """Return a step over which the steps, signs and waves repeat, if no germ can hold them."""
+        periods, has_branches = [1], self._term.has(*BRANCHING)
         for part in varying_parts(self._term, [self._index]):
             if part.func in (sp.floor, sp.ceiling, sp.frac, sp.Mod):
-                height = over(*part.args) if part.func is sp.Mod else part.args[0]
-                line = linear(height, self._index, self._walk)
-                period = (
-                    math.lcm(period, int(line[0].value.q))
-                    if line and type(line[0].value) is fmpq
-                    else period
-                )
-        return period if period <= _MAX_CLASSES else 1
+                turns = over(*part.args) if part.func is sp.Mod else part.args[0]
+            elif part.func in (sp.sin, sp.cos) and has_branches:
+                turns = part.args[0] / (2 * sp.pi)
+            elif part.is_Pow and part.base == -1:
+                is_smooth = linear(part.exp, self._index, self._walk) and not has_branches
+                periods += [] if is_smooth else [2, *(2 * x.q for x in part.exp.atoms(sp.Rational))]
+                continue
+            else:
+                continue
+            line = linear(turns, self._index, self._walk)
+            periods += [int(line[0].value.q)] if line and type(line[0].value) is fmpq else []
+        return period if (period := math.lcm(*periods)) <= _MAX_PERIOD else 1
 
-    def _approach(self, first: int, period: int) -> tuple[Approach, int]:
-        """Return the approach along one class of residues, and the X of its first term."""
-        start, step = self._start + self._step * first, self._step * period
-        origin = (start.ball.real.mid() / step).floor().unique_fmpz()
+    def _approach(self, period: int) -> tuple[Approach, int]:
+        """Return the approach in steps of a period, and the X of the first term."""
+        step = self._step * period
+        origin = (self._start.ball.real.mid() / step).floor().unique_fmpz()
         if origin is None:
             raise UndecidedError
-        end = End(self._index, start - step * int(origin), step, True)
-        limit = int(origin) + MAX_TERMS // period
-        if limit < 8:
+        end = End(self._index, self._start - step * int(origin), step, True)
+        if (limit := int(origin) + MAX_TERMS // period) < 8:
             raise NoBoundError
         return Approach(end, Scale(is_discrete=True), self._walk, arb(origin), limit), int(origin)
 
-    def _germ(self, germs: Expansion) -> Germ:
-        germ = germs(self._term)
-        return germ if self._is_sum else log(germ)
+    def _proved(self, period: int) -> Ball:
+        approach, origin = self._approach(period)
+        shifts = (plus(self._index, self._step * j) for j in range(1, period))
+        group = [self._term, *(substituted(self._term, {self._index: k}) for k in shifts)]
 
-    def _proved(self, first: int, period: int) -> Ball:
-        approach, origin = self._approach(first, period)
+        def expand(germs: Expansion) -> Germ:
+            parts = [germs(term) if self._is_sum else log(germs(term)) for term in group]
+            for part in parts:
+                if part.growth() >= 0:  # Terms that do not tend to 0 could cancel in a group.
+                    check_convergence(part)
+            return sum(parts[1:], parts[0])
 
         def terms(x: arb) -> list[Number]:
-            return [self._at(first + period * j) for j in range(int(x.unique_fmpz()) - origin)]
+            return list(map(self._at, range(period * (int(x.unique_fmpz()) - origin))))
 
         def tolerance(x: arb) -> arb:
             sizes = (abs(as_ball(y)) for y in terms(x + 2)) if self._is_sum else [arb(1)]
@@ -158,7 +160,7 @@ class _Ray:
                 x <= approach.limit and x - germs.zone.x <= max(more, germs.zone.x - origin)
             )
 
-        x, rest = tail(approach, self._germ, tolerance, self._bits + 4, is_affordable)
+        x, rest = tail(approach, expand, tolerance, self._bits + 4, is_affordable)
         return self._joined(terms(x), rest)
 
     def _joined(self, terms: list[Number], rest: Ball) -> Ball:
@@ -167,7 +169,7 @@ class _Ray:
 
     def _estimated(self) -> Ball:
         """Extrapolate, from a point past every feature of the parts that have germs."""
-        approach, origin = self._approach(0, 1)
+        approach, origin = self._approach(1)
         approach.settled(lambda germs: _check_grounds(self._term, germs))
         x = max(_LEAST_TERMS_TO_EXTRAPOLATE, 2 * int(approach.x.unique_fmpz()))
         at_precision = cache(lambda _: self._walk.again())
@@ -184,8 +186,10 @@ class _Ray:
                 return NAN
             if self._keeps_its_form(x - origin, x):
                 size = sum(abs(as_ball(y)) for y in head) if self._is_sum else arb(1)
-                early, late = (sum(abs(term(k * x + j)) for j in range(4)) for k in (1, 2))
+                early, late = _size(term, x), _size(term, 2 * x)
                 if early > 0 and late * 16 < early and x * early < size * arb((1, -self._bits)):
+                    if _slackens(term, max(x, _LEAST_TERMS_FOR_A_RATE)):
+                        break
                     return self._joined(head, widened(arb(0), x * early, type(term(x)) is arb))
                 is_slow = not late * 2**24 < early
                 if is_slow and (rest := extrapolated(term, x, self._bits)) is not None:
@@ -201,14 +205,30 @@ class _Ray:
             self._walk.at(self._index, self._start + self._step * (first + k * x))
             for k in (0, 1, 3)
         ]
-        for node in varying_parts(self._term, [self._index]):
+        parts = list(varying_parts(self._term, [self._index]))
+        bases = {x.args[0] for x in parts if x.is_Pow or x.func is sp.log}
+        for node in parts:
             if node.is_Add and symbols_of(node) <= walks[0].values.keys():
-                sizes = [[abs(walk.ball(part)) for part in node.args] for walk in walks]
-                top = max(range(len(node.args)), key=lambda i: sizes[0][i].mid())
-                shares = ([size / row[top] for size in row] for row in sizes)
-                if any(c > 2 * b and b > 2 * a for a, b, c in zip(*shares, strict=True)):
-                    return False
+                rows = [list(map(walk.ball, node.args)) for walk in walks]
+                top = max(range(len(node.args)), key=lambda i: abs(rows[0][i]).mid())
+                for ratios in zip(*([x / row[top] for x in row] for row in rows), strict=True):
+                    a, b, c = map(abs, ratios)
+                    may_cancel = node in bases and not ratios[-1].real > 0
+                    if c > b > a and (c > 2 * b or 8 * c < 1 or may_cancel):
+                        return False
         return True
+
+
+def _size(term: Callable[[int], Ball], x: int) -> arb:
+    """Return the size of a few terms from x on, since one alone may be near a zero."""
+    return sum(abs(term(x + j)) for j in range(4))
+
+
+def _slackens(term: Callable[[int], Ball], x: int) -> bool:
+    """Return whether the rate of decay keeps falling, as it does in an asymptotic series."""
+    first, second, third = (_size(term, k * x).log() for k in (1, 2, 4))
+    near, far = (second - first) / x, (third - second) / (2 * x)
+    return not (far < 0 and (far - near) * x < 8)
 
 
 def _check_grounds(term: sp.Expr, germs: Expansion) -> None:
@@ -222,7 +242,7 @@ def _check_grounds(term: sp.Expr, germs: Expansion) -> None:
             try:
                 germs(node)
                 return
-            except (TooNearError, TooCoarseError):
+            except (TooNearError, TooCoarseError, OscillationError):
                 raise
             except NoBoundError:
                 pass
@@ -244,7 +264,7 @@ def _check_grounds(term: sp.Expr, germs: Expansion) -> None:
             named_bits(node, [index], germs.walk, sum), 99
         ):
             raise TooNearError
-    if germs.waves and any(germ.remainder and not germ.terms for germ in germs.germs.values()):
+    if germs.zone.is_rough:  # A step function would show the transform only one of its steps.
         raise NoBoundError
     with suppress(UndecidedError):
         return germs.check_settled()
