@@ -114,7 +114,10 @@ class Formula:
             nonlocal ball, seconds, tried_algebra, infinite
             before = ball.rel_accuracy_bits() if estimated else 0
             spare = 4 * bits + _ESTIMATED_BITS if estimated else self._spare_bits
-            if ctx.prec > 2 * (bits + lost) + spare or seconds > _MAX_SECONDS_FOR_AN_ATTEMPT:
+            # An integral that is 0 would be chased for minutes, since each attempt is far dearer.
+            is_chased = self._has_bound_symbols and ball.is_finite() and ball.contains(0)
+            most = _MAX_SECONDS_FOR_AN_ATTEMPT / (1 if not is_chased else 3 if for_double else 10)
+            if ctx.prec > 2 * (bits + lost) + spare or seconds > most:
                 raise self._failure(ball, point, estimated)
             estimated.clear()
             started = time.thread_time()
@@ -171,7 +174,7 @@ class Formula:
             f"{symbol} = " * getattr(symbol, "is_named", True) + shown(x, 24)
             for symbol, x in point.items()
         )
-        if estimated:
+        if estimated and not (ball.is_finite() and ball.contains(0)):
             reason = f"the estimate of {', '.join(sorted(estimated))} does not settle"
             if (digits := ball.rel_accuracy_bits() * 3 // 10 - 4) > 0 and ball.is_finite():
                 reason += f" that far; try digits={digits}"

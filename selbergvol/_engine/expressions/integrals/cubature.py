@@ -157,7 +157,7 @@ class _ProductRule:
         return sums
 
     def _along(self, line: Callable[..., Sums], order: int, outer: Any, *ends: Any) -> Sums:
-        """Return the sums along one line, with what a ridge between two nodes may add as cut off."""
+        """Return the sums along one line, counting a ridge between two nodes as cut off."""
         sizes: list[tuple[acb, arb]] = []
 
         def inner(x: acb) -> Sums:

@@ -91,8 +91,6 @@ def _flattened(node: sp.Integral) -> tuple[sp.Expr, list[Limit]]:
     integrand, *limit = peeled(node)
     x, factors = limit[0], sp.Mul.make_args(integrand)
     inner = [f for f in factors if isinstance(f, sp.Integral) and x in symbols_of(f)]
-    if isinstance(integrand, sp.Integral):
-        inner = [integrand]
     if len(inner) != 1:
         return integrand, [tuple(limit)]
     body, limits = _flattened(inner[0])
