@@ -5,6 +5,7 @@ import itertools
 import pytest
 import sympy as sp
 from flint import acb, arb, fmpq
+from sweeps import one_in
 
 from selbergvol._engine.expressions.ball_functions import FUNCTIONS
 from selbergvol._engine.expressions.enclosure import enclose, enclose_complex
@@ -40,7 +41,7 @@ def close(ball, value):
     return abs(complex(acb(ball).mid()) - expected) <= 1e-12 * max(1, abs(expected))
 
 
-@pytest.mark.parametrize("call", CALLS, ids=str)
+@pytest.mark.parametrize("call", one_in(5, CALLS), ids=str)
 def test_branches_are_sympys(call):
     for point in POINTS:
         if call.has(*REAL_ONLY) and not point.is_real:

@@ -31,7 +31,9 @@ BOTH_ENDS = [
 def test_a_germ_holds_the_function(function, is_far):
     with working_precision(400):
         walk, end, scale = FullWalk({}, None), End(x, Constant(0), 1, is_far), Scale()
-        germ = Approach(end, scale, walk, arb(0)).settled(lambda germs: germs(function))
+        approach = Approach(end, scale, walk, arb(0))
+        approach.order = 7
+        germ = approach.settled(lambda germs: germs(function))
         radius, monomial = germ.remainder or (arb(0), scale.one)
         for factor in (1, fmpq(7, 5), 9):
             place = Place(scale, germ.zone.x * factor)

@@ -1,12 +1,10 @@
 """Integrals, sums, products, limits and derivatives, against closed forms."""
 
-import warnings
-
 import mpmath
 import pytest
 import sympy as sp
 from numeric.known_answers import outcome
-from sweeps import one_in, slow
+from sweeps import slow
 from sympy import (
     Abs,
     Catalan,
@@ -67,6 +65,12 @@ def series(f, start=1):
 def at(expression, **values):
     """Leave the values to `evaluate`, so that SymPy does not see them."""
     return expression, {s: values[s.name] for s in expression.free_symbols}
+
+
+def name(case):
+    """Name a test by its expression alone, since an expected value may be very long."""
+    is_case = type(case) is tuple or (isinstance(case, sp.Expr) and case.atoms(sp.Symbol))
+    return str(case)[:60] if is_case else ""
 
 
 def value_of(case, digits):
@@ -206,7 +210,7 @@ SERIES = [
 
 
 @pytest.mark.parametrize(
-    ("case", "expected"), TRAPS + CUTS + INTEGRALS + MULTIPLE + SERIES, ids=lambda x: str(x)[:60]
+    ("case", "expected"), TRAPS + CUTS + INTEGRALS + MULTIPLE + SERIES, ids=name
 )
 def test_proved_values(case, expected):
     digits = 19 if type(expected) is str else 25
@@ -240,7 +244,7 @@ def test_proved_values(case, expected):
             Integral(exact.sl_integral(3, x, "fro").diff(x), (x, 0, 3)), "8.23196738242689037631131"
         ),
     ],
-    ids=lambda x: str(x)[:60],
+    ids=name,
 )
 def test_estimated_values(case, expected):
     with pytest.warns(UnprovedWarning):
@@ -304,11 +308,10 @@ PEAK = (x - Q(1, 3)) ** 2 + (y - Q(1, 3)) ** 2
         slow(square((x**2 - y**2) / (x**2 + y**2) ** 2)),
         slow(Integral(exp(-((y * (y - 30 - x)) ** 2)), (y, 0, oo), (x, 0, 1))),
     ],
-    ids=lambda x: str(x)[:60],
+    ids=name,
 )
 def test_what_has_no_value_or_no_sound_estimate_raises(case):
-    with pytest.raises(AccuracyError), warnings.catch_warnings():
-        warnings.simplefilter("ignore", UnprovedWarning)
+    with pytest.raises(AccuracyError):
         value_of(case, 15)
 
 
@@ -321,6 +324,6 @@ def test_many_digits_and_arrays_of_parameters():
     )
 
 
-@pytest.mark.parametrize("seed", one_in(6, range(120)))
+@pytest.mark.parametrize("seed", [*range(24), *map(slow, range(24, 120))])
 def test_a_generated_case_is_right_or_refused(seed):
     assert outcome(seed) in ("proved", "estimated", "diverges", "refused")

@@ -296,6 +296,8 @@ FUNCTIONS: dict[Any, Callable[..., Number]] = {
     **{function: _flint(name) for function, name in _RENAMED.items()},
     **{function: _flint(name, 1, 0) for function, name in _ORDER_FIRST.items()},
     sp.besselk: _bessel_k,
+    sp.airyaiprime: lambda x: long_call("airy", as_ball(x))[1],
+    sp.airybiprime: lambda x: long_call("airy", as_ball(x))[3],
     sp.assoc_laguerre: _flint("laguerre_l", 2, 0, 1),
     sp.gegenbauer: _flint("gegenbauer_c", 2, 0, 1),
     sp.jacobi: _flint("jacobi_p", 3, 0, 1, 2),

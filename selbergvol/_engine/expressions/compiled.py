@@ -49,6 +49,7 @@ _MEROMORPHIC = (
     *(kind for kind in _ELEMENTARY if kind not in (sp.log, sp.atan)),
     *(sp.gamma, sp.beta, sp.binomial, sp.rf, sp.ff, sp.polygamma, sp.erf, sp.erfc, sp.erfi),
     *(sp.Si, sp.Shi, sp.fresnels, sp.fresnelc, sp.airyai, sp.airybi),
+    *(sp.airyaiprime, sp.airybiprime),
 )
 _BESSEL = sp.besselj, sp.besseli, sp.bessely, sp.besselk
 # What is negative or zero on the cut, as a function of the last argument.
