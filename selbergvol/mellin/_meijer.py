@@ -11,7 +11,7 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from selbergvol._engine.barnes import meijer_form as form
-from selbergvol._engine.barnes.gamma_products import Exponents, Linear, exact, product_of
+from selbergvol._engine.barnes.gamma_products import Exponents, Linear, product_of
 from selbergvol._engine.barnes.gamma_residues import Laurent
 from selbergvol._engine.barnes.meijer_series import ResidueSeries
 from selbergvol._engine.expressions.mellin_barnes import SoundMeijerG
@@ -26,8 +26,7 @@ class MeijerG(GuardedFunction, LikeParent, SoundMeijerG):
 
     @property
     def _unit(self) -> Exponents:
-        rows = (list(map(exact, row)) for pair in self.args[:2] for row in pair)
-        return form.from_parameters(*rows)
+        return form.from_parameters(*self.args[0], *self.args[1])
 
     def _no_series(self, x: sp.Symbol) -> NotImplementedError:
         # After a PoleError, ``limit`` would put in the end point, and take 0 * G(0) for 0.

@@ -12,7 +12,6 @@ from sympy import Rational as Q
 
 from selbergvol import claims, numeric
 from selbergvol._engine.barnes import meijer_edge, meijer_line, meijer_series
-from selbergvol._engine.barnes.gamma_products import exact
 from selbergvol._engine.barnes.meijer import Meijer
 from selbergvol._engine.barnes.meijer_form import from_parameters
 from selbergvol._engine.expressions.ball_functions import DivergenceError
@@ -40,6 +39,11 @@ def close(found, right, digits=25):
             19,
         ),
         (meijerg([half, half], [1], [0, 0, 0], [], 4), "19.5475022263199", 14),
+        (
+            meijerg([Q(7, 2)], [Q(1, 4), Q(3, 5)], [0, third], [Q(2, 7)], 1),
+            "-0.166644983936991",
+            14,
+        ),
         (meijerg([0, -2], [1], [0, 0, 2], [], 1), Q(7, 6), 25),
         (meijerg([], [half], [Q(-3, 2), 0], [], half), "1.2130613194252668472", 19),
     ],
@@ -140,7 +144,7 @@ def test_random_parameters_against_mpmath(seed):
     ids=str,
 )
 def test_the_bounds_hold_when_they_are_the_larger_error(rows, point, monkeypatch):
-    function = Meijer(from_parameters(*([exact(sp.S(x)) for x in row] for row in rows)))
+    function = Meijer(from_parameters(*rows))
     with working_precision(300):
         point = meijer_series.Point(
             acb(point), acb(point).log(), fmpq_poly([1, 2]), enclose_complex
@@ -213,7 +217,8 @@ def test_an_exact_zero_just_past_the_support():
     assert numeric.evaluate(meijerg([], [2], [0], [], sp.sqrt(2)), digits=25) == 0
 
 
-@pytest.mark.parametrize("first", [Q(7, 2), slow(half + I)], ids=str)
+@pytest.mark.slow
+@pytest.mark.parametrize("first", [Q(7, 2), half + I], ids=str)
 def test_a_line_that_falls_like_a_power(first):
     rows = [first], [Q(5, 4), Q(8, 5)], [0, third], [Q(-2, 7)]
     found = numeric.evaluate(meijerg(*rows, 1), digits=15)
@@ -223,7 +228,7 @@ def test_a_line_that_falls_like_a_power(first):
 
 
 def test_the_bound_on_an_end_that_falls_like_a_power():
-    unit = from_parameters(*([exact(sp.S(x)) for x in row] for row in ([-2], [7 + I], [1], [-1])))
+    unit = from_parameters([-2], [7 + I], [1], [-1])
     point = meijer_series.Point(fmpq(1), acb(0), fmpq_poly([0, 1]), enclose_complex)
     integrand = meijer_line._Integrand(unit, point, arb(0.25))
     for direction in (1, -1):

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import count, pairwise, takewhile
 from typing import Any, NamedTuple
@@ -178,13 +178,13 @@ def parameters(unit: Exponents) -> list[list[sp.Expr]]:
     return lists
 
 
-def from_parameters(*lists: list[Exact]) -> dict[Linear, int]:
+def from_parameters(*lists: Iterable[Any]) -> dict[Linear, int]:
     """Return the product that `parameters` was given."""
     kinds = (RIGHT, 1), (LEFT, -1), (LEFT, 1), (RIGHT, -1)
     return product_of(
         *(
             {Linear(side, x if side > 0 else 1 - x): exponent}
             for (side, exponent), row in zip(kinds, lists, strict=True)
-            for x in row
+            for x in map(exact, row)
         )
     )

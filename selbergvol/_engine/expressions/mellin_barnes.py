@@ -85,8 +85,7 @@ _function = lru_cache(maxsize=128)(_Function)
 
 @lru_cache(maxsize=128)
 def _with_parameters(above: Any, below: Any) -> _Function:
-    rows = (list(map(exact, row)) for row in (*above, *below))
-    return _function(frozenset(meijer_form.from_parameters(*rows).items()))
+    return _function(frozenset(meijer_form.from_parameters(*above, *below).items()))
 
 
 def _with_rationals(node: sp.Expr, number: Numbers, s: sp.Symbol | None = None) -> sp.Expr:
