@@ -32,7 +32,8 @@ def evaluate(expression: Any, subs: Any = None, *, digits: int | None = None) ->
     Parameters
     ----------
     expression : sympy.Expr, or a matrix or list of them
-        A ``Float`` in it means its binary value. Derivatives are carried out.
+        It may hold derivatives, limits, and definite integrals, sums and products with infinite
+        ends. A ``Float`` in it means its binary value.
     subs : dict, optional
         A real or complex number, or an array of them, for each free symbol. They are read as
         radii are: text such as ``"1.1"`` or ``"1+2i"`` is exact, and a float is its binary value.
@@ -48,12 +49,12 @@ def evaluate(expression: Any, subs: Any = None, *, digits: int | None = None) ->
     Raises
     ------
     AccuracyError
-        If the value is undefined, or its digits cannot be had within the limits of work.
+        If the value is undefined or diverges, or its digits cannot be had within the limits.
 
     Warns
     -----
     UnprovedWarning
-        If the error of a part, such as an infinite sum, was only estimated. It names that part.
+        If the error of a part, such as a double integral, was only estimated. It names that part.
 
     Examples
     --------
