@@ -20,7 +20,7 @@ from types import ModuleType as _ModuleType
 
 from selbergvol import _moved
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _moved.install()
 
