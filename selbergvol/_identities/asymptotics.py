@@ -12,10 +12,16 @@ from selbergvol._engine.guards import plain
 from selbergvol._engine.numbers.balls import working_precision
 from selbergvol._identities.binders import BINDERS, written_out
 from selbergvol._identities.clock import Clock
-from selbergvol._identities.enclosures import Point, ball_at
-from selbergvol._identities.limits import limit, toward, values_bear_out
+from selbergvol._identities.enclosures import Point, ball_at, sign_at
+from selbergvol._identities.limits import limit, proved_growth, toward, values_bear_out
 from selbergvol._identities.points import Kind, few_trials
-from selbergvol._identities.proof import attempt, is_equal_by_algebra, parametrised, stand_in
+from selbergvol._identities.proof import (
+    attempt,
+    is_equal_by_algebra,
+    is_impossible,
+    parametrised,
+    stand_in,
+)
 from selbergvol._identities.roots import is_approximate
 from selbergvol._identities.search import Search
 from selbergvol._identities.sides import Sides, parts_of
@@ -28,7 +34,7 @@ from selbergvol.errors import AccuracyError, InputError
 from selbergvol.exact._door import opened
 
 _SECONDS, _SECONDS_FOR_A_LIMIT = 60.0, 15.0
-_SECONDS_FOR_MORE_SIZES = 4.0
+_SECONDS_FOR_MORE_SIZES, _SECONDS_TO_NAME_A_LIMIT = 4.0, 3.0
 _NEEDED_SIZES = 3
 _FIRST_CHECK, _DIGITS_OF_A_CHECK = 10, 25
 _STAIRS = {
@@ -65,6 +71,17 @@ def _limits(quotient: sp.Expr, x: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:
     return [(part, limit(part, x)) for part in _coefficients(quotient, x)]
 
 
+def _check_zeros(coefficients: list[sp.Expr], spans: list[Span], points: list[Point]) -> None:
+    """Raise if a sum may vanish where algebra does not find it, and did so at no point."""
+    in_plane = {span.symbol for span in spans if not span.is_real}
+    for f in coefficients:
+        is_solved = len(f.free_symbols) == 1 and not f.has(*in_plane) and f.is_rational_function()
+        is_elusive = f.is_Add and f.free_symbols and not is_solved
+        is_missed = is_elusive and all(sign_at(abs(f), point) != 0 for point in points)
+        if is_missed and not attempt(1.0, is_impossible, sp.Eq(f, 0, evaluate=False), spans):
+            raise _undecided(f"no point was found where {shown(f)} is 0; pass over= to avoid it")
+
+
 class _Statement:
     """A quotient that should tend to 0, or with an O-term stay bounded."""
 
@@ -72,6 +89,8 @@ class _Statement:
         self._sides, self._approach = sides.replaced({BOUNDED: sp.S.Zero}), approach
         self._x = sp.Dummy(str(approach.variable), positive=True, integer=is_integer or None)
         self.text = f"as {approach.variable} -> {approach.point}"
+        if is_integer and not approach.variable.is_integer:  # It counts terms.
+            self.text += " through the integers"
         self.has_held = self.is_estimated = False
         self.clock = Clock(_SECONDS)
 
@@ -110,21 +129,22 @@ class _Statement:
             self._closed(plain(opened(written_out(part, moved), piecewise=True)))
             for part in (*self._sides, self._sides.right if bound is None else bound)
         )
-        if scale == 0 or any(part in (sp.nan, sp.zoo) for part in (left, right, scale)):
+        if any(part in (sp.nan, sp.zoo) for part in (left, right, scale)):
             return None
-        return sp.S.Zero if is_equal_by_algebra(Sides(left, right)) else (left - right) / scale
+        if is_equal_by_algebra(Sides(left, right)):
+            return None if scale == 0 else sp.S.Zero
+        if scale == 0:
+            what = "the right side" if bound is None else "the O-term"
+            raise _undecided(f"{what} is 0{named(values)}; pass over= to avoid it")
+        return (left - right) / scale
 
     def _holds_for(self, end: sp.Expr) -> bool:
         if end.has(sp.oo, -sp.oo, sp.zoo):
             return False
         return self._approach.bound is not None or bool(attempt(1.0, is_zero, end))
 
-    def decide(self, point: Point, seconds: float) -> None:
-        """Return if it holds at these parameters; raise `Refuted` or `AccuracyError` if not."""
-        self.clock.check()
-        place = named(point)
-        if (quotient := self._quotient(point)) is None:
-            return
+    def _checked_limit(self, quotient: sp.Expr, seconds: float, place: str) -> sp.Expr:
+        """Return SymPy's limit, apart from any waves that the statement allows."""
         if (found := attempt(seconds, _limits, quotient, self._x)) is None:
             raise _undecided(f"no series was found {self.text}{place}")
         if not all(values_bear_out(part, self._x, end) for part, end in found):
@@ -132,18 +152,37 @@ class _Statement:
         (_, end), *waves = found
         if not all(self._holds_for(height) for _, height in waves):
             raise _undecided(f"the sides oscillate {self.text}{place}")
-        if self._holds_for(end):
-            self.has_held = True
+        if not (end.is_infinite or self._holds_for(end)):
+            with working_precision(1024):
+                if ball_at(end, {}, estimated=set()).contains(0):
+                    raise _undecided(f"SymPy cannot tell whether {shown(end)} is 0")
+        return end
+
+    def decide(self, point: Point, seconds: float) -> None:
+        """Return if it holds at these parameters; raise `Refuted` or `AccuracyError` if not."""
+        self.clock.check()
+        place = named(point)
+        if (quotient := self._quotient(point)) is None:
             return
         variable, destination, bound = self._approach
-        with working_precision(1024):
-            if not end.is_infinite and ball_at(end, {}, estimated=set()).contains(0):
-                raise _undecided(f"SymPy cannot tell whether {shown(end)} is 0")
-        if bound is None:
+        allowed = -1 if bound is None else 0
+        growth, end = attempt(seconds, proved_growth, quotient, self._x, allowed), None
+        if growth is None:
+            end = self._checked_limit(quotient, seconds, place)
+            holds = self._holds_for(end)
+        elif not (holds := growth <= allowed) and bound is None:
+            with suppress(AccuracyError):  # It only makes the refutation say more.
+                end = self._checked_limit(quotient, min(seconds, _SECONDS_TO_NAME_A_LIMIT), place)
+        if holds:
+            self.has_held = True
+            return
+        if bound is not None:
+            finding = f"the remainder is not O({shown(bound.xreplace(point))})"
+        elif end is None:
+            finding = "left/right does not tend to 1"
+        else:
             ratio = end + 1
             finding = f"left/right tends to {ratio if len(str(ratio)) < 40 else ratio.evalf()}"
-        else:
-            finding = f"the remainder is not O({shown(bound.xreplace(point))})"
         where = {**point, variable: destination.xreplace(point)}
         raise Refuted(
             where, _approach=f"{self.text}{place}: {finding}", estimated=self.is_estimated
@@ -157,16 +196,19 @@ class _Statement:
         scale = sides.right if self._approach.bound is None else self._approach.bound
         inner = sp.Tuple(scale, *sides.parts(sp.Pow, sp.Function))
         sums = [part for part in inner.atoms(sp.Add) if part.has(self._approach.variable)]
+        sums += [f for f in sp.Mul.make_args(scale) if f.is_Add and f.is_rational_function()]
         factors = [
             f for f in parts_of(*sums) if isinstance(f, sp.Expr) and f.free_symbols <= symbols
         ]
-        for point, kind in few_trials(sides, spans, factors):
+        trials = few_trials(sides, spans, factors)
+        for point, kind in trials:
             if kind is Kind.SPECIAL and factors and any(map(is_approximate, point.values())):
                 raise _undecided(
                     f"a coefficient vanishes near {rounded(point)}; pass over= to avoid it"
                 )
             if kind is not Kind.EXTREME:
                 self.decide({**sizes, **point}, seconds)
+        _check_zeros(factors, spans, [point for point, kind in trials if kind is not Kind.EXTREME])
         rules = {span.symbol: stand_in(span) for span in spans}, parametrised(spans)
         if spans and not any(self._is_proved({**sizes, **rule}, seconds) for rule in rules):
             raise _undecided(

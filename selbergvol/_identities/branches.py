@@ -43,6 +43,11 @@ def corners(part: sp.Basic) -> list[sp.Expr]:
     return [part.args[0]] if isinstance(part, _SIGNED) else []
 
 
+def puncture(function: sp.Expr) -> sp.Expr:
+    """Return a term that is 0, but has no value where a function is 0."""
+    return sp.log(sp.Abs(sp.sign(function)))
+
+
 def first_step(part: sp.Basic) -> list[sp.Expr]:
     """Return, for a floor or the like, a function that is positive past the steps around 0."""
     return [sp.Abs(_height(part)) - 1] if isinstance(part, _STAIRS) else []

@@ -29,7 +29,8 @@ def _pointwise_verdict(
     sides: Sides, relation: Relation, spans: list[Span], digits: int, must_be_real: bool
 ) -> Verdict:
     sides = with_held_opened(sides, spans)
-    may_cancel = not (relation.is_strict or sides.depth)  # Integrals that cancel may diverge.
+    # Integrals that cancel may diverge, and the equal sides of an inequality may not be real.
+    may_cancel = not (relation.sign or sides.depth)
     if may_cancel and (
         is_equal_by_algebra(sides)
         or (

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+import random
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from itertools import takewhile
 
 import sympy as sp
 
 from selbergvol._engine.numbers.balls import working_precision
-from selbergvol._identities.enclosures import Point, ball_at, is_affordable
+from selbergvol._identities.binders import depth
+from selbergvol._identities.clock import Clock
+from selbergvol._identities.enclosures import Point, ball_at, is_affordable, is_elementary
 from selbergvol._identities.limits import eventual_sign, toward
 from selbergvol._identities.proof import attempt
 from selbergvol._identities.roots import is_approximate
@@ -17,6 +21,7 @@ from selbergvol._identities.spans import Span
 
 _STARTS = 3
 _STEPS = 400
+_SCATTERED_POINTS = 2000
 _LARGEST_START = 1000
 _SECONDS = 1.0
 _NUDGE = sp.Rational(1, 10**4)
@@ -33,12 +38,17 @@ def seams(margin: sp.Expr, spans: list[Span]) -> list[sp.Expr]:
     return found
 
 
+def _is_inside(spans: list[Span], point: Point) -> bool:
+    return all(span.at(point).admits(point[span.symbol]) for span in spans)
+
+
 def _height(margin: sp.Expr, spans: list[Span], point: Point) -> float:
     """Return the margin as a float, or infinity outside the domain."""
-    if not all(span.at(point).admits(point[span.symbol]) for span in spans):
+    if not _is_inside(spans, point):
         return math.inf
-    with working_precision(256):
-        value = float(ball_at(margin, point).real) if is_affordable(margin, point) else math.nan
+    with working_precision(64 if depth(margin) else 256):
+        is_near = is_affordable(margin, point)
+        value = float(ball_at(margin, point, estimated=set()).real) if is_near else math.nan
     return value if math.isfinite(value) else math.inf
 
 
@@ -46,29 +56,64 @@ def _continuous(spans: list[Span]) -> list[sp.Symbol]:
     return [span.symbol for span in spans if span.is_real and not span.is_integer]
 
 
-def lowest_points(margin: sp.Expr, spans: list[Span], points: list[Point]) -> Iterator[Point]:
-    """Yield local minima of a margin in several symbols, descending from some of the points."""
+def _oscillates(margin: sp.Expr) -> bool:
+    waves = margin.atoms(sp.sin, sp.cos)
+    return is_elementary(margin) and any(wave.free_symbols for wave in waves)
+
+
+def _scattered(margin: sp.Expr, spans: list[Span]) -> Iterator[tuple[Point, float]]:
+    """Yield seeded random points with their heights, since the troughs of waves are endless."""
+    generator, clock = random.Random(0), Clock(_SECONDS)
+    for _ in takewhile(lambda _: clock.spent < _SECONDS, range(_SCATTERED_POINTS)):
+        point: dict[sp.Symbol, sp.Expr] = {}
+        for span in spans:
+            low, high = span.at(point).ends
+            centre, reach = min(max(low, 0), high), 10**5 if span.is_integer else _LARGEST_START
+            value = generator.uniform(max(low, centre - reach), min(high, centre + reach))
+            point[span.symbol] = sp.Rational(round(value) if span.is_integer else value)
+        yield point, _height(margin, spans, point)
+
+
+def lowest_points(
+    margin: sp.Expr,
+    spans: list[Span],
+    heights: list[tuple[Point, float]],
+    is_late: Callable[[], bool],
+) -> Iterator[Point]:
+    """Yield local minima of a margin, descending from some points whose heights are known."""
     symbols = _continuous(spans)
-    if len(symbols) < 2:
+    if oscillates := _oscillates(margin) and all(span.is_real for span in spans):
+        heights = [*heights, *_scattered(margin, spans)]
+        yield min(heights, key=lambda pair: pair[1])[0]
+    # In one symbol, the zeros of the derivative have otherwise been visited.
+    if len(symbols) < (1 if depth(margin) or oscillates else 2):
         return
     from scipy.optimize import minimize
 
-    moderate = [p for p in points if all(abs(p[s]) < _LARGEST_START for s in symbols)]
-    lowest = sorted(moderate, key=lambda point: _height(margin, spans, point))
-    for start in moderate[:1] + lowest[: _STARTS - 1]:
+    def height(point: Point) -> float:
+        return 1e300 if is_late() else min(_height(margin, spans, point), 1e300)
+
+    moderate = [pair for pair in heights if all(abs(pair[0][s]) < _LARGEST_START for s in symbols)]
+    for start, _ in sorted(moderate, key=lambda pair: pair[1])[: _STARTS - 1] + moderate[:1]:
 
         def moved(values: Sequence[float | Fraction], start: Point = start) -> Point:
             return {**start, **dict(zip(symbols, map(sp.Rational, values), strict=True))}
 
         best = minimize(
-            lambda values: min(_height(margin, spans, moved(values)), 1e300),
+            lambda values: height(moved(values)),
             [float(start[symbol]) for symbol in symbols],
             method="Nelder-Mead",
             bounds=[(-1e30, 1e30)] * len(symbols),
-            options={"maxfev": _STEPS, "xatol": 1e-13, "fatol": 0},
+            options={
+                "maxfev": _STEPS,
+                "xatol": 1e-9 if depth(margin) else 1e-13,
+                "fatol": math.inf if depth(margin) else 0,
+            },
         ).x
         simple = [Fraction(value).limit_denominator(1000) for value in best]
-        yield from (p for p in (moved(simple), moved(best)) if _height(margin, spans, p) < math.inf)
+        yield from (p for p in (moved(simple), moved(best)) if _is_inside(spans, p))
+        if is_late():
+            return
 
 
 def nearly_touches(margin: sp.Expr, spans: list[Span], point: Point) -> bool:

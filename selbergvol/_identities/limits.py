@@ -12,11 +12,16 @@ from typing import Any
 import sympy as sp
 from flint import arb
 from sympy.core.relational import Relational
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
 from sympy.series.gruntz import gruntz, sign
 
 from selbergvol import mellin
 from selbergvol._engine.expressions.ball_functions import DivergenceError
-from selbergvol._engine.expressions.enclosure import enclose_complex
+from selbergvol._engine.expressions.constants import Constant, UndecidedError
+from selbergvol._engine.expressions.enclosure import FullWalk, enclose_complex
+from selbergvol._engine.expressions.ends.expansion import Approach, End, Expansion
+from selbergvol._engine.expressions.ends.monomials import NoBoundError, Scale, TooCoarseError
 from selbergvol._engine.expressions.trees import inert
 from selbergvol._engine.guards import plain
 from selbergvol._engine.numbers.balls import working_precision
@@ -28,6 +33,7 @@ from selbergvol.errors import SelbergvolError
 _TERMS = (2, 4, 8, 16, 48)
 _LIKE_GAMMA = sp.factorial, sp.binomial, sp.RisingFactorial, sp.FallingFactorial, sp.beta
 _PRECISIONS = (256, 2048, 8192)
+_HIGHEST_ORDER = 16
 _DOUBLINGS, _MOST_DOUBLINGS = 8, 15
 _NEARER_BITS = (13, 7, 4, 2)  # For functions that cannot be had far out.
 
@@ -108,6 +114,11 @@ def _truncated(expression: sp.Expr, x: sp.Symbol, terms: int, unknowns: list[sp.
             u = sp.log(first) if isinstance(part, sp.li) else first
             factors = [*map(sp.factorial, range(terms)), unknown()]
             return sp.exp(u) * sp.Add(*(c / u ** (k + 1) for k, c in enumerate(factors)))
+        is_periodic = isinstance(part, TrigonometricFunction) or (
+            isinstance(part, HyperbolicFunction) and first.has(sp.I)
+        )
+        if is_periodic and not limit(first, x).is_finite:  # SymPy takes tan(x) for bounded.
+            raise NotImplementedError("it oscillates")
         is_plain = type(part).__module__.startswith("sympy.functions.elementary")
         return part if is_plain else _local_series(part, x, terms, unknown())
 
@@ -197,6 +208,34 @@ def limit(expression: sp.Expr, x: sp.Symbol) -> sp.Expr:
 def eventual_sign(expression: sp.Expr, x: sp.Symbol) -> int:
     """Return the sign for all large x, which is not yet checked. SymPy's exceptions pass."""
     return int(_stable(lambda series: sign(series, x), expression, x))
+
+
+def proved_growth(expression: sp.Expr, x: sp.Symbol, enough: int) -> int | None:
+    """Return -1 if it tends to 0, else 0 if it is bounded and 1 if not; None if that is not shown.
+
+    The evaluator's expansions show it, with bounds on their remainders. A growth of at most
+    `enough` may be overstated.
+    """
+    scale = Scale(is_discrete=bool(x.is_integer))
+
+    def growth(germs: Expansion) -> int | None:
+        if germs.zone.order > _HIGHEST_ORDER:  # More could take minutes, and cannot be stopped.
+            return None
+        germ = germs(expression)
+        if germ.growth() <= enough:
+            return germ.growth()
+        lead = next(iter(germ.terms), None)
+        if lead is None or (germ.remainder and scale.compare(lead, germ.remainder[1]) <= 0):
+            raise TooCoarseError
+        may_cancel = scale.is_discrete and any(term.phase for term in germ.terms)
+        return None if may_cancel or germ.terms[lead].ball.contains(0) else germ.growth()
+
+    end = End(x, Constant(0), 1, True)
+    try:
+        with working_precision(_PRECISIONS[0] + 2 * fineness(expression)):
+            return Approach(end, scale, FullWalk({}, None), arb(0)).settled(growth)
+    except (NoBoundError, UndecidedError, SelbergvolError):
+        return None
 
 
 def _size(expression: sp.Expr, x: sp.Symbol, value: sp.Integer) -> arb | None:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from selbergvol._engine.expressions.trees import BRANCHING
-from selbergvol._identities.binders import all_parts
+from selbergvol._identities.binders import BINDERS, all_parts
 from selbergvol._identities.branches import landmarks, switches
 from selbergvol._identities.enclosures import Point, constants, is_elementary
 from selbergvol._identities.roots import Line, approximate
@@ -136,16 +136,30 @@ class Axis:
                     for size in (_PLAIN[4] / 10**9, _PLAIN[4] / 100):
                         yield from (centre + (size * d).expand() for d in _DIRECTIONS[2::3])
 
+    def _singled_out(self) -> list[sp.Expr]:
+        """Return values at and between those where a sum is 0, or a base is 1 or -1."""
+        inside = all_parts(*self.sides.parts(*BINDERS))
+        sums = (f for f in self.sides.parts(sp.Add) if f in inside or f.is_rational_function())
+        bases = (p.base + k for p in inside if p.is_Pow and p.exp.free_symbols for k in (-1, 1))
+        functions = [f for f in (*sums, *bases) if f.free_symbols <= set(self.point)]
+        roots = sorted({r for f in functions for r in self.line.roots(f)}, key=approximate)
+        gaps = pairwise(sorted({*map(approximate, roots + self.cuts)}))
+        return [*roots, *(between(a, b, _SHARES[0]) for a, b in gaps)]
+
     def few(self) -> Values:
         """Return the values to try where each is dear: the needed ones, and then the optional."""
         first = dict(list(self.admitted((self._plain(), Kind.SPECIAL)).items())[:1])
         needed = (self.integers(3) if self.span.is_integer else first) | self.in_branches()
         named = [c for c in constants(self.sides) if 2 < c <= _LARGEST_OF_FEW][-3:]
-        far = [
-            sign * x for x in (*(c * _PLAIN[5] for c in named), _MAGNITUDES[0]) for sign in (1, -1)
-        ]
+        past = sp.S.One if self.span.is_integer else _PLAIN[5]  # An integer brings its neighbours.
+        far = [sign * x for x in (*(c * past for c in named), _MAGNITUDES[0]) for sign in (1, -1)]
         more = [between(a, b, share) for share in _SHARES[1:3] for a, b in self.cells]
-        more += [*far, *self._near_ends(_NEARNESS[:1]), *self._plain()[1:5]]
+        more += [
+            *(self._singled_out() if self.sides.depth else ()),
+            *far,
+            *self._near_ends(_NEARNESS[:1]),
+            *self._plain()[1:5],
+        ]
         optional = list(self.integers(8)) if self.span.is_integer else []
         optional += self.admitted((more, Kind.EXTREME))
         if not self.span.is_real:

@@ -20,6 +20,7 @@ from selbergvol._engine.expressions.ball_functions import FOREIGN_ERRORS
 from selbergvol._engine.expressions.budget import within
 from selbergvol._engine.expressions.trees import BRANCHING
 from selbergvol._identities.binders import BINDERS
+from selbergvol._identities.branches import puncture
 from selbergvol._identities.roots import can_factor, is_modest
 from selbergvol._identities.sides import Sides
 from selbergvol._identities.spans import Span
@@ -85,6 +86,10 @@ def _masked(expression: sp.Expr, masks: dict[sp.Expr, sp.Dummy]) -> sp.Expr:
     """Put a symbol for each part that is not a sum, a product or a whole power."""
     if expression.is_Add or expression.is_Mul:
         return expression.func(*(_masked(part, masks) for part in expression.args))
+    if isinstance(expression, sp.log) and any(
+        expression == puncture(sign.args[0]) for sign in expression.atoms(sp.sign)
+    ):
+        return sp.S.Zero
     if expression.is_Pow and expression.exp.is_Integer:
         return _masked(expression.base, masks) ** expression.exp
     if expression.is_Atom or (

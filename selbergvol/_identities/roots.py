@@ -9,6 +9,7 @@ from itertools import pairwise
 import sympy as sp
 from sympy.solvers.solveset import invert_real
 
+from selbergvol._engine.expressions.ball_functions import FOREIGN_ERRORS
 from selbergvol._engine.expressions.budget import within
 from selbergvol._engine.expressions.enclosure import enclose
 from selbergvol._engine.numbers.balls import to_fraction, working_precision
@@ -94,7 +95,7 @@ def _exact_roots(function: sp.Expr, x: sp.Symbol, point: Point) -> list[sp.Expr]
         roots = within(
             _SECONDS, lambda: _solved(function.xreplace({**others, x: unknown}), unknown)
         )
-    except (ValueError, TypeError, NotImplementedError, sp.PolynomialError):
+    except FOREIGN_ERRORS:
         return None
     if roots is None:
         return None

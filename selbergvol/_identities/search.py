@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, takewhile
 from typing import Any
 
 import sympy as sp
@@ -54,6 +54,10 @@ _ADVICE = "pass above= or over= to leave it out"
 def _are_many(poles: int, agreements: int) -> bool:
     """Return whether the integers where one side has no value are more than isolated."""
     return poles > (max(_MAX_POLES, agreements // 4) if agreements else 1)
+
+
+def _is_moderate(point: Point) -> bool:
+    return all(x == 0 or 1e-4 < abs(x) < 1e4 for x in point.values())
 
 
 class Search:
@@ -135,7 +139,7 @@ class Search:
         if sides is None:
             self.doubts.append(f"the sides are too long to write out{named(self._sizes)}")
             return False
-        may_cancel = self._sizes and not (self._is_dear or self._relation.is_strict)
+        may_cancel = self._sizes and not (self._is_dear or self._relation.sign)
         if may_cancel and is_equal_by_algebra(sides):
             self._held.append((sides, self._sizes))
         else:
@@ -239,10 +243,14 @@ class Search:
             if trial.kind < Kind.SPECIAL or not has_enough:
                 yield trial
 
+    def _is_late(self) -> bool:
+        return self._is_dear and self._clock.spent > 2 * _SECONDS_FOR_OPTIONAL_POINTS
+
     def _through(self, sides: Sides, spans: list[Span]) -> None:
         margin = self._relation.sign * (sides.left - sides.right)
         tied: dict[Sides, list[Point]] = defaultdict(list)
         apart: dict[Sides, list[Point]] = defaultdict(list)
+        heights: list[tuple[Point, float]] = []
         poles: Counter[Sides] = Counter()
         tried: dict[tuple[Any, ...], Point] = {}
 
@@ -254,6 +262,8 @@ class Search:
                     if state is State.AGREE:
                         points = apart if difference.is_finite() else tied
                         points[self._held[-1][0]].append(point)
+                        if difference.is_finite():
+                            heights.append((point, float(abs(difference))))
                     elif state is State.NO_VALUE and trial.kind is Kind.INTEGER:
                         poles[settled(sides, point)] += left.is_finite() != right.is_finite()
 
@@ -262,10 +272,14 @@ class Search:
         else:
             places = seams(margin, spans) if margin != 0 else []
             visit(chain(trials(sides, spans, places), towers(sides, spans)))
-        if apart and not self._is_dear:
-            points = list(chain(*apart.values()))
-            visit(Trial(point, Kind.EXTREME) for point in lowest_points(margin, spans, points))
-            self._check_margin(margin, spans, list(chain(*apart.values())))
+        if heights:
+            lowest = lowest_points(margin, spans, heights, self._is_late)
+            visit(Trial(point, Kind.EXTREME) for point in lowest)
+        if heights and self._is_dear:  # Unlike an equation, it may well fail in one place only.
+            more = takewhile(lambda _: not self._is_late(), trials(sides, spans))
+            visit(Trial(point, Kind.EXTREME) for point, _ in more if _is_moderate(point))
+        if heights:
+            self._check_margin(margin, spans, [point for point, _ in heights])
         if any(_are_many(n, len(tied[b]) + len(apart[b])) for b, n in poles.items()):
             self.doubts.append(f"only one side has a value at many integers; {_ADVICE}")
         missed = attempt(_SECONDS_FOR_A_POINT, missed_branches, sides, spans, list(tried.values()))

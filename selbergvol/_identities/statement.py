@@ -12,10 +12,12 @@ from sympy.logic.boolalg import BooleanAtom
 from selbergvol._base.arguments import shown
 from selbergvol._engine.expressions.mellin_barnes import with_sound_nodes
 from selbergvol._engine.expressions.reals import exact_variable
+from selbergvol._engine.expressions.trees import BRANCHING
 from selbergvol._engine.guards import unrounded
-from selbergvol._identities.binders import depth, with_own_variables, written_out
-from selbergvol._identities.sides import Sides
-from selbergvol.errors import InputError, InputTypeError
+from selbergvol._identities.binders import BINDERS, depth, with_own_variables, written_out
+from selbergvol._identities.branches import corners, puncture
+from selbergvol._identities.sides import Sides, parts_of
+from selbergvol.errors import AccuracyError, InputError, InputTypeError
 
 
 class Relation(NamedTuple):
@@ -69,8 +71,18 @@ def _differentiated(part: sp.Derivative | sp.Subs) -> sp.Expr:
     """Carry out a derivative, but leave that of an integral to the evaluator, which checks it."""
     if isinstance(part, sp.Subs):
         values = dict(zip(part.variables, part.point, strict=True))
-        return part if part.expr.has(sp.Derivative) else written_out(part.expr, values)
-    return part if depth(part) else part.expr.diff(*part.variable_count)
+        there = part if part.expr.has(sp.Derivative) else written_out(part.expr, values)
+        if there.has(sp.zoo) and part.expr.has(sp.sign):
+            raise AccuracyError("cannot decide: a derivative is taken where two branches meet")
+        return there
+    is_held = depth(part) or (part.has(*BINDERS) and part.has(*BRANCHING))
+    formula = part if is_held else part.expr.diff(*part.variable_count)
+    if formula.has(sp.DiracDelta):
+        return formula
+    # Each branch is differentiated alone, which gives no value where two of them meet.
+    inner = parts_of(part.expr)
+    seams = {f for p in inner for f in ([p.lhs - p.rhs] if p.is_Relational else corners(p))}
+    return sp.Add(formula, *(puncture(f) for f in seams if f.has(*part.variables)))
 
 
 def _checked_side(side: sp.Expr, name: str, free: set[sp.Symbol]) -> sp.Expr:

@@ -15,6 +15,7 @@ from selbergvol.errors import AccuracyError, InputError, InputTypeError
 R, t = sp.symbols("R t")
 x = sp.Symbol("x", real=True)
 a = sp.Symbol("a", positive=True)
+z = sp.Symbol("z", complex=True)
 n, N = sp.symbols("n N", integer=True, positive=True)
 J, FROBENIUS = exact.sl_integral(3, R), exact.sl_integral(3, R, "frobenius")
 STIRLING = sqrt(2 * pi * n) * (n / E) ** n
@@ -63,6 +64,10 @@ def test_a_leading_term_and_no_other(left, right, approach):
             (J, R**6 / 24, far(R**3), far(R**3 / log(R))),
             (FROBENIUS, R**6 / 48 - R**3 / 3, far(log(R)), far(1)),
             (sin(x), x - x**3 / 6, O(x**5), O(x**6)),
+            (sp.zeta(1 + a), 1 / a + sp.EulerGamma, O(a), O(a**2)),
+            (sp.zeta(R), 1 + 2**-R, far(3**-R), far(4**-R)),
+            (sp.besselj(0, R), sqrt(2 / pi / R) * sp.cos(R - pi / 4), far(R**-1), far(R**-2)),
+            (sp.Si(R), pi / 2, far(1 / R), far(R**-2)),
             (gamma(a), 1 / a - sp.EulerGamma, O(a), O(a**2)),
             (sp.factorial(n) / STIRLING, 1 + 1 / (12 * n), far(n**-2, n), far(n**-3, n)),
             (log(log(R)), 0, far(log(R)), far(1)),
@@ -94,6 +99,18 @@ def test_seeded_series(seed):
     assert not compare(left, head + error + far(R**-count))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("wave", [sin(R), sin(log(log(R))), exp(sp.I * R)])
+def test_a_ratio_that_oscillates(wave):
+    assert "does not tend to 1" in str(compare(R + R * wave, R, asymptotic={R: oo}))
+
+
+@pytest.mark.slow
+def test_a_variable_that_counts_terms_is_said_to_be_whole():
+    verdict = compare(sp.Sum(1, (t, 1, sp.floor(R))), R + far(1 / R))
+    assert str(verdict) == "proved as R -> oo through the integers"
+
+
 def test_each_size_and_parameter():
     main = exact.leading_constant(N) * R ** (N * (N - 1))
     verdict = compare(exact.sl_integral(N, R) - main, far(R ** (N * (N - 2))), over={N: (2, 4)})
@@ -109,8 +126,12 @@ def test_each_size_and_parameter():
     one_in(
         3,
         [
-            (R + R * sin(R), R, "oscillate"),
-            (R * (1 + sin(log(log(R)))), R, "no series"),
+            (R + R * sp.frac(R), R, "oscillate"),
+            (R + sp.tan(R), R, "no series"),
+            ((z - sp.I) * R + 1, (z - sp.I) * R + 2, "where z - I is 0"),
+            (((a - 3) ** 2 + x**2) * R + 1, ((a - 3) ** 2 + x**2) * R + 2, "no point was found"),
+            ((a - 3) * R + 1, (a - 3) * R, "is 0 at a = 3"),
+            (R * sp.Heaviside(n - 3, 0) + 1, R * sp.Heaviside(n - 3, 0), "is 0 at n = 1"),
             (sp.Function("f")(R), R, "no series"),
             (R ** (a / 1000) + R, R, "for all a > 0"),
             (sin(a) * R**2 + R, sin(a) * R**2 + 2 * R, "near a = 3.14159"),
@@ -125,6 +146,7 @@ def test_what_no_series_decides(left, right, reason):
 @pytest.mark.parametrize("small", [1, sp.besselj(1, 1 / R) * sp.airyai(1 / R)])
 @pytest.mark.parametrize(("left", "wrong"), [(2 * R, 0), (R, 1), (R, oo), (R**2, 0)])
 def test_a_wrong_limit_is_caught(monkeypatch, left, small, wrong):
+    monkeypatch.setattr(asymptotics, "proved_growth", lambda *_: None)
     monkeypatch.setattr(asymptotics, "limit", lambda *_: sp.S(wrong))
     with pytest.raises(AccuracyError, match="bear out"):
         compare(left + small, R, asymptotic={R: oo})

@@ -59,12 +59,19 @@ def test_a_multiple_integral_in_indexed_variables():
     assert not compare(left, exact.gl_integral(2, R, 1) * (1 + Rational(1, 10**6)))
 
 
+DIPS = a**2 - 200 * a + 9999, 2 + 3 * sin(a / 9)  # They are negative at 100 and at 40.
+
+
 @pytest.mark.parametrize(
     ("left", "right"),
     [
         (Integral(Abs(x - a / 700), (x, 0, 1)), (a / 700) ** 2 - a / 700 + sp.S.Half),
         (Integral(1 / (t**2 + x**2), (x, 0, oo)), pi / (2 * t)),
         slow(Integral(log(1 - 2 * a * cos(x) + a**2), (x, 0, pi)), 0),
+        slow(Integral(cos(n * x) * cos(17 * x), (x, 0, pi)), 0),
+        slow(Integral(exp(-a * x), (x, 0, oo)), 1 / a + exp(-1000 * (a - 5) ** 2)),
+        slow(Limit(1 / (1 + x * (a - Rational(7, 2)) ** 2), x, oo), 0),
+        *(slow(Integral(1 / (x**2 + dip**2), (x, 0, oo)), pi / (2 * dip)) for dip in DIPS),
     ],
 )
 def test_what_holds_for_some_parameters_only(left, right):
@@ -76,10 +83,37 @@ def test_an_integral_that_is_zero():
     assert not compare(Integral(exp(-x - 200), (x, 0, oo)), 0)
 
 
+@pytest.mark.slow
 def test_an_inequality():
     tail = Integral(exp(-(x**2)), (x, a, oo))
     assert compare(sp.Lt(tail, exp(-(a**2)) / (2 * a), evaluate=False))
     assert not compare(sp.Lt(tail, exp(-(a**2)) / (3 * a), evaluate=False))
+
+
+@pytest.mark.slow
+def test_an_inequality_that_fails_in_one_place():
+    euler = Integral(exp(-x) * x ** (a - 1), (x, 0, oo))
+    assert gamma(compare(sp.Ge(euler, Rational("0.886"))).point[a]) < Rational("0.886")
+    assert gamma(compare(sp.Le(euler, 10**50)).point[a]) > 10**50
+    with pytest.raises(AccuracyError, match="may be equal"):
+        compare(sp.Gt(Integral((x - exp(a) / 3) ** 2, (x, 0, 1)), Rational(1, 12)))
+
+
+@pytest.mark.slow
+def test_the_domain_ends_where_divergence_begins():
+    assert compare(Sum((t / 3) ** k, (k, 0, oo)), 3 / (3 - t)).domain == {
+        t: sp.Interval.open(-3, 3)
+    }
+    verdict = compare(Integral(exp((5 - t) * x), (x, 0, oo)), 1 / (t - 5))
+    assert verdict.domain == {t: sp.Interval.open(5, oo)}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("constant", [0, Integral(x, (x, 0, a))])
+def test_a_derivative_is_not_read_from_a_branch_of_one_point(constant):
+    ramp = sp.Piecewise((t**2, t > 0), (0, t < 0), (t, True))
+    assert compare(sp.Derivative(ramp + constant, t), 2 * sp.Max(t, 0))
+    assert not compare(sp.Derivative(ramp + constant, t), 2 * t)
 
 
 def test_divergent_parameters_are_outside_the_domain():
@@ -106,8 +140,8 @@ def test_more_digits_are_insisted_on():
 
 def test_a_derivative_across_a_moving_jump_is_not_taken_for_zero():
     step = Integral(sp.Piecewise((1, x < a), (0, True)), (x, 0, 9))
-    with pytest.raises(AccuracyError, match="no value"):
-        compare(sp.Derivative(step, a), 0)
+    assert not compare(sp.Derivative(step, a), 0)
+    assert compare(sp.Derivative(step, a), sp.Heaviside(9 - a))
 
 
 def identity(generator):
