@@ -117,13 +117,6 @@ def D(n, trace):
     return selberg(n, oo, lambda y: DiracDelta(trace - sum(y)))
 
 
-def D_on_simplex(n, trace):
-    """D_N, with the delta of the trace resolved."""
-    values = [*Y[: n - 1], trace - sum(Y[: n - 1])]
-    integrand = sp.Mul(*(y ** (s / 2 - 1) for y in values)) * distances(values)
-    return integral(integrand, *((Y[i], 0, trace - sum(Y[:i])) for i in range(n - 1)))
-
-
 def laguerre(n, rate, s=s):
     return selberg(n, oo, lambda y: exp(-rate * sum(y)), s)
 
@@ -228,8 +221,7 @@ ALL, BOTH = (1, 2, 3), (2, 3)
 LARGE_R, LARGE_X, NOT_EMPTY = {R: oo}, {X: oo}, {R: (sqrt(N), oo)}
 #: At an even s a multiple integral is done exactly, and otherwise each value takes seconds.
 EVEN_S, ONE_LINE = {s: 4}, {c: 5 * HALF}
-DELTA = "a multiple integral may not hold a delta"
-CURVED = "a multiple integral is not split along a curve"
+CURVED = "the region cannot be split into cells whose limits have closed forms"
 ANGULAR = printed("2.27")
 
 # Section 2.1
@@ -327,26 +319,26 @@ add(
     ALL,
     lambda held, n: (I_hat(n), Integral(K(n, 1) * held.rhs, (r, 0, R))),
     over=NOT_EMPTY,
-    refused={2: DELTA, 3: CURVED},
+    refused={3: CURVED},
 )
-TRACE = {"fixed": EVEN_S, "refused": dict.fromkeys(BOTH, DELTA)}
-NESTED_TRACE = {"fixed": EVEN_S, "refused": dict.fromkeys(ALL, DELTA)}
+TRACE = {"fixed": EVEN_S, "refused": {3: CURVED}}
 add("before-2.35", "2.35", ALL, lambda _, n: (mellin(K(n, t)), weight(n) * D(n, r**2)), **TRACE)
 add("2.35", "2.35", ALL, lambda held, n: (mellin(K(n, t)), held.rhs * weight(n) * D(n, 1)), **TRACE)
-add("2.36", "2.36", ALL, equals(lambda n: D(n, 1)), **TRACE)
+add("2.36", "2.36", ALL, equals(lambda n: D(n, 1)), fixed=EVEN_S)
 add(
     "after-2.36",
     "prop-2.9-transform",
     ALL,
     equals(lambda n: mellin(2 * Integral(K(n, t) * r, (r, 0, R)))),
-    **NESTED_TRACE,
+    fixed=EVEN_S,
+    refused=dict.fromkeys(BOTH, CURVED),
 )
 add(
     "remark-2.10-first",
     "2.36",
     ALL,
     lambda _, n: (Integral(exp(-mu * t) * D(n, t), (t, 0, oo)), laguerre(n, mu)),
-    **NESTED_TRACE,
+    fixed=EVEN_S,
 )
 add(
     "remark-2.10-second",
@@ -355,17 +347,9 @@ add(
     equals(lambda n: laguerre(n, mu)),
     fixed=EVEN_S | {mu: 3},
 )
-add("remark-2.10-trace", "remark-2.10-trace", ALL, equals(lambda n: D(n, t)), **TRACE)
-# The same again, in forms that are not refused.
+add("remark-2.10-trace", "remark-2.10-trace", ALL, equals(lambda n: D(n, t)), fixed=EVEN_S)
+# The same again, in a form that is not refused.
 add("2.33-limits", "2.33", [3], equals(I_hat_between_limits), fixed=ONE_LINE | {R: sqrt(5)})
-add("2.36-simplex", "2.36", BOTH, equals(lambda n: D_on_simplex(n, sp.S.One)), fixed=EVEN_S)
-add(
-    "remark-2.10-simplex",
-    "remark-2.10-trace",
-    BOTH,
-    equals(lambda n: D_on_simplex(n, t)),
-    fixed=EVEN_S | {t: 2},
-)
 add("remark-2.11", "remark-2.11", [2], equals(I_hat), over=NOT_EMPTY)
 # No series of an integral over a region is known, so the package's own stands for it.
 add(
@@ -473,7 +457,6 @@ add(
     "4.14",
     [2],
     equals(lambda _: Integral(reduced_bases(r), (r, 0, oo))),
-    refused={2: CURVED},
 )
 add("4.15", "4.15", [2], equals(lambda _: reduced_bases(s) / VOLUME), over={s: (0, TOP)})
 add("4.16", "prop-4.2-second-limit", [2], over={s: (1, oo)})

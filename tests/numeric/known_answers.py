@@ -184,7 +184,7 @@ def telescoping(draw):
     sequence, limit = _sequence(draw, k)
     start = draw.randint(0, 4)
     total = sp.Sum(sequence.subs(k, k + 1) - sequence + 7**-k, (k, draw.named(start), oo))
-    first = sequence.subs(draw.subs).subs(k, start)
+    first = sequence.subs(k, start)
     return total, None if limit is None else limit - first + Rational(7, 6) / 7**start
 
 

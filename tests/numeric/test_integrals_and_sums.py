@@ -175,6 +175,7 @@ MULTIPLE = [
     (Integral(Abs(x - y) * exp(-x - y), (x, 0, oo), (y, 0, oo)), 1),
     (Integral(exp(-(x**2) - y**2), (x, -oo, oo), (y, -oo, oo)), pi),
     (Integral(Piecewise((1, x**2 + y**2 < 1), (0, True)), (x, -1, 1), (y, -1, 1)), pi),
+    (Integral(DiracDelta(1 - x**2 - y**2), (x, -oo, oo), (y, -oo, oo)), pi),
     (Integral(floor(x + y), (y, 0, 1), (x, 0, 2)), 2),
     (Integral(DiracDelta(1 - x - y) * sqrt(x * y) * Abs(x - y), (x, 0, oo), (y, 0, oo)), Q(1, 6)),
     (Integral(sigma[1] * sigma[2], (sigma[2], 1, sigma[1]), (sigma[1], 1, 3)), 8),
@@ -313,6 +314,16 @@ PEAK = (x - Q(1, 3)) ** 2 + (y - Q(1, 3)) ** 2
 def test_what_has_no_value_or_no_sound_estimate_raises(case):
     with pytest.raises(AccuracyError):
         value_of(case, 15)
+
+
+def test_a_zero_with_no_closed_form_stays_inside_its_ball():
+    g = exp(x / 2) - x - Q(7, 9)  # It is 0 at 0.52 and 2.15.
+    integral = Integral(g.diff(x) * log(Abs(g)), (x, 0, 3))
+    primitive = g * log(Abs(g)) - g
+    for digits in (15, 20, 47, 55):
+        assert_right(
+            value_of(integral, digits), primitive.subs(x, 3) - primitive.subs(x, 0), digits
+        )
 
 
 def test_many_digits_and_arrays_of_parameters():

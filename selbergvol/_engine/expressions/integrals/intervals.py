@@ -175,6 +175,7 @@ class _Search:
 
     def __init__(self, function: sp.Expr, interval: Interval) -> None:
         self._function, self._interval = function, interval
+        self._vanishing = frozenset([function, -function])  # SymPy writes sin(-g) as -sin(g).
         variables, walk = interval.variables, interval.walk
         self._plain = Compiler(variables, walk)(function)
         self._sharp = None
@@ -249,7 +250,7 @@ class _Search:
             raise UndecidedError
         margin = abs(box).upper() * arb((1, -ctx.prec * 3 // 4))
         return self._named(lower - margin, upper + margin) or Point(
-            Constant(box), 0, frozenset([self._function])
+            Constant(box), 0, self._vanishing
         )
 
     def _named(self, lower: arb, upper: arb) -> Point | None:
@@ -268,7 +269,7 @@ class _Search:
         if not (value.is_finite() and value.contains(0)):
             return None
         is_zero = interval.walk.at(interval.variable, place).is_zero(self._function)
-        return Point(place, 0, frozenset([self._function])) if is_zero else None
+        return Point(place, 0, self._vanishing) if is_zero else None
 
 
 def narrowed(function: Callable[[arb], arb], lower: arb, upper: arb) -> tuple[arb, arb]:
@@ -283,7 +284,7 @@ def narrowed(function: Callable[[arb], arb], lower: arb, upper: arb) -> tuple[ar
         moved = False
         for x in _probes(secant, margin, ends, bits):
             if ends[0] < x < ends[1] and not (value := function(x)).contains(0):
-                side = int(value * values[0] < 0)
+                side = int((value > 0) != (values[0] > 0))  # Their product may hold 0.
                 ends[side], values[side], moved = x, value, True
         if not moved and bits == 2:
             break

@@ -9,21 +9,19 @@ import sympy as sp
 from flint import arb, fmpq
 
 from selbergvol._base.arguments import shown
-from selbergvol._engine.expressions.ball_functions import Ball, DivergenceError
+from selbergvol._engine.expressions.ball_functions import NAN, Ball, DivergenceError
 from selbergvol._engine.expressions.budget import within
-from selbergvol._engine.expressions.constants import Constant
+from selbergvol._engine.expressions.constants import Constant, UndecidedError, is_tight
 from selbergvol._engine.expressions.ends.monomials import Scale
 from selbergvol._engine.expressions.integrals.cubature import Limit, NoEstimateError, cubature
 from selbergvol._engine.expressions.integrals.deltas import deltas
 from selbergvol._engine.expressions.integrals.intervals import CrowdedError, Interval, Point
 from selbergvol._engine.expressions.integrals.regions import NoZerosError, Region, SplitError
 from selbergvol._engine.expressions.trees import (
-    cases,
     inert,
     infinity,
     minus,
     over,
-    plus,
     substituted,
     symbols_of,
     times,
@@ -88,27 +86,46 @@ class Cell(Region):
                 parts = ([*before, (x, *ends), *after] for ends in ((lower, zero), (zero, upper)))
                 raise SplitError([Cell(limits, self.walk, self.cleared) for limits in parts])
 
+    def vanishes(self, function: sp.Expr) -> bool:
+        """Return whether a function of the outer variables is 0 throughout, judged at one point.
+
+        A limit of a cell is either a zero of the function that split it, or is nowhere one.
+        """
+        value = self.inside().ball(function)
+        if value.is_finite() and value.contains(0) and not is_tight(value):
+            raise UndecidedError
+        return bool(value.is_finite() and value.contains(0))
+
     def _zeros(self, function: sp.Expr, level: int) -> Iterator[sp.Expr]:
         """Yield the zeros of a function in its innermost variable, in terms of the outer ones."""
         x, *ends = self.limits[level]
         polynomial = sp.numer(sp.together(_evaluated(function))).as_poly(x)
-        if polynomial is None or polynomial.degree() > 1:
-            factors = sp.factor_list(polynomial)[1] if polynomial is not None else []
-            if not level and not (factors and all(f.degree() < 2 for f, _ in factors)):
-                yield from self._outermost_zero(function, x, ends)
-                return
-            if polynomial is None or any(f.degree() > 2 for f, _ in factors):
-                raise NoZerosError
-        else:
-            factors = [(polynomial, 1)]
-        if not self.sign(self.formula(polynomial.LC())):
+        factors = [polynomial] if polynomial is not None else []
+        if factors and polynomial.degree() > 1:
+            factors = [factor for factor, _ in sp.factor_list(polynomial)[1]]
+        if not level and not (factors and all(factor.degree() < 2 for factor in factors)):
+            yield from self._outermost_zero(function, x, ends)
+            return
+        if not (factors and self.sign(self.formula(polynomial.LC()))):
             raise NoZerosError
-        for factor, _ in factors:
-            *higher, c = factor.all_coeffs()
-            if len(higher) == 1:
-                yield -c / higher[0]
-            elif higher and (self.sign(self.formula(square := factor.discriminant())) or 0) >= 0:
-                yield from ((s * sp.sqrt(square) - higher[1]) / (2 * higher[0]) for s in (-1, 1))
+        for factor in factors:
+            yield from self._roots(*factor.all_coeffs())
+
+    def _roots(self, *coefficients: sp.Expr) -> Iterator[sp.Expr]:
+        """Yield the real roots of a polynomial that is at most quadratic, in x or in its square."""
+        if len(coefficients) == 2:
+            yield -coefficients[1] / coefficients[0]
+        elif len(coefficients) > 2 and not any(coefficients[1::2]):
+            for square in self._roots(*coefficients[::2]):
+                yield from self._square_roots(square)
+        elif len(coefficients) == 3:
+            a, b, c = coefficients
+            yield from ((root - b) / (2 * a) for root in self._square_roots(b**2 - 4 * a * c))
+        elif len(coefficients) > 3:
+            raise NoZerosError
+
+    def _square_roots(self, square: sp.Expr) -> list[sp.Expr]:
+        return [-sp.sqrt(square), sp.sqrt(square)] if self.sign(self.formula(square)) != -1 else []
 
     def _outermost_zero(
         self, function: sp.Expr, x: sp.Symbol, ends: list[sp.Expr]
@@ -168,16 +185,25 @@ class _Iterated:
         return total
 
     def _mass(self, delta: sp.Expr, coefficient: sp.Expr, limits: list[Limit]) -> Ball:
-        """Return what a delta adds, if its argument is linear in the innermost variable."""
-        x, *ends = limits[-1]
-        line = _evaluated(delta.args[0]).as_poly(x)
-        if len(delta.args) > 1 or line is None or line.degree() != 1:
-            raise AccuracyError(f"{shown(delta)} must be linear in the innermost variable")
-        slope, zero = line.LC(), -line.TC() / line.LC()
-        below, above = (infinity(end) or inert(sp.sign, minus(end, zero)) for end in ends)
-        window = plus(above, times(-1, below))
-        there = over(times(sp.S.Half, window, substituted(coefficient, {x: zero})), abs(slope))
-        return self.over(cases((0, inert(sp.Eq, window, 0)), (there, sp.true)), limits[:-1])
+        """Return what a delta adds: half from each cell that a zero of its argument bounds."""
+        x, total = limits[-1][0], arb(0)
+        if len(delta.args) > 1 or x not in symbols_of(delta):
+            raise AccuracyError(f"{shown(delta)} must hold the innermost variable, and no order")
+        parts = sp.Tuple(inert(sp.sign, delta.args[0]), delta.args[0])
+        for cell in self._cells(limits):
+            for part, (sign, argument) in cell.formulas(parts):
+                if not sign:
+                    return NAN
+                *outer, (_, lower, upper) = part.limits
+                direction = (
+                    infinity(upper) or -infinity(lower) or inert(sp.sign, minus(upper, lower))
+                )
+                slope = inert(sp.Abs, _evaluated(argument).diff(x))
+                half = over(times(sp.S.Half, direction, coefficient), slope)
+                for end in (lower, upper):
+                    if not infinity(end) and part.vanishes(substituted(argument, {x: end})):
+                        total += self.over(substituted(half, {x: end}), outer)
+        return total
 
     def _cells(self, limits: list[Limit], level: int = 0) -> Iterator[Cell]:
         """Yield cells whose limits have no corners."""
