@@ -64,7 +64,7 @@ def series(f, start=1):
 
 def at(expression, **values):
     """Leave the values to `evaluate`, so that SymPy does not see them."""
-    return expression, {s: values[s.name] for s in expression.free_symbols}
+    return expression, {s: values[s.name] for s in sp.ordered(expression.free_symbols)}
 
 
 def name(case):
@@ -126,6 +126,7 @@ INTEGRALS = [
     (ray(cos(x) / (1 + x**2)), pi / (2 * E)),
     (ray(sin(x) / x, -oo), pi),
     (ray(sin(10**30 * x) / x), pi / 2),
+    (ray(sin(10**9 * x) / x + exp(-x)), pi / 2 + 1),
     (ray(cos(x**3 / 3 + x)), pi * sp.airyai(1)),
     (ray(log(x) * sin(x) / x), -EulerGamma * pi / 2),
     (unit(sin(1 / x)), sin(1) - sp.Ci(1)),

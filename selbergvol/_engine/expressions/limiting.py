@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -17,15 +18,48 @@ from selbergvol._engine.expressions.constants import Constant, UndecidedError, a
 from selbergvol._engine.expressions.ends.expansion import Approach, End, Expansion, NotSmoothError
 from selbergvol._engine.expressions.ends.monomials import NoBoundError, Scale, TooCoarseError
 from selbergvol._engine.expressions.estimates import widened
+from selbergvol._engine.expressions.extrapolation import named_bits
 from selbergvol._engine.expressions.integrals.paths import integral
 from selbergvol._engine.expressions.sums.series import infinite
-from selbergvol._engine.expressions.trees import inert, substituted, symbols_of, times
+from selbergvol._engine.expressions.trees import (
+    inert,
+    plus,
+    substituted,
+    symbols_of,
+    times,
+    varying_parts,
+)
 from selbergvol._engine.expressions.walk import Walk
 from selbergvol._engine.numbers.balls import working_precision
 from selbergvol.errors import AccuracyError
 
 _SECONDS_FOR_SYMPY = 4.0
 _MAX_DERIVATIVE = 30
+_BITS_BETWEEN_SCALES = 12
+
+
+def _by_terms(rule: Callable[[Any, Walk], Number], node: sp.Expr, walk: Walk) -> Number:
+    """Apply a rule to each group of terms with the same calls, if every group is then proved.
+
+    Terms on very different scales have no common zone nearby. Where one diverges, as in
+    ``1/x - 1/sinh(x)``, the sum is taken whole.
+    """
+    if len(node.args) != 2 or len(node.args[1]) != 3 or not node.args[0].is_Add:
+        return rule(node, walk)
+    term, x = node.args[0], node.args[1][0]
+
+    def calls(part: sp.Expr) -> frozenset[sp.Expr]:
+        found = (y for y in varying_parts(part, [x]) if y.is_Function or y.is_Pow)
+        return frozenset(y.args[-1] for y in found if x in symbols_of(y.args[-1]))
+
+    groups = sp.sift(term.args, calls).values()
+    if len(groups) > 1 and named_bits(term, [x], walk, max) > _BITS_BETWEEN_SCALES:
+        strict = type(walk)(walk.values, None)
+        with suppress(AccuracyError, UndecidedError):
+            parts = (inert(node.func, plus(*group), node.args[1]) for group in groups)
+            if is_finite(total := sum(rule(part, strict) for part in parts)):
+                return total
+    return rule(node, walk)
 
 
 def _limit(node: sp.Limit, walk: Walk) -> Number:
@@ -139,8 +173,8 @@ def _hypergeometric(node: sp.hyper, walk: Walk) -> Number:
 
 #: For each class of node, what encloses it.
 RULES: dict[Any, Callable[[Any, Walk], Number]] = {
-    sp.Integral: integral,
-    sp.Sum: infinite,
+    sp.Integral: partial(_by_terms, integral),
+    sp.Sum: partial(_by_terms, infinite),
     sp.Product: infinite,
     sp.Limit: _limit,
     sp.Derivative: _derivative,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterator
 from functools import lru_cache, reduce
+from time import thread_time
 from typing import Any, NamedTuple, TypeVar
 
 import sympy as sp
@@ -29,6 +30,7 @@ T = TypeVar("T")
 
 LEAST_X = 4
 _FIRST_ORDER, _MAX_ORDER_TO_SETTLE = 3, 100
+_SECONDS = 3.0
 _MAX_LOG_X = 40_000
 _MAX_TAYLOR_TERMS = 5
 _RADII = 2.0**-2, 2.0**-6, 2.0**-16  # Of the discs for Cauchy's estimate.
@@ -288,7 +290,8 @@ class Approach:
 
     def settled(self, work: Callable[[Expansion], T]) -> T:
         """Return what `work` makes of the first expansion that suffices for it."""
-        while True:
+        deadline = thread_time() + _SECONDS
+        while thread_time() < deadline:
             try:
                 return work(self._expansion())
             except TooNearError:
@@ -298,6 +301,7 @@ class Approach:
                 if self.order > _MAX_ORDER_TO_SETTLE:
                     raise
                 self.order *= 2
+        raise NoBoundError
 
     def advance(self) -> bool:
         """Move the zone outwards, if it may go further."""
