@@ -18,7 +18,7 @@ from selbergvol._engine.expressions.ball_functions import DivergenceError
 from selbergvol._engine.expressions.enclosure import enclose_complex
 from selbergvol._engine.expressions.mellin_barnes import vertical_line
 from selbergvol._engine.numbers.balls import working_precision
-from selbergvol.errors import AccuracyError
+from selbergvol.errors import AccuracyError, UnprovedWarning
 
 s, z, a = sp.symbols("s z a")
 half, third = Q(1, 2), Q(1, 3)
@@ -187,14 +187,16 @@ def test_complex_floats_whose_poles_meet():
     assert close(found, 4 * 4**I * sp.besselk(1, 4))
 
 
-def test_a_derivative_in_a_parameter_is_right_or_refused():
+def test_a_derivative_in_a_parameter_is_right():
     # SymPy multiplies by log(z) in both, which gives 0.0671 in place of 0.0434 in the second.
     found = numeric.evaluate(sp.Derivative(meijerg([], [], [a], [], 2), a), {a: 1}, digits=25)
     assert close(found, 2 * sp.log(2) / sp.E**2)
     function = meijerg([], [], [0, a], [], z)
-    for derivative in (sp.Derivative(function, a), sp.Derivative(function, z, a)):
-        with pytest.raises(AccuracyError, match="no formula"):
-            numeric.evaluate(derivative, {a: third, z: 2})
+    with pytest.warns(UnprovedWarning, match="Derivative"):
+        found = numeric.evaluate(sp.Derivative(function, a), {a: third, z: 2}, digits=25)
+    with mp.workdps(40):
+        right = mp.diff(lambda b: 2 * 2 ** (b / 2) * mp.besselk(b, mp.sqrt(8)), mp.mpf(1) / 3)
+        assert abs(found / right - 1) < 1e-25
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Mapping
-from functools import partial, reduce
+from functools import partial
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -19,13 +19,10 @@ from selbergvol._engine.expressions.ball_functions import (
     as_integer,
     hypergeometric,
 )
+from selbergvol._engine.expressions.cuts import cuts_of
 from selbergvol._engine.expressions.trees import (
-    BRANCHING,
     inert,
-    minus,
-    plus,
     symbols_of,
-    times,
 )
 from selbergvol._engine.expressions.walk import Walk
 from selbergvol._engine.numbers.balls import log2_size, plus_or_minus, working_precision
@@ -40,67 +37,6 @@ _ELEMENTARY = {
     for name in "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch atan sinc".split()  # noqa: SIM905
 }
 _STEEP = sp.exp, sp.cosh, sp.sinh
-_POLYNOMIALS = (
-    *(sp.chebyshevt, sp.chebyshevu, sp.hermite, sp.legendre, sp.laguerre, sp.assoc_laguerre),
-    *(sp.gegenbauer, sp.jacobi),
-)
-# A ball that holds a pole is not finite, which is all that FLINT needs to know of it.
-_MEROMORPHIC = (
-    *(kind for kind in _ELEMENTARY if kind not in (sp.log, sp.atan)),
-    *(sp.gamma, sp.beta, sp.binomial, sp.rf, sp.ff, sp.polygamma, sp.erf, sp.erfc, sp.erfi),
-    *(sp.Si, sp.Shi, sp.fresnels, sp.fresnelc, sp.airyai, sp.airybi),
-    *(sp.airyaiprime, sp.airybiprime),
-)
-_BESSEL = sp.besselj, sp.besseli, sp.bessely, sp.besselk
-# What is negative or zero on the cut, as a function of the last argument.
-_CUTS: dict[Any, Callable[[sp.Expr], sp.Expr]] = {
-    **dict.fromkeys((sp.log, sp.loggamma, sp.Ei, sp.Ci, sp.Chi, *_BESSEL), lambda z: z),
-    **dict.fromkeys((sp.lowergamma, sp.uppergamma, sp.expint), lambda z: z),
-    **dict.fromkeys((sp.atan, sp.asinh), lambda z: plus(1, inert(sp.Pow, z, 2))),
-    **dict.fromkeys((sp.asin, sp.acos, sp.atanh), lambda z: times(minus(1, z), plus(1, z))),
-    **dict.fromkeys((sp.polylog, sp.elliptic_k), lambda z: minus(1, z)),
-    sp.acosh: lambda z: minus(z, 1),
-}
-
-
-def cuts_of(node: sp.Expr, walk: Walk, variables: Any) -> list[sp.Expr] | None:
-    """Return what must stay off the negative axis for a call to be meromorphic, if known."""
-    kind, last = node.func, node.args[-1] if node.args else None
-
-    def is_whole(part: sp.Expr, least: float = -math.inf) -> bool:
-        n = walk.integer(part) if symbols_of(part).isdisjoint(variables) else None
-        return n is not None and n >= least
-
-    if kind is sp.Pow:
-        return [] if symbols_of(node.base).isdisjoint(variables) or is_whole(last) else [node.base]
-    if kind is sp.polygamma and not is_whole(node.args[0], 0):
-        return None
-    if kind in (sp.Add, sp.Mul, sp.conjugate, sp.re, sp.im, *_MEROMORPHIC):
-        return []
-    if kind in _POLYNOMIALS:
-        return [] if is_whole(node.args[0], 0) else None
-    if kind in _BESSEL[:2] and is_whole(node.args[0]):
-        return []
-    if kind in _CUTS:
-        return [] if symbols_of(last).isdisjoint(variables) else [_CUTS[kind](last)]
-    if kind is sp.hyper and symbols_of(sp.Tuple(*node.args[:2])).isdisjoint(variables):
-        excess = len(node.args[0]) - len(node.args[1])
-        return (
-            [] if excess < 1 else [minus(1, last)] if len(node.args[0]) == 2 == excess + 1 else None
-        )
-    if len(node.args) == 1 and kind in (sp.zeta, sp.harmonic):
-        return []
-    if len(node.args) == 1 and kind in (sp.elliptic_e, sp.LambertW):
-        return [minus(1, last) if kind is sp.elliptic_e else plus(last, sp.exp(-1))]
-    return None
-
-
-def is_analytic(node: sp.Expr, walk: Walk, variables: Any) -> bool:
-    """Return whether the cuts of every function in an expression are known."""
-    if node.is_Symbol or symbols_of(node).isdisjoint(variables):
-        return True
-    is_known = not isinstance(node, BRANCHING) and cuts_of(node, walk, variables) is not None
-    return is_known and all(is_analytic(part, walk, variables) for part in node.args)
 
 
 class Compiler:
@@ -152,11 +88,7 @@ class Compiler:
 
     def _folded(self, node: sp.Expr) -> Closure:
         fixed, varying = sp.sift(node.args, self._is_constant, binary=True)
-        first, *others = map(self, varying)
-        if node.is_Add:
-            total = reduce(lambda f, g: lambda z: f(z) + g(z), others, first)
-        else:
-            total = reduce(lambda f, g: lambda z: f(z) * g(z), others, first)
+        total = _combined(list(map(self, varying)), is_sum=node.is_Add)
         if not fixed:
             return total
         c = acb(self._walk.number(inert(node.func, *fixed)))
@@ -285,7 +217,7 @@ class Compiler:
         if not (self._checked and len(self._variables) == 1) or self._is_constant(node):
             return self(node)
         if node.is_Mul:
-            return reduce(lambda f, g: lambda z: f(z) * g(z), map(self.sharp, node.args))
+            return _combined(list(map(self.sharp, node.args)), is_sum=False)
         if node.is_Pow and node.exp.is_Integer and node.exp > 0:
             base, n = self.sharp(node.base), int(node.exp)
             return lambda z: base(z) ** n
@@ -298,6 +230,14 @@ class Compiler:
             return _by_taylor(inner, z, w) if (w := inner(z)).contains(0) else w
 
         return self._sharp.setdefault(node, function)
+
+
+def _combined(parts: list[Closure], *, is_sum: bool) -> Closure:
+    """Return a sum or a product, nested by halves so that a long one stays shallow."""
+    if not (half := len(parts) // 2):
+        return parts[0]
+    f, g = (_combined(some, is_sum=is_sum) for some in (parts[:half], parts[half:]))
+    return (lambda z: f(z) + g(z)) if is_sum else (lambda z: f(z) * g(z))
 
 
 def _same(z: acb) -> acb:

@@ -18,7 +18,8 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from selbergvol._engine.expressions.ball_functions import Ball
-from selbergvol._engine.expressions.compiled import Closure, Compiler, is_analytic
+from selbergvol._engine.expressions.compiled import Closure, Compiler
+from selbergvol._engine.expressions.cuts import is_analytic
 from selbergvol._engine.expressions.estimates import widened
 from selbergvol._engine.expressions.extrapolation import named_bits
 from selbergvol._engine.expressions.trees import (

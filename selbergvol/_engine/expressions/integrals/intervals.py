@@ -13,8 +13,9 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
-from selbergvol._engine.expressions.compiled import Compiler, is_analytic
+from selbergvol._engine.expressions.compiled import Compiler
 from selbergvol._engine.expressions.constants import Constant, UndecidedError, applied, pi
+from selbergvol._engine.expressions.cuts import is_analytic
 from selbergvol._engine.expressions.ends.expansion import Approach, End
 from selbergvol._engine.expressions.ends.monomials import NoBoundError, OscillationError, Scale
 from selbergvol._engine.expressions.integrals.regions import NoZerosError, Region, SplitError

@@ -10,8 +10,8 @@ from flint import acb
 
 from selbergvol._base.arguments import shown
 from selbergvol._engine.expressions.ball_functions import NotInFlintError
-from selbergvol._engine.expressions.compiled import cuts_of
 from selbergvol._engine.expressions.constants import UndecidedError
+from selbergvol._engine.expressions.cuts import cuts_of
 from selbergvol._engine.expressions.trees import (
     cases,
     definition,

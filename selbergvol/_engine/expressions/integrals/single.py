@@ -11,7 +11,7 @@ from flint import acb, arb, ctx, fmpq
 
 from selbergvol._base.arguments import shown
 from selbergvol._engine.expressions.ball_functions import NAN, Ball, DivergenceError
-from selbergvol._engine.expressions.compiled import is_analytic
+from selbergvol._engine.expressions.cuts import is_analytic
 from selbergvol._engine.expressions.ends.monomials import NoBoundError, Scale
 from selbergvol._engine.expressions.ends.tails import DivergentEndError, tail
 from selbergvol._engine.expressions.integrals.cubature import NoEstimateError, cubature
