@@ -25,7 +25,11 @@ from selbergvol._engine.expressions.trees import (
     symbols_of,
 )
 from selbergvol._engine.expressions.walk import Walk
-from selbergvol._engine.numbers.balls import log2_size, plus_or_minus, working_precision
+from selbergvol._engine.numbers.balls import (
+    log2_size,
+    square_about_zero,
+    working_precision,
+)
 
 Closure: TypeAlias = Callable[[Any], acb]
 
@@ -143,7 +147,7 @@ class Compiler:
                 bound = ends[bool(a.real > 0)] ** a.real * (4 * abs(a.imag)).exp()
             else:
                 bound = abs(ends[0].log()) + abs(ends[1].log()) + 4
-            return acb(*[plus_or_minus(bound)] * 2) if not a.real.contains(0) else value
+            return square_about_zero(bound) if not a.real.contains(0) else value
 
         return bounded
 
@@ -284,8 +288,7 @@ def _by_taylor(function: Closure, z: acb, crude: acb) -> acb:
     size = function(centre).abs_lower()
     if not (crude.is_finite() and size > 0 and crude.rad() > 2 * size):
         return crude
-    margin = arb(0, 3) * radius
-    bound = function(centre + acb(margin, margin)).abs_upper()
+    bound = function(centre + square_about_zero(3 * radius)).abs_upper()
     if not bound.is_finite():
         return crude
     count = 2 ** math.ceil(math.log2(max(log2_size(bound / size) + 6, 4) / 1.58))
@@ -294,5 +297,5 @@ def _by_taylor(function: Closure, z: acb, crude: acb) -> acb:
     with working_precision(ctx.prec + 8):
         turns = (acb(fmpq(2 * k, count)).exp_pi_i() for k in range(count))
         mean, *others = acb.dft([function(centre + radius * turn) for turn in turns])
-    margin = arb(0, 1) * (sum(map(abs, others)) / count + 3 * bound / arb(3) ** count).abs_upper()
-    return mean / count + acb(margin, margin)
+    margin = sum(map(abs, others)) / count + 3 * bound / arb(3) ** count
+    return mean / count + square_about_zero(margin)

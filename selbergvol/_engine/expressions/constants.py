@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
+from selbergvol._engine.barnes.log_sums import to_rational
 from selbergvol._engine.expressions.ball_functions import (
     FOREIGN_ERRORS,
     FUNCTIONS,
@@ -49,7 +50,7 @@ class Constant:
         """Return the exact number, or a symbol that stands for it."""
         if self._exact is None:
             if type(self.value) is fmpq:
-                self._exact = sp.Rational(int(self.value.p), int(self.value.q))
+                self._exact = to_rational(self.value)
             elif self._recipe:
                 function, *operands = self._recipe
                 self._exact = function(*(x.exact() if type(x) is Constant else x for x in operands))

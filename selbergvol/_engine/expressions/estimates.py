@@ -9,10 +9,11 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from selbergvol._base.arguments import shown
+from selbergvol._engine.barnes.log_sums import to_rational
 from selbergvol._engine.expressions.ball_functions import FOREIGN_ERRORS, NAN, Number, is_finite
 from selbergvol._engine.expressions.budget import within
 from selbergvol._engine.expressions.trees import symbols_of
-from selbergvol._engine.numbers.balls import plus_or_minus
+from selbergvol._engine.numbers.balls import plus_or_minus, square_about_zero
 from selbergvol.errors import AccuracyError
 
 _SECONDS = 10.0
@@ -42,15 +43,13 @@ def estimate(node: sp.Expr, number: Callable[[sp.Expr], Number]) -> Number:
 
 def widened(value: Number, error: arb, is_real: bool) -> Number:
     """Return a ball that holds all within `error` of a value, on the real line if `is_real`."""
-    margin = plus_or_minus(error)
-    return acb(value).real + margin if is_real else value + acb(margin, margin)
+    return acb(value).real + plus_or_minus(error) if is_real else value + square_about_zero(error)
 
 
 def _point(x: Number, rim: int) -> sp.Expr:
     if type(x) is acb:
         return _point(x.real, rim) + sp.I * _point(x.imag, rim)
-    exact = x if type(x) is fmpq else x.mid().fmpq() + rim * x.rad().fmpq()
-    return sp.Rational(int(exact.p), int(exact.q))
+    return to_rational(x if type(x) is fmpq else x.mid().fmpq() + rim * x.rad().fmpq())
 
 
 @lru_cache(maxsize=64)

@@ -47,6 +47,12 @@ def plus_or_minus(bound: arb) -> arb:
     return arb(0, 1) * bound.abs_upper()
 
 
+def square_about_zero(bound: arb) -> acb:
+    """Return the complex ball about 0 that holds every number no larger than `bound`."""
+    margin = plus_or_minus(bound)
+    return acb(margin, margin)
+
+
 def bits_for(digits: int) -> int:
     """Return the bits that hold `digits` decimal digits, with a few to spare."""
     return math.ceil(digits * math.log2(10)) + 12

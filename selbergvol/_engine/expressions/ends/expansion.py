@@ -25,6 +25,7 @@ from selbergvol._engine.expressions.ends.monomials import (
 )
 from selbergvol._engine.expressions.trees import definition, inert, minus, symbols_of
 from selbergvol._engine.expressions.walk import Walk, holds_at_sign, truth
+from selbergvol._engine.numbers.balls import square_about_zero
 
 T = TypeVar("T")
 
@@ -143,9 +144,13 @@ class Expansion:
         function = Compiler([variable], walk, checked=True)(inert(kind, *symbols, variable))
         least = 4 * rest.peak()
         radii = [r for r in (abs(centre.ball).lower() / 4, *map(arb, _RADII)) if r > least]
-        discs = [(r, function(centre.value + _square(r)).abs_upper()) for r in (*radii, least)]
+        discs = [
+            (r, function(centre.value + square_about_zero(r)).abs_upper()) for r in (*radii, least)
+        ]
         if not (discs := [(r, bound) for r, bound in discs if bound.is_finite()]):
-            is_analytic = function(centre.value + _square(arb((1, -ctx.prec // 2)))).is_finite()
+            is_analytic = function(
+                centre.value + square_about_zero(arb((1, -ctx.prec // 2)))
+            ).is_finite()
             raise TooNearError if is_analytic and rest.growth() < 0 else NoBoundError
         walk, coefficients = walk.at(variable, centre), []
         for j in range(min(self.zone.order, _MAX_TAYLOR_TERMS)):
@@ -213,10 +218,6 @@ def _taylor_term(kind: Any, count: int, j: int) -> sp.Expr | None:
     term = sp.nan if before is None else before.diff(_ARGUMENTS[count]) / j
     is_known = all(x.func in FUNCTIONS for x in term.atoms(sp.Function, sp.Derivative))
     return term if is_known else None
-
-
-def _square(radius: arb) -> acb:
-    return acb(arb(0, radius), arb(0, radius))
 
 
 def _either_way(z: Germ) -> Germ:

@@ -30,7 +30,7 @@ from selbergvol._engine.expressions.trees import (
     varying_parts,
 )
 from selbergvol._engine.expressions.walk import Walk
-from selbergvol._engine.numbers.balls import working_precision
+from selbergvol._engine.numbers.balls import square_about_zero, working_precision
 
 #: A variable and its limits, which may hold the variables before it. Only oo and -oo are infinite.
 Limit: TypeAlias = tuple[sp.Symbol, sp.Expr, sp.Expr]
@@ -102,7 +102,7 @@ class _ProductRule:
         if any(isinstance(end, sp.Basic) for ends in self._ends for end in ends):
             return False
         checked = Compiler(self._variables, self._walk, checked=True)(self._integrand)
-        blur = acb(*[arb(0, (1, -self._bits))] * 2)
+        blur = square_about_zero(arb((1, -self._bits)))
         for corner in itertools.product((0, 1), repeat=len(self._ends)):
             values: tuple[acb, ...] = ()
             for side, ends in zip(corner, self._ends, strict=True):

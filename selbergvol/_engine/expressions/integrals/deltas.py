@@ -11,7 +11,8 @@ from selbergvol._engine.expressions.ball_functions import Ball
 from selbergvol._engine.expressions.constants import Constant, applied, are_equal
 from selbergvol._engine.expressions.ends.expansion import Expansion
 from selbergvol._engine.expressions.ends.monomials import NoBoundError
-from selbergvol._engine.expressions.integrals.intervals import CrowdedError, Interval, linear
+from selbergvol._engine.expressions.integrals.intervals import CrowdedError, Interval
+from selbergvol._engine.expressions.linear_forms import linear
 from selbergvol._engine.expressions.trees import inert, symbols_of, times
 from selbergvol.errors import AccuracyError
 

@@ -19,8 +19,10 @@ from selbergvol._engine.expressions.cuts import is_analytic
 from selbergvol._engine.expressions.ends.expansion import Approach, End
 from selbergvol._engine.expressions.ends.monomials import NoBoundError, OscillationError, Scale
 from selbergvol._engine.expressions.integrals.regions import NoZerosError, Region, SplitError
-from selbergvol._engine.expressions.trees import inert, symbols_of, times
+from selbergvol._engine.expressions.linear_forms import linear
+from selbergvol._engine.expressions.trees import inert, times
 from selbergvol._engine.expressions.walk import Walk
+from selbergvol._engine.numbers.balls import to_fraction
 from selbergvol.errors import AccuracyError
 
 _SECONDS = 1.5
@@ -153,24 +155,6 @@ class Interval(Region):
             return sampled
 
 
-def linear(node: sp.Expr, x: sp.Symbol, walk: Walk) -> tuple[Constant, Constant] | None:
-    """Return (a, b) if an expression is written as ``a * x + b``."""
-    if x not in symbols_of(node):
-        return Constant(0), walk.constant(node)
-    if node.is_Symbol:
-        return Constant(1), Constant(0)
-    if not (node.is_Add or (node.is_Mul and sum(x in symbols_of(y) for y in node.args) == 1)):
-        return None
-    a, b = Constant(0), Constant(int(node.is_Mul))
-    for part in node.args:
-        if (line := linear(part, x, walk)) is None:
-            return None
-        a, b = (
-            (a + line[0], b + line[1]) if node.is_Add else (a * line[1] + b * line[0], b * line[1])
-        )
-    return a, b
-
-
 class _Search:
     """Bisection with interval arithmetic, between the zones in which a germ fixes the sign."""
 
@@ -259,7 +243,7 @@ class _Search:
         for to_rational, back in _FORMS:
             ends = to_rational(lower), to_rational(upper)
             if all(end.is_finite() and 2.0**-1000 < abs(end) < 2.0**1000 for end in ends):
-                place = back(Constant(_simplest(*(_fraction(end) for end in ends))))
+                place = back(Constant(_simplest(*map(to_fraction, ends))))
                 is_between = lower <= place.ball <= upper
                 if is_between and (zero := self._checked(place)):
                     return zero
@@ -306,11 +290,6 @@ def _between(lower: arb, upper: arb) -> arb:
     if lower * upper > 0 and sizes[1] > 16 * sizes[0]:
         return ((sizes[0] * sizes[1]).sqrt() * lower.sgn() * (2 * _SHARE)).mid()
     return (lower + (upper - lower) * _SHARE).mid()
-
-
-def _fraction(x: arb) -> Fraction:
-    exact = x.mid().fmpq()
-    return Fraction(int(exact.p), int(exact.q))
 
 
 def _simplest(lower: Fraction, upper: Fraction) -> fmpq:

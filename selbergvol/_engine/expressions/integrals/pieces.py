@@ -22,6 +22,7 @@ from selbergvol._engine.expressions.ends.tails import (
     tail,
 )
 from selbergvol._engine.expressions.integrals.intervals import Interval
+from selbergvol._engine.numbers.balls import square_about_zero
 
 _MAX_EVALUATIONS = 600_000
 _SECONDS = 8.0
@@ -42,15 +43,15 @@ def in_x(integrand: sp.Expr) -> Callable[[Expansion], Germ]:
     return expand
 
 
-def radians(germs: Expansion, start: arb, stop: arb) -> arb:
-    """Bound the change in any angle between two X, or in a quarter of any exponent that rises."""
+def radians(germs: Expansion, stop: arb) -> arb:
+    """Bound the change from X0 to `stop` in any angle, or in a quarter of a rising exponent."""
     scale, total = germs.zone.scale, arb(0)
     rates = {pair for argument in germs.waves for pair in germs(argument).terms.items()}
     for m in {m for germ in germs.germs.values() for m in germ.terms}:
         rates.update(m.phase.items())
         if scale.growth(m) > 0:  # The balls of such a factor widen as fast as a wave turns.
             rates.update((b, c / 4) for b, c in m.size.items() if scale.compare(b, scale.log) > 0)
-    places = [Place(scale, x) for x in (start, stop)]
+    places = germs.zone, Place(scale, stop)
     for b, c in rates:
         first, last = (place.value(b.modulus) for place in places)
         total = total.max(abs(c.ball) * abs(last - first))
@@ -90,9 +91,9 @@ class Piece:
 
     def is_off_cuts(self) -> bool:
         """Return whether the integrand is analytic at a point inside; it is not along a cut."""
-        blur = arb(0, (1, -ctx.prec // 2))
+        blur = square_about_zero(arb((1, -ctx.prec // 2)))
         x = self._interval.inside().ball(self._interval.variable)
-        return bool(self._checked(x * (1 + acb(blur, blur))).is_finite())
+        return bool(self._checked(x * (1 + blur)).is_finite())
 
     def divergent_side(self) -> int | None:
         """Return an end at which the integral is shown to diverge; this costs no quadrature."""
@@ -110,8 +111,8 @@ class Piece:
         if point.infinity:
             return False
         gap = abs(self._interval.anchors[side] - point.place.ball)
-        blur = arb(0, gap.min(arb(1)).upper() * arb((1, -24)))
-        return bool(self._checked(point.place.ball + acb(blur, blur)).is_finite())
+        blur = square_about_zero(gap.min(arb(1)) * arb((1, -24)))
+        return bool(self._checked(point.place.ball + blur).is_finite())
 
     def parts(self) -> list[Callable[[], Ball]]:
         """Return what proves the whole integral, or its three parts that the anchors divide."""
@@ -137,9 +138,7 @@ class Piece:
         def is_affordable(germs: Expansion, x: arb) -> bool:
             order = germs.zone.order
             is_near = (x / germs.zone.x).log() < self._bits * max(0.25, order / 24)
-            return bool(
-                is_near and radians(germs, germs.zone.x, x) < min(3 * order**2, _MAX_RADIANS)
-            )
+            return bool(is_near and radians(germs, x) < min(3 * order**2, _MAX_RADIANS))
 
         x, total = tail(approach, in_x(self._integrand), tolerance, self._bits + 4, is_affordable)
         self._size = self._size.max(total.abs_lower())

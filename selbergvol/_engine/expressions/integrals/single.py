@@ -131,7 +131,7 @@ class SingleIntegral:
             with suppress(NoBoundError):
                 x, total = tail(
                     approach, in_x(self._integrand), tolerance, self._bits,
-                    lambda germs, x: bool(radians(germs, germs.zone.x, x) < _MAX_CROWDED_RADIANS),
+                    lambda germs, x: bool(radians(germs, x) < _MAX_CROWDED_RADIANS),
                 )  # fmt: skip
                 return Point(approach.end.exactly_at(x)), total
             return self._by_periods(interval, side)

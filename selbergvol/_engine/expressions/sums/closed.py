@@ -21,7 +21,7 @@ from selbergvol._engine.expressions.ball_functions import (
     power,
 )
 from selbergvol._engine.expressions.ends.tails import DivergentEndError
-from selbergvol._engine.expressions.integrals.intervals import linear
+from selbergvol._engine.expressions.linear_forms import linear
 from selbergvol._engine.expressions.trees import DEFINITIONS, minus, plus, symbols_of
 from selbergvol._engine.expressions.walk import Walk
 from selbergvol._engine.numbers.balls import series_length
@@ -141,7 +141,7 @@ def _roots(polynomial: fmpq_poly) -> list[tuple[Number, int]]:
         for root in (
             [-factor[0] / factor[1]]
             if factor.degree() == 1
-            else dict(enumerate(r for r, _ in factor.complex_roots())).values()
+            else [root for root, _ in factor.complex_roots()]
         )
     ]
 

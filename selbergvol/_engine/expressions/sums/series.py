@@ -32,7 +32,7 @@ from selbergvol._engine.expressions.ends.monomials import (
 from selbergvol._engine.expressions.ends.tails import DivergentEndError, check_convergence, tail
 from selbergvol._engine.expressions.estimates import widened
 from selbergvol._engine.expressions.extrapolation import extrapolated, named_bits
-from selbergvol._engine.expressions.integrals.intervals import linear
+from selbergvol._engine.expressions.linear_forms import linear
 from selbergvol._engine.expressions.sums.closed import closed_form
 from selbergvol._engine.expressions.trees import (
     BRANCHING,
