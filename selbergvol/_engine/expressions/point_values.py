@@ -50,6 +50,7 @@ class Formula:
         with own_errors(expression):
             self.expression = _with_derivatives(expression)
         self._has_bound_symbols = self.expression.has(*_LIMITING)
+        self._has_integral = self.expression.has(sp.Integral)
         self.outline, self.tables = tabulated(self.expression)
 
     def __reduce__(self) -> tuple[type, tuple[sp.Expr]]:
@@ -57,7 +58,7 @@ class Formula:
 
     @cached_property
     def _spare_bits(self) -> int:
-        if self.expression.has(sp.Integral):
+        if self._has_integral:
             return _QUADRATURE_BITS
         parts = self.expression.atoms(sp.Function, sp.Sum, sp.Product)
         return _ELEMENTARY_BITS if all(isinstance(x, _ELEMENTARY) for x in parts) else _SPECIAL_BITS
@@ -115,7 +116,7 @@ class Formula:
             before = ball.rel_accuracy_bits() if estimated else 0
             spare = 4 * bits + _ESTIMATED_BITS if estimated else self._spare_bits
             # An integral that is 0 would be chased for minutes, since each attempt is far dearer.
-            is_chased = self._has_bound_symbols and ball.is_finite() and ball.contains(0)
+            is_chased = self._has_integral and ball.is_finite() and ball.contains(0)
             most = _MAX_SECONDS_FOR_AN_ATTEMPT / (1 if not is_chased else 3 if for_double else 10)
             if ctx.prec > 2 * (bits + lost) + spare or seconds > most:
                 raise self._failure(ball, point, estimated)
